@@ -1,4 +1,4 @@
-# What every build needs, for the engine's own architecture.
+# What every build needs, and a debugger, pager and editor for shells. All of the engine's own architecture.
 ARG PARENT
 FROM ${PARENT}
 ARG OWNER
@@ -7,7 +7,8 @@ LABEL phpmatrix.owner=${OWNER} phpmatrix.role=base
 ARG MIRROR
 COPY use-mirror.sh install-packages.sh /usr/local/sbin/
 RUN use-mirror.sh "${MIRROR}" \
- && install-packages.sh autoconf bison ca-certificates ccache file g++ libc6-dev make netbase pkg-config procps re2c xz-utils
+ && install-packages.sh autoconf bison ca-certificates ccache file g++ libc6-dev make netbase pkg-config procps re2c xz-utils \
+    gdb-multiarch less nano
 
 # Some tests need the user to have a passwd entry, and many fail as root.
 RUN useradd --uid 1000 --user-group --create-home php \
