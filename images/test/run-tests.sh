@@ -4,6 +4,8 @@
 set -eu
 exec 3>&2 2>&1
 cd /php
+# What an earlier round had to kill gets a new try.
+rm -f /opt/phpmatrix/killed/*
 
 # Tests break with few descriptors, and some crawl with the billion that an engine may allow.
 ulimit -n 65536 2>/dev/null || ulimit -n hard

@@ -6,6 +6,7 @@
  * script is a probe, and runs the copy in UNCOUNTED, which leaves no coverage. Descriptor 3 gets
  *   START <tab> test
  *   END <tab> milliseconds <tab> exit|signal|timeout|output <tab> number <tab> test
+ * If PHPMATRIX_WRAPPER names a program, that runs each script's command in place of running it directly.
  */
 #define _GNU_SOURCE
 #include <dirent.h>
@@ -90,8 +91,19 @@ static void clean_environment(void) {
   /* The runner blanks TZ, so a mode's value travels under another name. A test's own value wins. */
   if (getenv("PHPMATRIX_TZ") && !*(getenv("TZ") ?: "")) setenv("TZ", getenv("PHPMATRIX_TZ"), 1);
   unsetenv("PHPMATRIX_TZ");
+  unsetenv("PHPMATRIX_WRAPPER");
   unsetenv("PHPMATRIX_TIMEOUT");
   unsetenv("PHPMATRIX_OUTPUT_LIMIT");
+}
+
+static char **prepended(char *first, char **rest) {
+  size_t count = 0;
+  while (rest[count]) count++;
+  char **all = calloc(count + 2, sizeof *all);
+  if (!all) fail("calloc");
+  all[0] = first;
+  memcpy(all + 1, rest, count * sizeof *all);
+  return all;
 }
 
 static int same_file(int a, int b) {
@@ -109,6 +121,8 @@ static pid_t start(char **argv, int output[2]) {
     if (same_file(1, 2)) dup2(output[1], 2);
     dup2(output[1], 1);
     closefrom(3);
+    char *wrapper = getenv("PHPMATRIX_WRAPPER");
+    if (wrapper) argv = prepended(strdup(wrapper), argv);
     clean_environment();
     execv(argv[0], argv);
     fail(argv[0]);

@@ -1,5 +1,6 @@
 import { indent, LoggedError } from '../core/error.js';
 import { linesOf } from '../core/lines.js';
+import { quoted } from '../core/quote.js';
 import type { ArchiveFile } from '../engine/archive.js';
 import { CommandFailed, type Container } from '../engine/container.js';
 import { BUILD_DIR, SCRIPTS_DIR } from '../engine/layout.js';
@@ -72,8 +73,4 @@ async function runStep(
     const how = error.status === 137 ? 'was killed, perhaps for lack of memory' : 'failed';
     throw new LoggedError('build', `${step} ${how}\n${indent(diagnosis.summary() || error.output)}`);
   }
-}
-
-function quoted(argument: string): string {
-  return /^[\w./:=,+-]+$/.test(argument) ? argument : `'${argument.replaceAll("'", `'\\''`)}'`;
 }

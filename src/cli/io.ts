@@ -37,3 +37,15 @@ export function paintFor(stream: Io['stdout'], env: NodeJS.ProcessEnv): Paint {
 export function printJson({ stdout }: Io, data: unknown): void {
   stdout.write(`${JSON.stringify(data, null, 2)}\n`);
 }
+
+/** Prints a command's result. With --json the account for people still goes out, beside the progress. */
+export async function present(
+  io: Io,
+  { json }: { readonly json?: boolean },
+  account: (paint: Paint) => string | Promise<string>,
+  data: unknown,
+): Promise<void> {
+  const stream = json ? io.stderr : io.stdout;
+  stream.write(await account(paintFor(stream, io.env)));
+  if (json) printJson(io, data);
+}

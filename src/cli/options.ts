@@ -3,6 +3,13 @@ import type { Selectors } from '../matrix/definition.js';
 
 export type SelectorFlags = Omit<Selectors, 'cwd' | 'tests'>;
 
+/** The flags of a command that works in cells. */
+export interface WorkFlags extends SelectorFlags {
+  readonly jobs?: number;
+  readonly timeout?: number;
+  readonly json?: boolean;
+}
+
 /** Splits at commas outside the braces of a glob. A repeated flag adds to the list. */
 export function commaList(text: string, earlier: readonly string[] = []): string[] {
   return [

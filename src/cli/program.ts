@@ -1,4 +1,4 @@
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { describeError, EXIT, errnoOf, PhpMatrixError } from '../core/error.js';
 import { packageVersion } from '../core/package-files.js';
 import { readSettings } from '../core/settings.js';
@@ -9,6 +9,10 @@ import type { Context, Io } from './io.js';
 import { commaList, wholeNumber, withSelectors } from './options.js';
 
 const JSON_FLAG = ['--json', 'print data as JSON'] as const;
+const JOBS_FLAG = ['-j, --jobs <n>', "cores to use (default: all of the engine's)", wholeNumber(1024)] as const;
+const timeoutFlag = (what: string, seconds: number) =>
+  ['--timeout <seconds>', `wall-clock limit for ${what} (default: ${seconds})`, wholeNumber(MAX_TIMEOUT)] as const;
+const repeatFlag = (meaning: string) => ['--repeat <n>', meaning, wholeNumber(10_000)] as const;
 
 /** Runs a command line and gives its exit code. Each command's code is loaded only when it is the one called. */
 export async function main(args: readonly string[], io: Io): Promise<number> {
@@ -29,14 +33,81 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .argument('[test...]', 'files, folders or globs, in the PHP tree or on disk (default: the whole suite)')
     .option('--out <folder>', 'where to write the run (default: .phpmatrix/runs/<id>)')
     .option('--no-coverage', 'collect no coverage')
-    .option('-j, --jobs <n>', "cores to use (default: all of the engine's)", wholeNumber(1024))
-    .option('--timeout <seconds>', 'wall-clock limit for each test (default: 120)', wholeNumber(MAX_TIMEOUT))
+    .option('--failed', "run only the last run's failures, each in the cells where it failed")
+    .option(...JOBS_FLAG)
+    .option(...timeoutFlag('each test', 120))
     .option(...JSON_FLAG)
     .action((tests, flags) => perform(async (context) => (await import('./run.js')).run(tests, flags, context)));
 
   withSelectors(command('plan', 'list the cells, without an engine', '--php 8.2,git:master --build default,debug-zts'))
     .option(...JSON_FLAG)
     .action((flags) => perform(async (context) => (await import('./plan.js')).plan(flags, context)));
+
+  withSelectors(
+    command(
+      'repro',
+      'run a few tests in every cell, and explain the difference',
+      'ext/date/tests/bug53437.phpt --shell',
+    ),
+  )
+    .argument('[test...]', 'files, folders or globs, in the PHP tree or on disk')
+    .option('--from <file>', 'take the failed tests of a log, a -w or -W list, JUnit XML or a run; "-" reads stdin')
+    .option(...repeatFlag('run every test this often in each cell (default: 3 for those that fail)'))
+    .addOption(new Option('--ignore-skipif', 'run the tests without their SKIPIF').conflicts(['write', 'split']))
+    .option('--write', 'add the proven guard to the test')
+    .option('--split', 'make a 32-bit and a 64-bit test of it, each with its own output')
+    .addOption(new Option('--shell', 'then open a shell where it fails, with its script ready').conflicts('json'))
+    .option('--out <folder>', 'where to keep logs and diffs (default: .phpmatrix/repro/<id>)')
+    .option(...JOBS_FLAG)
+    .option(...timeoutFlag('each test', 120))
+    .option(...JSON_FLAG)
+    .action((tests, flags) => perform(async (context) => (await import('./repro.js')).repro(tests, flags, context)));
+
+  withSelectors(command('skips', "audit a run's SKIPIF guards", '--verify'))
+    .argument('[run]', "a run's folder or id (default: the latest)")
+    .option('--verify', 'run each skipped test without its guard, and list the guards that are needless')
+    .option(...repeatFlag('how often a test must pass without its guard (default: 3)'))
+    .option('--all', 'shorten no list')
+    .option(...JOBS_FLAG)
+    .option(...timeoutFlag('each test', 20))
+    .option(...JSON_FLAG)
+    .action((run, flags) => perform(async (context) => (await import('./skips.js')).skips(run, flags, context)));
+
+  withSelectors(
+    command('shell', 'open a shell in a cell, or run one command there', "8.2-i386 -- php -r 'echo PHP_INT_MAX;'"),
+  )
+    .usage('[options] <cell> [-- command...]')
+    .argument('<cell>', "a cell's id")
+    .argument('[command...]', 'what to run in place of bash')
+    .option(...JOBS_FLAG)
+    .action((cell, words, flags) =>
+      perform(async (context) => (await import('./shell.js')).shell(cell, words, flags, context)),
+    );
+
+  withSelectors(
+    command('eval', 'run PHP code in every cell, and group the cells by output', "'var_dump(PHP_INT_MAX + 1);'"),
+  )
+    .argument('[code]', 'a snippet or a file (default: standard input)')
+    .option(...JOBS_FLAG)
+    .option(...timeoutFlag('the code', 120))
+    .option(...JSON_FLAG)
+    .action((code, flags) => perform(async (context) => (await import('./eval.js')).evalCode(code, flags, context)));
+
+  withSelectors(
+    command(
+      'bisect',
+      'find the commit that broke a test in one cell',
+      'ext/date/tests/bug53437.phpt --cell local-i386 --good HEAD~20',
+    ),
+  )
+    .argument('<test>', 'a .phpt file, in the PHP tree or on disk')
+    .requiredOption('--good <ref>', 'a commit at which the test passes')
+    .option('--bad <ref>', "a commit at which it fails (default: the cell's own)")
+    .option(...repeatFlag('how often the test must pass for a commit to be good (default: 1)'))
+    .option(...JOBS_FLAG)
+    .option(...timeoutFlag('the test', 120))
+    .option(...JSON_FLAG)
+    .action((test, flags) => perform(async (context) => (await import('./bisect.js')).bisect(test, flags, context)));
 
   command('init', 'write a first matrix file for this folder', '--php debian:8.2 ext/date')
     .argument('[test...]', 'the tests to list in it')

@@ -1,38 +1,58 @@
 import { resolve } from 'node:path';
-import { loadMatrix } from '../matrix/definition.js';
+import { EXIT, PhpMatrixError } from '../core/error.js';
+import { loadMatrix, type Matrix } from '../matrix/definition.js';
 import { formatRun } from '../report/terminal.js';
-import { exitCodeOf, runMatrix } from '../run/run.js';
-import { type Context, canRedraw, paintFor, printJson } from './io.js';
-import type { SelectorFlags } from './options.js';
-import { plainProgress } from './progress/plain.js';
+import { hasSelectors, reloadMatrix } from '../run/invocation.js';
+import { failuresOf } from '../run/rerun.js';
+import { exitCodeOf, runMatrix, type Subset } from '../run/run.js';
+import type { Invocation } from '../store/record.js';
+import { readRun } from '../store/run-reader.js';
+import { type Context, present } from './io.js';
+import type { WorkFlags } from './options.js';
+import { withProgress } from './progress/view.js';
 
-export interface RunFlags extends SelectorFlags {
+export interface RunFlags extends WorkFlags {
   readonly out?: string;
   readonly coverage: boolean;
-  readonly jobs?: number;
-  readonly timeout?: number;
-  readonly json?: boolean;
+  readonly failed?: boolean;
 }
 
 export async function run(tests: readonly string[], flags: RunFlags, context: Context): Promise<number> {
-  const { cwd, env, settings, signal, stdout, stderr } = context;
-  const matrix = await loadMatrix({ ...flags, tests, cwd });
-  const progress = canRedraw(stderr, env)
-    ? (await import('./progress/live.js')).liveProgress(context)
-    : plainProgress(context);
-  const result = await runMatrix(matrix, {
-    out: flags.out === undefined ? undefined : resolve(cwd, flags.out),
-    coverage: flags.coverage ? undefined : false,
-    jobs: flags.jobs,
-    timeout: flags.timeout,
-    settings,
-    signal,
-    onEvent: progress.listen,
-  }).finally(progress.close);
+  const { cwd, settings } = context;
+  if (!flags.failed) return perform(await loadMatrix({ ...flags, tests, cwd }), flags, context);
+  if (tests.length > 0) {
+    throw new PhpMatrixError('usage', '--failed chooses the tests itself', 'Leave the tests out, or --failed.');
+  }
+  const last = await readRun(undefined, cwd, settings);
+  const subset = await failuresOf(last, !hasSelectors(flags));
+  if (subset)
+    return perform(await reloadMatrix(last.record, { ...flags, cwd }), flags, context, subset, last.record.invocation);
+  const passed = last.record.status === 'passed';
+  const text = `Nothing to run again: the last run, ${last.record.id}, ${passed ? 'passed' : 'is incomplete, but in none of its cells'}.\n`;
+  await present(context, flags, () => text, { ...last.record, folder: last.folder });
+  return passed ? EXIT.passed : EXIT.incomplete;
+}
 
-  // With --json the account for people still goes out, beside the progress.
-  const stream = flags.json ? stderr : stdout;
-  stream.write(`\n${await formatRun(result, paintFor(stream, env), cwd)}`);
-  if (flags.json) printJson(context, { ...result.record, folder: result.folder });
+async function perform(
+  matrix: Matrix,
+  flags: RunFlags,
+  context: Context,
+  subset?: Subset,
+  earlier?: Invocation,
+): Promise<number> {
+  const { cwd, settings, signal } = context;
+  const options = {
+    out: flags.out === undefined ? undefined : resolve(cwd, flags.out),
+    coverage: flags.coverage ? earlier?.coverage : false,
+    jobs: flags.jobs,
+    timeout: flags.timeout ?? earlier?.timeout,
+  };
+  const result = await withProgress(context, (onEvent) =>
+    runMatrix(matrix, { ...options, settings, signal, onEvent }, subset),
+  );
+  await present(context, flags, async (paint) => `\n${await formatRun(result, paint, cwd)}`, {
+    ...result.record,
+    folder: result.folder,
+  });
   return exitCodeOf(result.record);
 }

@@ -37,6 +37,26 @@ export function messageOf(error: unknown): string {
   return maskCredentials(error instanceof Error ? error.message.trim() : String(error));
 }
 
+export function asError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(String(thrown));
+}
+
+/** An error as plain data, for JSON. */
+export interface ErrorData {
+  readonly code: string;
+  readonly message: string;
+  readonly hint?: string;
+}
+
+export interface CellError extends ErrorData {
+  readonly cell: string;
+}
+
+export function errorData(error: unknown): ErrorData {
+  const { code, hint } = error instanceof PhpMatrixError ? error : { code: 'unexpected', hint: undefined };
+  return { code, message: messageOf(error), hint };
+}
+
 /** The message, with the hint indented below it. */
 export function describeError(error: unknown): string {
   const hint = error instanceof PhpMatrixError ? error.hint : undefined;

@@ -85,6 +85,10 @@ export async function readScripts(folder: string): Promise<ArchiveFile[]> {
   );
 }
 
+export function plainFiles(contents: Iterable<readonly [path: string, content: Buffer | string]>): ArchiveFile[] {
+  return [...contents].map(([path, content]) => ({ path, kind: 'file', content: Buffer.from(content) }));
+}
+
 /** Stands for the files in a cache key. */
 export function contentsOf(files: readonly ArchiveFile[]): string[][] {
   return files.map(({ path, content }) => [path, content.toString('base64')]);

@@ -8,6 +8,7 @@ import { type Files, packFiles } from './archive.js';
 import { demultiplex, type Frame } from './frames.js';
 import { unlessStatus } from './http-status.js';
 import { type Labels, labelChanges, ownerLabel } from './labels.js';
+import { connect, type Terminal, UNLIKELY_DETACH_KEYS } from './terminal.js';
 
 export interface ContainerSpec {
   readonly image: string;
@@ -21,8 +22,10 @@ export interface ContainerSpec {
   readonly processes?: number;
 }
 
+type Environment = Readonly<Record<string, string>>;
+
 export interface ExecOptions {
-  readonly env?: Readonly<Record<string, string>>;
+  readonly env?: Environment;
   readonly cwd?: string;
   readonly input?: Readable;
   /** Stops this command alone being waited for. */
@@ -98,18 +101,7 @@ export class Container {
     const { env = {}, cwd, input } = options;
     const signal = options.signal ? AbortSignal.any([this.#signal, options.signal]) : this.#signal;
     signal.throwIfAborted();
-    const exec = await unlessStatus(
-      [404, 409],
-      this.#container.exec({
-        Cmd: [...command],
-        Env: Object.entries(env).map(([name, value]) => `${name}=${value}`),
-        WorkingDir: cwd,
-        AttachStdin: input !== undefined,
-        AttachStdout: true,
-        AttachStderr: true,
-      }),
-    );
-    if (!exec) throw stopped();
+    const exec = await this.#create(command, env, { WorkingDir: cwd, AttachStdin: input !== undefined });
     const socket = addAbortSignal(signal, await exec.start({ hijack: true, stdin: input !== undefined }));
     input?.on('error', (error) => socket.destroy(error)).pipe(socket);
     const tail = new OutputTail();
@@ -124,6 +116,22 @@ export class Container {
     }
     const status = await exitCodeOf(exec, signal);
     if (status !== 0) throw new CommandFailed(command, status, tail.text());
+  }
+
+  /** Runs a command on a terminal of its own, joined to the user's, and gives its exit code. */
+  async interact(command: readonly string[], env: Environment, terminal: Terminal): Promise<number> {
+    const exec = await this.#create(command, env, { AttachStdin: true, Tty: true, DetachKeys: UNLIKELY_DETACH_KEYS });
+    const socket = addAbortSignal(this.#signal, await exec.start({ hijack: true, stdin: true, Tty: true }));
+    await connect(terminal, socket, (size) => exec.resize(size));
+    return exitCodeOf(exec, this.#signal);
+  }
+
+  async #create(command: readonly string[], env: Environment, options: Docker.ExecCreateOptions): Promise<Docker.Exec> {
+    const Env = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+    const all = { Cmd: [...command], Env, AttachStdout: true, AttachStderr: true, ...options };
+    const exec = await unlessStatus([404, 409], this.#container.exec(all));
+    if (!exec) throw stopped();
+    return exec;
   }
 
   async *stdout(command: readonly string[], options?: ExecOptions): AsyncGenerator<Buffer> {

@@ -48,6 +48,10 @@ export function namesOf({ id, target, mode }: Cell): CellNames {
   return { id, php, source: describeSpec(source), arch: platform.arch, build: build.name, mode: mode.name };
 }
 
+export function cellId({ php, arch, build, mode }: Omit<CellNames, 'id' | 'source'>): string {
+  return [php, arch, ...(build === DEFAULT_BUILD ? [] : [build]), ...(mode === DEFAULT_MODE ? [] : [mode])].join('-');
+}
+
 /** Expands a matrix into its cells, in the order written. */
 export async function expandCells(matrix: Matrix, context: PlanContext): Promise<Cell[]> {
   const combinations = distinct(await combine(matrix, context));
@@ -68,7 +72,7 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
     const { php, arch, build, mode, unlessVersion } = combination;
     const key = targetKey(combination);
     const target = targets.get(key) ?? {
-      id: [label(php), arch.arch, ...(build.name === DEFAULT_BUILD ? [] : [build.name])].join('-'),
+      id: cellId({ php: label(php), arch: arch.arch, build: build.name, mode: DEFAULT_MODE }),
       php: label(php),
       source: php,
       platform: arch,
@@ -76,7 +80,7 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
       extensions: extensionsOf(combinations.filter((other) => targetKey(other) === key).map((other) => other.mode)),
     };
     targets.set(key, target);
-    const id = mode.name === DEFAULT_MODE ? target.id : `${target.id}-${mode.name}`;
+    const id = cellId({ php: target.php, arch: arch.arch, build: build.name, mode: mode.name });
     return { id, target, mode, extensions: extensionsOf([mode]), unlessVersion };
   });
   checkUnique(cells);

@@ -37,6 +37,8 @@ export interface Located {
 
 /** A validated matrix: the file, the selectors and the defaults of the current folder together. */
 export interface Matrix {
+  /** What it was loaded with. */
+  readonly selectors?: Selectors;
   readonly project: Project;
   readonly file: string | undefined;
   readonly axes: Readonly<Partial<Record<Axis, Located>>>;
@@ -78,7 +80,9 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
     axes.php = { values: [project.kind === 'php-src' ? '.' : SUPPORTED], folder: project.root };
   }
   const extensionNames = (names: readonly string[] = []): string[] => names.map((name) => valid(parseExtension(name)));
+  const { php, arch, build, mode, ext, cell, tests } = selectors;
   return {
+    selectors: { cwd, file: selectors.file, php, arch, build, mode, ext, cell, tests },
     project,
     file,
     axes,

@@ -14,6 +14,8 @@ export interface Platform {
   readonly cflags: readonly string[];
   /** QEMU's name for it. */
   readonly qemu: string;
+  /** What `uname -m` starts with on it. */
+  readonly machine: string;
   readonly elf: {
     readonly machine: number;
     readonly flags: number;
@@ -33,6 +35,7 @@ export const PLATFORMS: readonly Platform[] = [
     multiarch: 'x86_64-linux-gnu',
     cflags: [],
     qemu: 'x86_64',
+    machine: 'x86_64',
     elf: { machine: 62, flags: 0, exit42: 'b83c000000bf2a0000000f05' },
   },
   {
@@ -46,6 +49,7 @@ export const PLATFORMS: readonly Platform[] = [
     // As in php-src's own 32-bit job, so that its failures reproduce.
     cflags: ['-msse2'],
     qemu: 'i386',
+    machine: 'i686',
     elf: { machine: 3, flags: 0, exit42: 'b801000000bb2a000000cd80' },
   },
   {
@@ -58,6 +62,7 @@ export const PLATFORMS: readonly Platform[] = [
     multiarch: 'aarch64-linux-gnu',
     cflags: [],
     qemu: 'aarch64',
+    machine: 'aarch64',
     elf: { machine: 183, flags: 0, exit42: '400580d2a80b80d2010000d4' },
   },
   {
@@ -70,6 +75,7 @@ export const PLATFORMS: readonly Platform[] = [
     multiarch: 'arm-linux-gnueabihf',
     cflags: [],
     qemu: 'arm',
+    machine: 'armv',
     elf: { machine: 40, flags: 0x05000400, exit42: '2a00a0e30170a0e3000000ef' },
   },
   {
@@ -82,6 +88,7 @@ export const PLATFORMS: readonly Platform[] = [
     multiarch: 'powerpc64le-linux-gnu',
     cflags: [],
     qemu: 'ppc64le',
+    machine: 'ppc64le',
     elf: { machine: 21, flags: 2, exit42: '010000382a00603802000044' },
   },
   {
@@ -94,6 +101,7 @@ export const PLATFORMS: readonly Platform[] = [
     multiarch: 's390x-linux-gnu',
     cflags: [],
     qemu: 's390x',
+    machine: 's390x',
     elf: { machine: 22, flags: 0, exit42: 'a729002a0a01' },
   },
 ];

@@ -1,5 +1,6 @@
+import { type Explanation, explainer } from '../analysis/explanation.js';
 import type { Run } from '../store/run-reader.js';
-import { readArtefact, readResults } from '../store/run-reader.js';
+import { readArtefact, readResults, readResultsByTest } from '../store/run-reader.js';
 import { failureCount, isFailure, type TestStatus } from '../suite/result.js';
 
 /** One way in which a test failed, and the cells where it did. */
@@ -30,4 +31,16 @@ export async function collectFailures(run: Run, limit: number): Promise<{ failur
     }
   }
   return { failures: [...failures.values()], tests: tests.length };
+}
+
+/** What sets apart the cells in which each failing test fails. It takes two cells to say anything. */
+export async function explainFailures(run: Run): Promise<(Explanation & { readonly test: string })[]> {
+  const { cells, rerunOf } = run.record;
+  // A rerun leaves out the cells in which a test passed.
+  if (rerunOf || cells.filter(({ facts }) => facts).length < 2) return [];
+  if (cells.every(({ counts }) => failureCount(counts) === 0)) return [];
+  const explain = explainer(cells);
+  return [...(await readResultsByTest(run))]
+    .filter(([, results]) => [...results.values()].some(({ status }) => isFailure(status)))
+    .map(([test, results]) => ({ test, ...explain(new Map([...results].map(([id, result]) => [id, [result]]))) }));
 }

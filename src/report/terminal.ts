@@ -1,23 +1,22 @@
-import { relative } from 'node:path';
-import { indent } from '../core/error.js';
 import { count, duration, sample } from '../core/quantity.js';
+import { quoted } from '../core/quote.js';
 import type { Ratio } from '../coverage/model.js';
-import { DEFAULT_BUILD } from '../matrix/builds.js';
-import { DEFAULT_MODE } from '../matrix/modes.js';
 import { cellPath, mergedCoveragePath } from '../store/paths.js';
 import type { CellRecord, RunRecord } from '../store/record.js';
 import type { Run } from '../store/run-reader.js';
 import { describeCounts, failureCount, totalCount } from '../suite/result.js';
-import { collectFailures, type Failure } from './failures.js';
+import { barred, diffLines, errorBlocks, labelled, paragraphs, shownPath, warningLines } from './blocks.js';
+import { causeSummary } from './causes.js';
+import { collectFailures, explainFailures, type Failure } from './failures.js';
+import { grid } from './grid.js';
 import { type Paint, printable, table } from './text.js';
 
-const SHOWN = { tests: 20, diffLines: 30, lineLength: 300 };
+const SHOWN = { tests: 20 };
 
 /** A run for the terminal: the verdict, the grid, what went wrong, and where to look next. Paths are from `cwd`. */
 export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<string> {
   const { record, folder } = run;
-  const show = (path: string): string =>
-    printable(relative(cwd, path).startsWith('..') ? path : relative(cwd, path) || '.');
+  const show = (path: string): string => shownPath(path, cwd);
   const { failures, tests } = await collectFailures(run, SHOWN.tests);
   const verdict = headline(record, tests, paint);
   const problems = [
@@ -27,26 +26,32 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
       ? `${count(tests - SHOWN.tests, 'more failing test')}: see cells/*/results.jsonl and cells/*/failures/`
       : '',
   ].filter(Boolean);
-  const coverage = Object.entries(record.coverage).map(([php, { lines, functions, branches }]) => [
-    'Coverage',
-    `${show(mergedCoveragePath(folder, php))}\n            ${percent(lines)} of lines (${lines.hit.toLocaleString('en-US')} of ${lines.found.toLocaleString('en-US')}), ${percent(functions)} of functions, ${percent(branches)} of branches`,
-  ]);
+  const coverage = Object.entries(record.coverage).map(
+    ([php, { lines, functions, branches }]) =>
+      [
+        'Coverage',
+        `${show(mergedCoveragePath(folder, php))}\n${percent(lines)} of lines (${lines.hit.toLocaleString('en-US')} of ${lines.found.toLocaleString('en-US')}), ${percent(functions)} of functions, ${percent(branches)} of branches`,
+      ] as const,
+  );
   const elapsed = record.finishedAt
     ? ` (${duration(Date.parse(record.finishedAt) - Date.parse(record.startedAt))})`
     : '';
-  const sections = [
+  const explained = await explainFailures(run);
+  return paragraphs([
     verdict,
-    grid(record.cells, paint),
+    grid(record.cells, (cell) => mark(cell, paint), paint),
     table([...record.cells.map(cellRow), ...record.leftOut.map(({ id, reason }) => [id, reason, ''])]),
-    record.warnings.map((warning) => `${paint('yellow', 'Warning')} ${printable(warning)}`).join('\n'),
+    warningLines(record.warnings, paint),
     ...problems,
-    [...coverage, ['Run', show(folder) + elapsed]]
-      .map(([label = '', text]) => `  ${label.padEnd(10)}${text}`)
-      .join('\n'),
+    causeSummary(explained, paint),
+    labelled([
+      ['Repro', explained.length > 0 && `phpmatrix repro --from ${quoted(show(folder))}`],
+      ...coverage,
+      ['Run', show(folder) + elapsed],
+    ]),
     // The top has scrolled away by now.
-    problems.length > 2 ? verdict : '',
-  ];
-  return `${sections.filter(Boolean).join('\n\n')}\n`;
+    problems.length > 2 && verdict,
+  ]);
 }
 
 function isAllSkipped({ status, counts }: CellRecord): boolean {
@@ -76,24 +81,7 @@ function headline({ cells, status, interrupted }: RunRecord, failingTests: numbe
   );
 }
 
-function grid(cells: readonly CellRecord[], paint: Paint): string {
-  const rowOf = ({ php, build, mode }: CellRecord): string =>
-    [php, ...(build === DEFAULT_BUILD ? [] : [build]), ...(mode === DEFAULT_MODE ? [] : [mode])].join(' ');
-  const columns = [...new Set(cells.map(({ arch }) => arch))];
-  const rows = [...new Set(cells.map(rowOf))].map((row) => [
-    row,
-    ...columns.map((arch) =>
-      mark(
-        cells.find((cell) => rowOf(cell) === row && cell.arch === arch),
-        paint,
-      ),
-    ),
-  ]);
-  return table([['', ...columns], ...rows]);
-}
-
-function mark(cell: CellRecord | undefined, paint: Paint): string {
-  if (!cell) return paint('dim', '-');
+function mark(cell: CellRecord, paint: Paint): string {
   if (isAllSkipped(cell)) return paint('yellow', 'SKIPPED');
   if (cell.status === 'passed') return paint('green', 'pass');
   if (cell.status === 'failed') return paint('red', 'FAIL');
@@ -114,33 +102,12 @@ function percent({ hit, found }: Ratio): string {
   return `${(found === 0 ? 0 : Math.floor((hit / found) * 1000) / 10).toFixed(1)}%`;
 }
 
-/** Each distinct error once, with the cells that it stopped. */
 function errorSections({ folder, record }: Run, paint: Paint, show: (path: string) => string): string[] {
-  const groups = new Map<string, CellRecord[]>();
-  for (const cell of record.cells.filter(({ error }) => error)) {
-    const text = [cell.error?.message, cell.error?.hint].filter(Boolean).join('\n');
-    groups.set(text, [...(groups.get(text) ?? []), cell]);
-  }
-  return [...groups].map(([text, cells]) => {
-    const [first] = cells;
-    const where = first?.error?.log ? `\nWhole log: ${show(cellPath(folder, first.id, first.error.log))}` : '';
-    return `${paint('red', 'ERROR')} ${paint('bold', cells.map((cell) => cell.id).join(', '))}\n${indent(printable(text) + where)}`;
-  });
+  const errors = record.cells.flatMap(({ id, error }) => (error ? [{ cell: id, ...error }] : []));
+  return errorBlocks(errors, paint, ({ cell, log }) => log && show(cellPath(folder, cell, log)));
 }
 
 function failureSection({ test, status, reason, diff, cells }: Failure, paint: Paint): string {
   const title = `${paint('red', status.toUpperCase())} ${paint('bold', printable(test))} in ${cells.join(', ')}`;
-  const lines = diff ? printable(diff).trimEnd().split('\n') : [];
-  const shown = lines.slice(0, SHOWN.diffLines).map((whole) => {
-    const line = whole.length > SHOWN.lineLength ? `${whole.slice(0, SHOWN.lineLength)}…` : whole;
-    const sign = /^\d+([-+])/.exec(line)?.[1];
-    return sign ? paint(sign === '-' ? 'red' : 'green', line) : line;
-  });
-  const more =
-    lines.length > shown.length ? [paint('dim', `… ${count(lines.length - shown.length, 'more line')}`)] : [];
-  // The bar also keeps a test's output from starting a line, where a CI system would read "::" as a command.
-  const body = [...(reason ? [printable(reason)] : []), ...shown, ...more].map(
-    (line) => `  ${paint('dim', '|')} ${line}`,
-  );
-  return [title, ...body].join('\n');
+  return [title, ...barred([...(reason ? [printable(reason)] : []), ...diffLines(diff, paint)], paint)].join('\n');
 }

@@ -1,15 +1,18 @@
-import { LoggedError, messageOf, PhpMatrixError } from '../core/error.js';
+import { errorData, LoggedError } from '../core/error.js';
 import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../coverage/model.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
 import { type CellRecord, RUN_FORMAT, type RunRecord, runStatusOf } from '../store/record.js';
 import type { RunWriter } from '../store/run-writer.js';
 import { type Counts, type TestResult, zeroCounts } from '../suite/result.js';
 
+type Origin = Pick<RunRecord, 'invocation' | 'rerunOf'>;
+
 /** The state of a run, kept in step with its folder. */
 export class Journal {
   readonly writer: RunWriter;
   readonly #startedAt = new Date().toISOString();
   readonly #tests: readonly string[];
+  readonly #origin: Origin;
   readonly #warnings: readonly string[];
   readonly #cells: Map<string, CellRecord>;
   readonly #leftOut: { id: string; reason: string }[] = [];
@@ -17,7 +20,14 @@ export class Journal {
   readonly #totals: Record<string, CoverageTotals> = {};
 
   /** `warnings` is read at each save, so the caller may go on adding to it. */
-  constructor(writer: RunWriter, cells: readonly Cell[], tests: readonly string[], warnings: readonly string[]) {
+  constructor(
+    writer: RunWriter,
+    cells: readonly Cell[],
+    tests: readonly string[],
+    warnings: readonly string[],
+    origin: Origin = {},
+  ) {
+    this.#origin = origin;
     this.writer = writer;
     this.#tests = tests;
     this.#warnings = warnings;
@@ -59,9 +69,8 @@ export class Journal {
   }
 
   fail(cell: Cell, error: unknown): Promise<void> {
-    const { code, hint } = error instanceof PhpMatrixError ? error : { code: 'unexpected', hint: undefined };
     const log = error instanceof LoggedError ? error.log : undefined;
-    return this.update(cell, { status: 'error', error: { code, message: messageOf(error), hint, log } });
+    return this.update(cell, { status: 'error', error: { ...errorData(error), log } });
   }
 
   leaveOut(cell: Cell, reason: string): void {
@@ -89,6 +98,7 @@ export class Journal {
       status: 'incomplete',
       startedAt: this.#startedAt,
       tests: this.#tests,
+      ...this.#origin,
       cells: [...this.#cells.values()],
       leftOut: [...this.#leftOut],
       coverage: { ...this.#totals },

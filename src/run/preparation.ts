@@ -1,9 +1,11 @@
-import { PhpMatrixError } from '../core/error.js';
+import semver from 'semver';
+import { asError, PhpMatrixError } from '../core/error.js';
 import { sample } from '../core/quantity.js';
-import type { Target } from '../matrix/cells.js';
+import type { Cell, Target } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import type { AptContext } from '../source/debian.js';
 import { fetchSource, type Source } from '../source/fetch.js';
+import type { Tree } from '../source/tree.js';
 import { type Selection, selectTests } from '../suite/selection.js';
 import { type Steps, sourceStep } from './steps.js';
 
@@ -12,28 +14,45 @@ export interface Prepared {
   readonly selection: Selection;
 }
 
-/**
- * Fetches every source and lists its tests, by label, before anything is compiled. A path that one version lacks
- * is a warning. A path that all lack is a mistake, and fails them all.
- */
-export async function prepareSources(
+export type Select = (tree: Tree) => Selection | Promise<Selection>;
+
+/** The tests that the matrix names. */
+export function selectionOf({ tests, project }: Matrix): (tree: Tree) => Selection {
+  return (tree) => selectTests(tests, tree, project.root);
+}
+
+/** Fetches every source, by label. One that fails does not stop the others. */
+export async function fetchSources(
   targets: readonly Target[],
-  matrix: Matrix,
   steps: Steps,
   context: Omit<AptContext, 'progress'>,
-): Promise<Map<string, Prepared | Error>> {
-  const prepare = async (target: Target): Promise<[string, Prepared | Error]> => {
+): Promise<Map<string, Source | Error>> {
+  const fetchOne = async (target: Target): Promise<[string, Source | Error]> => {
     const step = sourceStep(target);
-    try {
-      const fetching = fetchSource(target.source, { ...context, progress: (text) => steps.progress(step, { text }) });
-      const source = await steps.follow(step, fetching, describeSource);
-      return [target.php, { source, selection: selectTests(matrix.tests, source.tree, matrix.project.root) }];
-    } catch (error) {
-      return [target.php, error instanceof Error ? error : new Error(String(error))];
-    }
+    const fetching = fetchSource(target.source, { ...context, progress: (text) => steps.progress(step, { text }) });
+    return [target.php, await steps.follow(step, fetching, describeSource).catch(asError)];
   };
   const distinct = new Map(targets.map((target) => [target.php, target]));
-  const all = new Map(await Promise.all([...distinct.values()].map(prepare)));
+  return new Map(await Promise.all([...distinct.values()].map(fetchOne)));
+}
+
+/**
+ * Lists the tests of every source, before anything is compiled. A path that one version lacks is a warning.
+ * A path that all lack is a mistake, and fails them all.
+ */
+export async function selectForAll(
+  sources: ReadonlyMap<string, Source | Error>,
+  select: Select,
+  warn: (message: string) => void,
+): Promise<Map<string, Prepared | Error>> {
+  const all = new Map<string, Prepared | Error>();
+  for (const [php, source] of sources) {
+    try {
+      all.set(php, source instanceof Error ? source : { source, selection: await select(source.tree) });
+    } catch (error) {
+      all.set(php, asError(error));
+    }
+  }
 
   const fetched = [...all].flatMap(([php, prepared]) => (prepared instanceof Error ? [] : [{ php, ...prepared }]));
   const nowhere = (fetched[0]?.selection.unmatched ?? []).filter(({ pattern }) =>
@@ -53,10 +72,16 @@ export async function prepareSources(
         new PhpMatrixError('suite', message, [...new Set(missed.map(({ hint }) => hint))].join('\n') || undefined),
       );
     } else if (missed.length > 0) {
-      context.warn(`${php} has no tests for ${patterns}`);
+      warn(`${php} has no tests for ${patterns}`);
     }
   }
   return all;
+}
+
+/** Why a cell is left out, now that its source's version is known. */
+export function exclusionOf(cell: Cell, { version }: Source): string | undefined {
+  const range = cell.unlessVersion.find((one) => semver.satisfies(version, one));
+  return range && `excluded: PHP ${version} matches "${range}"`;
 }
 
 function describeSource({ version, tree: { revision } }: Source): string {

@@ -8,20 +8,26 @@ export const sourceStep = ({ php }: Target): string => `source:${php}`;
 export const buildStep = ({ id }: Target): string => `build:${id}`;
 export const cellStep = ({ id }: Cell): string => `cell:${id}`;
 
+export const BASE_IMAGE: Step = { id: BASE_STEP, title: 'image   Debian' };
+
+/** The steps that take these cells from their sources to the work named by `verb`. */
+export function stepsOf(cells: readonly Cell[], verb = 'test'): Step[] {
+  const all = [
+    BASE_IMAGE,
+    ...cells.map(({ target }) => ({ id: sourceStep(target), title: `source  ${describeSpec(target.source)}` })),
+    ...cells.map(({ target }) => ({ id: buildStep(target), title: `build   ${target.id}` })),
+    ...cells.map((cell) => ({ id: cellStep(cell), title: `${verb.padEnd(7)} ${cell.id}` })),
+  ];
+  return [...new Map(all.map((step) => [step.id, step])).values()];
+}
+
 /** Reports the steps of a run, and sees to it that each ends exactly once. */
 export class Steps {
   readonly #emit: RunListener;
   readonly #signal: AbortSignal;
   readonly #open: Set<string>;
 
-  constructor(cells: readonly Cell[], folder: string, emit: RunListener, signal: AbortSignal) {
-    const all: Step[] = [
-      { id: BASE_STEP, title: 'image   Debian' },
-      ...cells.map(({ target }) => ({ id: sourceStep(target), title: `source  ${describeSpec(target.source)}` })),
-      ...cells.map(({ target }) => ({ id: buildStep(target), title: `build   ${target.id}` })),
-      ...cells.map((cell) => ({ id: cellStep(cell), title: `test    ${cell.id}` })),
-    ];
-    const steps = [...new Map(all.map((step) => [step.id, step])).values()];
+  constructor(steps: readonly Step[], folder: string, emit: RunListener, signal: AbortSignal) {
     this.#emit = emit;
     this.#signal = signal;
     this.#open = new Set(steps.map(({ id }) => id));

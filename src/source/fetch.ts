@@ -16,7 +16,11 @@ export interface Source {
 }
 
 export async function fetchSource(spec: SourceSpec, context: AptContext): Promise<Source> {
-  const tree = await treeOf(spec, context);
+  return sourceOf(spec, await treeOf(spec, context));
+}
+
+/** A tree that came from this source, though perhaps from another of its commits. */
+export async function sourceOf(spec: SourceSpec, tree: Tree): Promise<Source> {
   return { tree, version: await versionOf(tree, describeSpec(spec)), realm: realmOf(spec) };
 }
 

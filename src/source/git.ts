@@ -20,6 +20,10 @@ export async function gitTree(url: string, ref: string, context: FetchContext): 
   const repository = join(settings.cacheDir, 'git', keyOf(url));
   context.progress(`fetching ${ref}`);
   const commit = await exclusively(repository, signal, () => fetchCommit(repository, url, ref, signal));
+  return commitTree(repository, commit, signal);
+}
+
+export async function commitTree(repository: string, commit: string, signal: AbortSignal): Promise<Tree> {
   const files = new Map([...(await listCommit(repository, commit, signal))].filter(([path]) => !isBuildProduct(path)));
   return {
     inputs: new Map([...files].filter(([path]) => isBuildInput(path))),
@@ -93,7 +97,7 @@ async function explain({ output }: ProgramFailed, run: Git, url: string, ref: st
 }
 
 /** Two fetches into one shallow repository would collide, whether from this run or another. */
-async function exclusively<T>(folder: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+export async function exclusively<T>(folder: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
   await mkdir(folder, { recursive: true });
   for (;;) {
     const release = await lock(folder, { stale: 30_000, onCompromised: () => {} }).catch((error: unknown) => {

@@ -20,6 +20,11 @@ export function runsFolder(projectRoot: string): string {
   return join(projectRoot, STATE_FOLDER, 'runs');
 }
 
+/** Apart from the runs, so that a look at one failure does not become the latest run. */
+export function reprosFolder(projectRoot: string): string {
+  return join(projectRoot, STATE_FOLDER, 'repro');
+}
+
 export function cellPath(run: string, cell: string, file: CellFile): string {
   return inside(run, 'cells', cell, file);
 }
@@ -30,6 +35,14 @@ export function artefactPath(run: string, cell: string, test: string, kind: Arte
 
 export function mergedCoveragePath(run: string, php: string): string {
   return inside(run, 'coverage', `${php}.info`);
+}
+
+export function guardsPath(run: string, php: string): string {
+  return inside(run, 'guards', `${php}.jsonl`);
+}
+
+export function proposalPath(run: string, test: string): string {
+  return inside(inside(run, 'proposed'), test);
 }
 
 /** Names reach here from containers and from stored runs. */

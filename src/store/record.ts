@@ -1,6 +1,8 @@
 import type { BuiltImage } from '../build/builder.js';
+import type { ErrorData } from '../core/error.js';
 import type { CoverageTotals } from '../coverage/model.js';
 import type { CellNames } from '../matrix/cells.js';
+import type { Selectors } from '../matrix/definition.js';
 import type { Revision } from '../source/tree.js';
 import type { BinaryFacts } from '../suite/facts.js';
 import type { Counts } from '../suite/result.js';
@@ -20,7 +22,13 @@ export interface CellRecord extends CellNames {
   readonly counts: Counts;
   readonly compile?: BuiltImage & { readonly ms: number };
   readonly coverage?: CoverageTotals;
-  readonly error?: { readonly code: string; readonly message: string; readonly hint?: string; readonly log?: CellFile };
+  readonly error?: ErrorData & { readonly log?: CellFile };
+}
+
+/** How a run was asked for, so that its cells can be made again. */
+export interface Invocation extends Selectors {
+  readonly timeout?: number;
+  readonly coverage?: boolean;
 }
 
 /** The content of run.json. */
@@ -34,6 +42,9 @@ export interface RunRecord {
   readonly interrupted?: boolean;
   /** The patterns that chose the tests. Empty for the whole suite. */
   readonly tests: readonly string[];
+  readonly invocation?: Invocation;
+  /** The id of the run whose failures alone this one ran. */
+  readonly rerunOf?: string;
   readonly cells: readonly CellRecord[];
   readonly leftOut: readonly { readonly id: string; readonly reason: string }[];
   /** Totals of each merged tracefile, by source label. */

@@ -1,13 +1,16 @@
 import { existsSync } from 'node:fs';
-import { readdir, readFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { decodeText } from '../core/decode.js';
 import { messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
+import { readSettings, type Settings } from '../core/settings.js';
 import { parseLcov } from '../coverage/lcov-reader.js';
 import type { Coverage } from '../coverage/model.js';
 import { findProject } from '../matrix/project.js';
+import type { StoredGuard } from '../suite/guards.js';
 import type { Artefact, TestResult } from '../suite/result.js';
-import { artefactPath, cellPath, runsFolder } from './paths.js';
+import { listRuns } from './latest.js';
+import { artefactPath, cellPath, guardsPath, runsFolder } from './paths.js';
 import { RUN_FORMAT, type RunRecord } from './record.js';
 
 /** A run on disk. */
@@ -17,15 +20,12 @@ export interface Run {
 }
 
 /** Opens a run by its folder or id. Without either, opens the latest run of the project that `cwd` is in. */
-export async function readRun(name?: string, cwd = '.'): Promise<Run> {
-  const runs = runsFolder(findProject(resolve(cwd)).root);
-  const candidates =
-    name === undefined
-      ? ((await unlessMissing(readdir(runs))) ?? [])
-          .sort()
-          .reverse()
-          .map((id) => join(runs, id))
-      : [resolve(cwd, name), join(runs, name)];
+export async function readRun(name?: string, cwd = '.', settings: Settings = readSettings()): Promise<Run> {
+  const { root } = findProject(resolve(cwd));
+  const runs = runsFolder(root);
+  const known = (await listRuns(root, settings)).filter(({ id }) => name === undefined || id === name);
+  const named = name === undefined ? [] : [resolve(cwd, name), join(runs, name)];
+  const candidates = [...named, ...known.map(({ folder }) => folder)];
   const folder = candidates.find((candidate) => existsSync(join(candidate, 'run.json')));
   if (!folder) {
     throw new PhpMatrixError(
@@ -66,13 +66,35 @@ export async function readResults({ folder, record }: Run, cell: string): Promis
       `Its cells: ${record.cells.map(({ id }) => id).join(', ')}`,
     );
   }
-  const path = cellPath(folder, cell, 'results.jsonl');
-  const lines = decodeText((await unlessMissing(readFile(path))) ?? Buffer.alloc(0)).split('\n');
   // A run that was killed may have stopped in the middle of its last line.
-  if (record.finishedAt === undefined) lines.pop();
-  return lines.flatMap((line, index) =>
-    line.trim() === '' ? [] : [parseJson(line, `${path}:${index + 1}`) as TestResult],
-  );
+  return readTestLines<TestResult>(cellPath(folder, cell, 'results.jsonl'), record.finishedAt === undefined);
+}
+
+/** Every result of a run: by test, sorted, and then by cell. */
+export async function readResultsByTest(run: Run): Promise<Map<string, Map<string, TestResult>>> {
+  const byTest = new Map<string, Map<string, TestResult>>();
+  for (const { id } of run.record.cells) {
+    for (const result of await readResults(run, id)) {
+      byTest.set(result.test, (byTest.get(result.test) ?? new Map()).set(id, result));
+    }
+  }
+  return new Map([...byTest].sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** What the tests of one source say about when they run. A run need not have this. */
+export function readGuards({ folder }: Run, php: string): Promise<StoredGuard[]> {
+  return readTestLines<StoredGuard>(guardsPath(folder, php), false);
+}
+
+async function readTestLines<T extends { readonly test: string }>(path: string, dropLast: boolean): Promise<T[]> {
+  const lines = decodeText((await unlessMissing(readFile(path))) ?? Buffer.alloc(0)).split('\n');
+  if (dropLast) lines.pop();
+  return lines.flatMap((line, index) => {
+    if (line.trim() === '') return [];
+    const entry = parseJson(line, `${path}:${index + 1}`) as T | null;
+    if (typeof entry?.test !== 'string') throw damaged(`${path}:${index + 1}`, 'the line names no test');
+    return [entry];
+  });
 }
 
 export function readArtefact({ folder }: Run, cell: string, test: string, kind: Artefact): Promise<Buffer | undefined> {
@@ -90,10 +112,10 @@ function parseJson(text: string, place: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new PhpMatrixError(
-      'usage',
-      `${place}  ${messageOf(error)}`,
-      'The file is damaged. Restore it, or run again.',
-    );
+    throw damaged(place, messageOf(error));
   }
+}
+
+function damaged(place: string, problem: string): PhpMatrixError {
+  return new PhpMatrixError('usage', `${place}  ${problem}`, 'The file is damaged. Restore it, or run again.');
 }

@@ -6,12 +6,21 @@ import { writeAtomically } from '../core/atomic-file.js';
 import { errnoOf, messageOf, PhpMatrixError } from '../core/error.js';
 import { formatLcov } from '../coverage/lcov-writer.js';
 import type { Coverage } from '../coverage/model.js';
+import type { StoredGuard } from '../suite/guards.js';
 import type { Artefact } from '../suite/result.js';
-import { artefactPath, type CellFile, cellPath, createStateFolder, mergedCoveragePath, runsFolder } from './paths.js';
+import {
+  artefactPath,
+  type CellFile,
+  cellPath,
+  createStateFolder,
+  guardsPath,
+  mergedCoveragePath,
+  runsFolder,
+} from './paths.js';
 import type { RunRecord } from './record.js';
 import { readRecord } from './run-reader.js';
 
-const RUN_ENTRIES = ['run.json', 'cells', 'coverage'];
+const RUN_ENTRIES = ['run.json', 'cells', 'coverage', 'guards', 'repro.json', 'proposed'];
 
 /** Writes a run folder as things happen, so that it is readable, and never green, wherever the run stops. */
 export class RunWriter {
@@ -25,18 +34,19 @@ export class RunWriter {
     this.folder = folder;
   }
 
-  /** `out` is the folder that the user chose, if any. */
+  /** `out` is the folder that the user chose, if any. Otherwise the run goes into `home`. */
   static async create(
     projectRoot: string,
     out: string | undefined,
     warn: (message: string) => void,
+    home: string = runsFolder(projectRoot),
   ): Promise<RunWriter> {
     const id = newRunId();
-    const folder = out ?? join(runsFolder(projectRoot), id);
+    const folder = out ?? join(home, id);
     try {
       if (!out) await createStateFolder(projectRoot);
       await mkdir(folder, { recursive: true });
-      await makeRoom(folder, projectRoot, warn);
+      await makeRoom(folder, projectRoot, home, warn);
       await mkdir(join(folder, 'cells'));
     } catch (error) {
       if (!errnoOf(error)?.startsWith('E')) throw error;
@@ -79,6 +89,10 @@ export class RunWriter {
     return writeAtomically(mergedCoveragePath(this.folder, php), formatLcov(coverage));
   }
 
+  saveGuards(php: string, guards: readonly StoredGuard[]): Promise<void> {
+    return writeAtomically(guardsPath(this.folder, php), guards.map((guard) => `${JSON.stringify(guard)}\n`).join(''));
+  }
+
   /** Saves happen in the order asked for, so an older record never replaces a newer one. */
   saveRecord(record: RunRecord): Promise<void> {
     const write = (): Promise<void> =>
@@ -95,7 +109,12 @@ function newRunId(): string {
 }
 
 /** An earlier run in the same folder moves to the project's other runs. Nothing else is ever replaced. */
-async function makeRoom(folder: string, projectRoot: string, warn: (message: string) => void): Promise<void> {
+async function makeRoom(
+  folder: string,
+  projectRoot: string,
+  home: string,
+  warn: (message: string) => void,
+): Promise<void> {
   const taken = (await readdir(folder)).filter((name) => RUN_ENTRIES.includes(name));
   if (taken.length === 0) return;
   const earlier = await readRecord(folder).catch(() => undefined);
@@ -107,8 +126,8 @@ async function makeRoom(folder: string, projectRoot: string, warn: (message: str
     );
   }
   await createStateFolder(projectRoot);
-  const home = join(runsFolder(projectRoot), earlier.id);
-  const aside = existsSync(home) ? `${home}-${randomBytes(2).toString('hex')}` : home;
+  const byId = join(home, earlier.id);
+  const aside = existsSync(byId) ? `${byId}-${randomBytes(2).toString('hex')}` : byId;
   for (const name of taken) await cp(join(folder, name), join(aside, name), { recursive: true });
   for (const name of taken) await rm(join(folder, name), { recursive: true });
   warn(`${folder} held an earlier run, which is now in ${aside}`);

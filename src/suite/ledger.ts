@@ -1,8 +1,7 @@
 import { posix } from 'node:path';
-import { bytes } from '../core/quantity.js';
 import { TEST_DIR } from '../engine/layout.js';
 import { TEST_STATUSES, type TestResult, type TestStatus } from './result.js';
-import { describeSignal } from './signals.js';
+import { type Ending, endingOf } from './supervisor.js';
 
 const MAX_REASON = 500;
 const RESULT_LINE = /^((?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)(?:&[A-Z]+)*) (.*)$/s;
@@ -11,13 +10,6 @@ export interface Outcome {
   readonly result: TestResult;
   /** The path in the tree of the .phpt file beside which the runner wrote this test's artefacts. */
   readonly place: string;
-}
-
-/** What the supervisor saw of one test's processes. */
-interface Observed {
-  ms: number;
-  killed?: string;
-  crashed?: string;
 }
 
 /** A test's path in a line of the log, and the text around it. */
@@ -39,7 +31,7 @@ interface Verdict {
 export class Ledger {
   readonly #names: ReadonlyMap<string, string>;
   readonly #unreported: Set<string>;
-  readonly #observed = new Map<string, Observed>();
+  readonly #observed = new Map<string, Ending>();
   readonly #running = new Set<string>();
   readonly #awaitingLog = new Map<string, Verdict>();
   readonly #logged = new Map<string, { readonly label: string; readonly reason: string }>();
@@ -112,14 +104,10 @@ export class Ledger {
     return [...this.#awaitingLog.keys()].flatMap((place) => this.#settle(place));
   }
 
-  #observe([ms, how, number, script]: readonly string[]): void {
-    const path = inTree(script);
-    const observed = this.#observed.get(path) ?? { ms: 0 };
-    observed.ms += Number(ms) || 0;
-    if (how === 'timeout') observed.killed = `timed out after ${number} s`;
-    if (how === 'output') observed.killed = `killed after printing more than ${bytes(Number(number))}`;
-    if (how === 'signal') observed.crashed = describeSignal(Number(number));
-    this.#observed.set(path, observed);
+  #observe(fields: readonly string[]): void {
+    const path = inTree(fields[3]);
+    const [earlier, ending] = [this.#observed.get(path), endingOf(fields)];
+    this.#observed.set(path, { ...earlier, ...ending, ms: ending.ms + (earlier?.ms ?? 0) });
     this.#running.delete(path);
   }
 

@@ -8,9 +8,9 @@ import { Ledger, type Outcome } from './ledger.js';
 import { isFailure, type TestResult } from './result.js';
 import { runnerFlags } from './runner-flags.js';
 import { describeExit } from './signals.js';
+import { supervisorEnv } from './supervisor.js';
 import { SUPERVISED, type Workspace } from './workspace.js';
 
-const OUTPUT_LIMIT = 8_000_000;
 /** How much longer than one test's timeout the runner itself may stay silent, as it does while it makes a diff. */
 const SILENCE_SECONDS = 300;
 
@@ -21,6 +21,8 @@ export interface PhptJob {
   readonly runner: string;
   readonly jobs: number;
   readonly timeout: number;
+  /** Records how the runner would start the test's script, for rerun.sh, and runs nothing. */
+  readonly capture?: boolean;
 }
 
 export interface SuiteObserver {
@@ -80,17 +82,18 @@ export async function runPhpt(workspace: Workspace, job: PhptJob, observer: Suit
   if (lost) throw lost;
 }
 
-function runnerCommand({ iniArguments }: Workspace, { runner, jobs, timeout }: PhptJob): string[] {
+function runnerCommand({ iniArguments }: Workspace, { runner, jobs, timeout, capture }: PhptJob): string[] {
   return [
     `${SCRIPTS_DIR}/run-tests.sh`,
     ...['-q', '-n', '-p', `${SUPERVISED}/sapi/cli/php`],
     ...runnerFlags(runner, jobs, timeout),
+    ...(capture ? ['--keep-all', '--no-clean'] : []),
     ...iniArguments,
     ...['-W', 'php://fd/3', '-r', `${SCRIPTS_DIR}/tests.txt`],
   ];
 }
 
-function runnerEnv({ env }: Workspace, { timeout }: PhptJob): Record<string, string> {
+function runnerEnv({ env }: Workspace, { timeout, capture }: PhptJob): Record<string, string> {
   return {
     SKIP_IO_CAPTURE_TESTS: '1',
     ...env,
@@ -100,8 +103,8 @@ function runnerEnv({ env }: Workspace, { timeout }: PhptJob): Record<string, str
     REPORT_EXIT_STATUS: '1',
     TEST_PHP_EXECUTABLE: `${SUPERVISED}/sapi/cli/php`,
     TEST_PHP_CGI_EXECUTABLE: `${SUPERVISED}/sapi/cgi/php-cgi`,
-    PHPMATRIX_TIMEOUT: String(timeout),
-    PHPMATRIX_OUTPUT_LIMIT: String(OUTPUT_LIMIT),
+    ...supervisorEnv(timeout),
+    ...(capture && { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` }),
   };
 }
 

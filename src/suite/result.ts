@@ -47,3 +47,13 @@ export function describeCounts(counts: Counts): string {
   const present = [...new Set([...bad, ...TEST_STATUSES])].filter((status) => counts[status] > 0);
   return present.map((status) => `${counts[status].toLocaleString('en-US')} ${status}`).join(', ') || 'no tests';
 }
+
+/** The test that was selected, for a result named `driver#shared`. */
+export function driverOf(test: string): string {
+  return test.replace(/(?<=\.phpt)#.*\.phpt$/s, '');
+}
+
+/** Whether the test's own script ran and gave what was expected. */
+export function isPass(status: TestStatus): boolean {
+  return status === 'passed' || status === 'warned';
+}

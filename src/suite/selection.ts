@@ -10,16 +10,25 @@ import { guessTest, isTest, matchTests } from './patterns.js';
 /** Where the user's own tests go, below the root of the tree. */
 const OWN_TESTS = 'phpmatrix-tests';
 /** Forces a pattern to mean the PHP tree, where a folder on disk has the same name. */
-const TREE_PREFIX = 'php:';
+export const TREE_PREFIX = 'php:';
 
 export interface Selection {
   /** Each test's path in the tree, to its name in results. */
   readonly tests: ReadonlyMap<string, string>;
   /** Files from the user's disk, by their path in the tree. */
   readonly copies: readonly DiskFile[];
+  /** Content that replaces a test's own, by its path in the tree. */
+  readonly edits?: ReadonlyMap<string, Buffer>;
   /** Nothing was named, so this is PHP's whole suite. */
   readonly whole: boolean;
   readonly unmatched: readonly { readonly pattern: string; readonly hint: string }[];
+}
+
+export const NO_TESTS: Selection = { tests: new Map(), copies: [], whole: false, unmatched: [] };
+
+/** The selection, with only the tests whose name passes. */
+export function narrowed(selection: Selection, keep: (name: string) => boolean): Selection {
+  return { ...selection, tests: new Map([...selection.tests].filter(([, name]) => keep(name))) };
 }
 
 /** Lists the tests that the patterns name, in a tree and on disk. Tests on disk are named relative to `root`. */

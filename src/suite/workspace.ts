@@ -1,17 +1,20 @@
 import { readFile } from 'node:fs/promises';
 import { indent, PhpMatrixError } from '../core/error.js';
 import { packageFile } from '../core/package-files.js';
-import { type ArchiveFile, readScripts } from '../engine/archive.js';
+import { type ArchiveFile, plainFiles, readScripts } from '../engine/archive.js';
 import { CommandFailed, type Container, type ContainerSpec } from '../engine/container.js';
 import type { EngineInfo } from '../engine/engine.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Tree } from '../source/tree.js';
-import { type BinaryFacts, parseFacts } from './facts.js';
+import { type BinaryFacts, parseFacts, verifyFacts } from './facts.js';
 import type { Selection } from './selection.js';
 import { describeExit } from './signals.js';
 
 const PROBE_SECONDS = 120;
+
+/** A test without its guard may try to take all the memory there is. */
+export const UNGUARDED_MEMORY = 2_000_000_000;
 
 /** Stand-ins for the tree's binaries: they limit a test's scripts, and keep anything else out of the coverage. */
 export const SUPERVISED = `${SCRIPTS_DIR}/supervised`;
@@ -21,14 +24,16 @@ export interface Workspace {
   readonly container: Container;
   /** The extensions that were built as shared objects. */
   readonly modules: readonly string[];
-  /** The `-d` arguments that load the cell's modules and apply its mode. */
+  /** The `name=value` settings that load the cell's modules and apply its mode. */
+  readonly settings: readonly string[];
+  /** The same, as `-d` arguments. */
   readonly iniArguments: readonly string[];
   readonly env: Readonly<Record<string, string>>;
 }
 
-export function testContainer(image: string, engine: EngineInfo): ContainerSpec {
+export function testContainer(image: string, engine: EngineInfo, limit = Number.POSITIVE_INFINITY): ContainerSpec {
   // The limit protects the machine. A tighter one would fail the tests that size themselves by /proc/meminfo.
-  const memory = Math.floor(engine.memory * 0.75);
+  const memory = Math.min(limit, Math.floor(engine.memory * 0.75));
   const options = `rw,exec,size=${memory}`;
   const owned = `${options},uid=1000,gid=1000,mode=755`;
   return {
@@ -51,6 +56,7 @@ export async function prepareWorkspace(
     for (const { path, source, executable } of selection.copies) {
       yield { path, kind: executable ? 'executable' : 'file', content: await readFile(source) };
     }
+    yield* plainFiles(selection.edits ?? []);
   }
   await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/test')));
   // A module that only another mode asked for would otherwise be loaded by any test that names it.
@@ -72,6 +78,7 @@ export async function prepareWorkspace(
   return {
     container,
     modules,
+    settings,
     iniArguments: settings.flatMap((setting) => ['-d', setting]),
     env: { USER: 'php', ...cell.mode.env },
   };
@@ -91,4 +98,11 @@ export async function probeFacts({ container, iniArguments, env }: Workspace): P
     );
   }
   return parseFacts(output);
+}
+
+/** The binary's facts, unless they are not what the cell promises. */
+export async function provenFacts(workspace: Workspace, cell: Cell): Promise<BinaryFacts> {
+  const facts = await probeFacts(workspace);
+  verifyFacts(facts, cell);
+  return facts;
 }

@@ -1,0 +1,47 @@
+import type { CellRecord } from '../store/record.js';
+import { isFailure, isPass, type TestResult } from '../suite/result.js';
+import { type Separation, separate } from './cause.js';
+import { type Traits, traitsOf } from './traits.js';
+
+/**
+ * `platform`: it fails in some cells and passes in others. `everywhere`: it fails wherever it runs.
+ * `flaky`: it did both in one cell. `untested`: it neither failed nor passed anywhere.
+ */
+export type Verdict = 'passes' | 'platform' | 'everywhere' | 'flaky' | 'untested';
+
+export interface Explanation extends Separation {
+  readonly verdict: Verdict;
+  /** Every cell in which it fails is emulated, so the emulator may be to blame. */
+  readonly onlyEmulated: boolean;
+}
+
+/** Each try of one test, by cell id. */
+export type Tries = ReadonlyMap<string, readonly TestResult[]>;
+
+/** Explains tests by their results in these cells. Cells that skip a test, or never ran it, say nothing about it. */
+export function explainer(records: readonly CellRecord[]): (tries: Tries) => Explanation {
+  const cells = records.flatMap((record) => (record.facts ? [traitsOf(record, record.facts)] : []));
+  const known = new Map<string, Separation>();
+  return (tries) => {
+    const where = (test: (result: TestResult) => boolean): Traits[] =>
+      cells.filter(({ id }) => tries.get(id)?.some(test));
+    const failing = where(({ status }) => isFailure(status));
+    const passing = where(({ status }) => isPass(status));
+    const onlyEmulated = failing.length > 0 && failing.every(({ emulated }) => emulated);
+    if (failing.some((cell) => passing.includes(cell)) || where(passedOnRetry).length > 0) {
+      return { verdict: 'flaky', onlyEmulated };
+    }
+    if (failing.length === 0) return { verdict: passing.length > 0 ? 'passes' : 'untested', onlyEmulated };
+    if (passing.length === 0) return { verdict: 'everywhere', onlyEmulated };
+
+    const key = JSON.stringify([failing, passing].map((side) => side.map(({ id }) => id)));
+    const separation = known.get(key) ?? separate(failing, passing);
+    known.set(key, separation);
+    return { verdict: 'platform', onlyEmulated, ...separation };
+  };
+}
+
+/** The runner itself tries some failures a second time. */
+export function passedOnRetry({ status, reason }: TestResult): boolean {
+  return status === 'warned' && /passed on retry/i.test(reason ?? '');
+}

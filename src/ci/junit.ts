@@ -1,0 +1,38 @@
+import sax from 'sax';
+import { PhpMatrixError } from '../core/error.js';
+
+/** The failed .phpt tests of a JUnit file, as run-tests.php and PHPUnit name them. `name` is the file's, for errors. */
+export function failuresInJunit(xml: string, name: string): string[] {
+  const parser = sax.parser(true);
+  const [paths, others]: [string[], string[]] = [[], []];
+  let testcase: Readonly<Record<string, string>> | undefined;
+  let root: string | undefined;
+  parser.onerror = (error) => {
+    const place = `${name}:${parser.line + 1}:${parser.column}`;
+    const hint = 'The XML is damaged or cut off. Download it again, or use the log of the same job.';
+    throw new PhpMatrixError('usage', `${place}  ${error.message.split('\n', 1)[0]}`, hint);
+  };
+  parser.onopentag = ({ name: element, attributes }) => {
+    root ??= element;
+    if (!/^testsuites?$/.test(root)) {
+      const hint = 'If it is a saved web page, download the raw log instead.';
+      throw new PhpMatrixError('usage', `${name} is not JUnit XML: its root is <${root}>`, hint);
+    }
+    if (element === 'testcase') testcase = attributes as Record<string, string>;
+    if (!testcase || (element !== 'failure' && element !== 'error')) return;
+    const { file = '', name: title = '', classname = '' } = testcase;
+    const path = [file, title, classname].map((text) => /^(.+?\.phpt)(?: |$)/s.exec(text.trim())?.[1]).find(Boolean);
+    (path ? paths : others).push(path ?? title);
+  };
+  parser.onclosetag = (element) => {
+    if (element === 'testcase') testcase = undefined;
+  };
+  parser.write(xml.trimStart()).close();
+  if (others.length === 0) return paths;
+  const message = `${name} has a failure that names no .phpt file: ${JSON.stringify(others[0])}`;
+  throw new PhpMatrixError(
+    'usage',
+    message,
+    'Only .phpt tests can be reproduced. Use the log of the same job, or name the tests.',
+  );
+}

@@ -1,0 +1,98 @@
+import { readFile } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { failuresIn, MAX_LOG_BYTES } from '../ci/failures.js';
+import { messageOf, PhpMatrixError } from '../core/error.js';
+import { bytes } from '../core/quantity.js';
+import { loadMatrix, type Matrix } from '../matrix/definition.js';
+import { formatRepro } from '../report/repro.js';
+import { reloadMatrix } from '../run/invocation.js';
+import { readRun } from '../store/run-reader.js';
+import { statOrNothing } from '../suite/disk-files.js';
+import { driverOf, isFailure } from '../suite/result.js';
+import { pathOf } from '../suite/test-files.js';
+import { exitCodeOfRepro, type Repro, reproduce, type Wanted } from '../workflow/repro/reproduce.js';
+import { wantedByPath, wantedFromRun } from '../workflow/repro/wanted.js';
+import { enterCell } from '../workflow/shell.js';
+import { type Context, present } from './io.js';
+import type { WorkFlags } from './options.js';
+import { withProgress } from './progress/view.js';
+import { attach } from './shell.js';
+
+export interface ReproFlags extends WorkFlags {
+  readonly from?: string;
+  readonly out?: string;
+  readonly repeat?: number;
+  readonly ignoreSkipif?: boolean;
+  readonly write?: boolean;
+  readonly split?: boolean;
+  readonly shell?: boolean;
+}
+
+export async function repro(tests: readonly string[], flags: ReproFlags, context: Context): Promise<number> {
+  const { cwd, settings, signal } = context;
+  if ((tests.length === 0) === (flags.from === undefined)) {
+    const message = tests.length === 0 ? 'no test to reproduce' : '--from chooses the tests itself';
+    throw new PhpMatrixError('usage', message, 'Either name the tests, or give a CI log with --from.');
+  }
+  const { matrix, ...rest } =
+    flags.from === undefined
+      ? { matrix: await loadMatrix({ ...flags, tests, cwd }) }
+      : await from(flags.from, flags, context);
+  const out = flags.out === undefined ? undefined : resolve(cwd, flags.out);
+  const result = await withProgress(context, (onEvent) =>
+    reproduce(matrix, { ...rest, ...flags, out, settings, signal, onEvent }),
+  );
+  await present(
+    context,
+    flags,
+    (paint) => `\n${formatRepro(result.report, result.run.record, paint, cwd)}`,
+    result.report,
+  );
+  return (flags.shell && (await land(result, context))) || exitCodeOfRepro(result.report);
+}
+
+async function from(
+  name: string,
+  flags: ReproFlags,
+  { cwd, stdin, settings }: Context,
+): Promise<{ matrix: Matrix; wanted: Wanted; timeout?: number }> {
+  const path = resolve(cwd, name);
+  const stats = statOrNothing(path);
+  if (name !== '-' && (!stats || stats.isDirectory() || basename(path) === 'run.json')) {
+    const run = await readRun(stats?.isFile() ? dirname(path) : name, cwd, settings).catch((error: unknown) => {
+      throw stats
+        ? error
+        : new PhpMatrixError('usage', `there is no file or run ${name}`, 'Check the path given to --from.');
+    });
+    const matrix = await reloadMatrix(run.record, { ...flags, cwd });
+    return { matrix, wanted: await wantedFromRun(run, matrix), timeout: run.record.invocation?.timeout };
+  }
+  if (stats && stats.size > MAX_LOG_BYTES) {
+    throw new PhpMatrixError(
+      'usage',
+      `${name} is over ${bytes(MAX_LOG_BYTES)}`,
+      'Its end, with the summary of failed tests, is enough.',
+    );
+  }
+  const content = await (name === '-' ? buffer(stdin) : readFile(path)).catch((error: unknown) => {
+    throw new PhpMatrixError('usage', `cannot read ${name}: ${messageOf(error)}`, 'Check its permissions.');
+  });
+  const paths = failuresIn(content, name === '-' ? 'standard input' : name);
+  const matrix = await loadMatrix({ ...flags, cwd });
+  return { matrix, wanted: wantedByPath(paths, matrix, cwd) };
+}
+
+/** Opens a shell where the first test failed, or failing that where it ran. */
+async function land({ report, lab, cells }: Repro, context: Context): Promise<number> {
+  const places = report.tests.flatMap(({ test, cells: statuses }) =>
+    cells.flatMap((built) => {
+      const [status, path] = [statuses[built.cell.id], pathOf(built.selection, driverOf(test))];
+      return status && path ? [{ built, path, status }] : [];
+    }),
+  );
+  const place =
+    places.find(({ status }) => isFailure(status)) ?? places.find(({ status }) => status !== 'skipped') ?? places[0];
+  if (!place) return 0;
+  return enterCell(lab, place.built, place.path, (shell) => attach(shell, [], context, place.path));
+}

@@ -1,0 +1,55 @@
+import type { Readable } from 'node:stream';
+import { quoted } from '../core/quote.js';
+import type { Terminal } from '../engine/terminal.js';
+import { labelled } from '../report/blocks.js';
+import { printable } from '../report/text.js';
+import { matrixOfCell } from '../run/find-cell.js';
+import { type Shell, withShell } from '../workflow/shell.js';
+import type { Context } from './io.js';
+import type { WorkFlags } from './options.js';
+import { withProgress } from './progress/view.js';
+
+export async function shell(
+  cell: string,
+  command: readonly string[],
+  flags: WorkFlags,
+  context: Context,
+): Promise<number> {
+  const { cwd, settings, signal } = context;
+  const matrix = await matrixOfCell(cell, { ...flags, cwd }, { settings, signal });
+  return withProgress(context, (onEvent, close) =>
+    withShell(matrix, { jobs: flags.jobs, settings, signal, onEvent }, async (opened) => {
+      await close();
+      return attach(opened, command, context);
+    }),
+  );
+}
+
+/** Hands the shell to the user, on a terminal if there is one. `test` is the path of the test that it was opened for. */
+export function attach(opened: Shell, command: readonly string[], context: Context, test?: string): Promise<number> {
+  const { stdin, stdout, stderr, env } = context;
+  const onTerminal = stdin.isTTY === true && stdout.isTTY === true;
+  if (command.length === 0 && (onTerminal || test)) stderr.write(welcome(opened, test));
+  if (onTerminal) return opened.onTerminal(command, { input: stdin, output: stdout } as Terminal, env.TERM ?? 'xterm');
+  // A command whose output is piped must leave the keyboard to whatever reads that, such as a pager.
+  const input = stdin.isTTY && command.length > 0 ? undefined : (stdin as Readable);
+  return opened.onPipes(command, { stdin: input, stdout, stderr });
+}
+
+function welcome({ cell, facts, captured }: Shell, test: string | undefined): string {
+  const about = `PHP ${printable(facts.version)}, ${facts.intSize * 8}-bit${facts.emulated ? ', emulated' : ''}`;
+  const script = test?.replace(/t$/, '');
+  const rows = [
+    ['Script', captured && script],
+    ['Run', captured ? 'rerun' : 'php script.php'],
+    ['Debug', captured ? 'rerun gdb, then "run"' : 'gdb --args php script.php, then "run"'],
+    ['Judge', test && `php run-tests.php --show-diff ${quoted(test)}`],
+    [
+      'Note',
+      test !== undefined &&
+        !captured &&
+        'The runner never got to the script of this test. --ignore-skipif takes its guard out.',
+    ],
+  ] as const;
+  return `\n${cell}: ${about}. This is a copy of the tree, and goes when you exit.\n${labelled(rows, 8)}\n\n`;
+}

@@ -1,0 +1,123 @@
+import type { Finding, ReproReport } from '../analysis/findings.js';
+import { count, sample } from '../core/quantity.js';
+import { cellPath } from '../store/paths.js';
+import type { CellRecord, RunRecord } from '../store/record.js';
+import { isFailure } from '../suite/result.js';
+import { barred, diffLines, errorBlocks, labelled, paragraphs, shownPath, warningLines } from './blocks.js';
+import { causeSummary, describeDecider, describeVerdict, EMULATED } from './causes.js';
+import { shellCommand } from './command-line.js';
+import { grid } from './grid.js';
+import { type Paint, printable } from './text.js';
+
+/** Up to this many tests, those that did not fail get a grid too. */
+const FEW = 5;
+const SHOWN_TESTS = 30;
+
+/** For each test the answer, the grid, each distinct diff, and what to do next. Paths are from `cwd`. */
+export function formatRepro(report: ReproReport, record: RunRecord, paint: Paint, cwd: string): string {
+  const { tests, errors, notFound, folder } = report;
+  const failing = tests.filter(({ verdict }) => verdict !== 'passes' && verdict !== 'untested');
+  const shown = (tests.length <= FEW ? tests.filter(hasResult) : failing).slice(0, SHOWN_TESTS);
+  const rest = (verdict: Finding['verdict']): string[] =>
+    tests
+      .filter((test) => test.verdict === verdict && hasResult(test) && !shown.includes(test))
+      .map(({ test }) => test);
+  const written = failing.slice(SHOWN_TESTS).flatMap((test) => test.written ?? []);
+  const logOf = ({ cell }: { cell: string }): string | undefined => {
+    const log = record.cells.find(({ id }) => id === cell)?.error?.log;
+    return log && shownPath(cellPath(folder, cell, log), cwd);
+  };
+  return paragraphs([
+    report.status === 'incomplete' && paint('bold', paint('red', `INCOMPLETE: ${shortfall(report, record)}`)),
+    ...shown.flatMap((test) => testBlocks(test, record, paint, cwd)),
+    ...errorBlocks(errors, paint, logOf),
+    warningLines(record.warnings, paint),
+    failing.length > 1 && causeSummary(failing, paint),
+    labelled(
+      [
+        ['Passed', rest('passes').length > 0 && `${count(rest('passes').length, 'test')}: ${sample(rest('passes'))}`],
+        [
+          'Untested',
+          rest('untested').length > 0 && `${count(rest('untested').length, 'test')}: ${sample(rest('untested'))}`,
+        ],
+        ['Wrote', written.map((path) => shownPath(path, cwd)).join('\n')],
+        [
+          'Not found',
+          notFound.length > 0 &&
+            `${notFound.join('\n')}\nRun this in the checkout that failed, or name its source with --php.`,
+        ],
+        [
+          'Hint',
+          report.status === 'passed' &&
+            'Nothing failed here. --repeat 50 tries harder; --arch, --build, --mode and --ext add to what is tried.',
+        ],
+        ['Details', shownPath(folder, cwd)],
+      ],
+      11,
+    ),
+  ]);
+}
+
+function hasResult({ cells }: Finding): boolean {
+  return Object.values(cells).some((status) => status !== 'missing');
+}
+
+function shortfall({ errors, notFound }: ReproReport, { cells }: RunRecord): string {
+  if (errors.length > 0) return `${errors.length} of ${count(cells.length, 'cell')} did not finish`;
+  return notFound.length > 0 ? `${count(notFound.length, 'test')} could not be found` : 'every cell was excluded';
+}
+
+function testBlocks(finding: Finding, record: RunRecord, paint: Paint, cwd: string): string[] {
+  const { test, verdict, cells, outcomes, backtrace } = finding;
+  const colour = verdict === 'passes' ? 'green' : verdict === 'untested' ? 'yellow' : 'red';
+  const blocks = outcomes
+    .filter(({ status }) => status !== 'missing')
+    .map(({ status, reason, diff, cells: where }) => {
+      const title = `  ${status} in ${where.join(', ')}${reason ? `: ${printable(reason)}` : ''}`;
+      return [title, ...barred(diffLines(diff, paint), paint)].join('\n');
+    });
+  const failingCell = Object.entries(cells).find(([, status]) => isFailure(status))?.[0];
+  const paths = (all: readonly string[] = []): string => all.map((path) => shownPath(path, cwd)).join('\n');
+  const advice = labelled(
+    [
+      ['Decide', describeDecider(finding)],
+      ['Note', finding.onlyEmulated && EMULATED],
+      ['Note', finding.filesDiffer && 'The test file itself differs between the sources.'],
+      [
+        'Note',
+        Object.values(cells).includes('skipped') && !failingCell && '--ignore-skipif runs it without its SKIPIF.',
+      ],
+      [
+        'Guard',
+        finding.guard &&
+          `${finding.guard}\nTried in every cell: it skips exactly those that fail. It would hide a real bug just as well.`,
+      ],
+      ['Guard', finding.noGuard && `none: ${finding.noGuard}`],
+      ['Wrote', paths(finding.written)],
+      ['Write', finding.notWritten && `nothing was written: ${finding.notWritten}`],
+      ['Copies', paths(finding.proposed)],
+      ['Debug', failingCell && shellCommand(failingCell, record.invocation, cwd)],
+    ],
+    8,
+  );
+  return [
+    paint('bold', paint(colour, printable(`${test} ${describeVerdict(finding)}`))),
+    grid(record.cells, (cell) => markOf(finding, cell, paint), paint),
+    ...blocks,
+    backtrace
+      ? [`  backtrace in ${backtrace.cell}`, ...barred(diffLines(backtrace.text, paint), paint)].join('\n')
+      : '',
+    advice,
+  ];
+}
+
+function markOf({ cells, tries }: Finding, { id, status: cellStatus }: CellRecord, paint: Paint): string | undefined {
+  const [status, { runs = 0, failures = 0 } = {}] = [cells[id], tries[id]];
+  if (status === undefined || status === 'missing') return cellStatus === 'error' ? paint('red', 'ERROR') : undefined;
+  if (status === 'passed') return paint('green', 'pass');
+  if (!isFailure(status)) return paint('yellow', status === 'skipped' ? 'skip' : status);
+  return paint(
+    'red',
+    (status === 'failed' ? 'FAIL' : status.toUpperCase()) + (failures < runs ? ` ${failures} of ${runs}` : ''),
+  );
+}

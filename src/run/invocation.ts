@@ -1,0 +1,61 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { maskCredentials } from '../core/error.js';
+import { loadMatrix, type Matrix, type Selectors } from '../matrix/definition.js';
+import { EXTENSIONS } from '../matrix/extensions.js';
+import { findProject } from '../matrix/project.js';
+import { parseSourceSpec } from '../matrix/source-spec.js';
+import type { Invocation, RunRecord } from '../store/record.js';
+
+const SELECTORS = ['file', 'php', 'arch', 'build', 'mode', 'ext', 'cell'] as const;
+
+/** What a run remembers of how it was asked for. */
+export function invocationOf(
+  { selectors }: Matrix,
+  { timeout, coverage }: Pick<Invocation, 'timeout' | 'coverage'>,
+): Invocation | undefined {
+  return selectors && { ...selectors, php: selectors.php?.map(maskCredentials), timeout, coverage };
+}
+
+export function hasSelectors(given: Selectors): boolean {
+  return SELECTORS.some((name) => given[name] !== undefined);
+}
+
+/** Loads a run's matrix again, with today's matrix file. The selectors in `given` replace the run's own. */
+export function reloadMatrix(record: RunRecord, given: Selectors & { readonly cwd: string }): Promise<Matrix> {
+  const then = record.invocation ?? inferInvocation(record, given.cwd);
+  // A run from another machine is taken to be about the folder that we are in.
+  const cwd = then.cwd !== undefined && existsSync(then.cwd) ? then.cwd : given.cwd;
+  const fromHere = (value: string): string => {
+    const spec = parseSourceSpec(value, given.cwd);
+    return 'path' in spec && cwd !== given.cwd ? spec.path : value;
+  };
+  return loadMatrix({
+    cwd,
+    file: given.file === undefined ? then.file : resolve(given.cwd, given.file),
+    php: given.php?.map(fromHere) ?? then.php,
+    arch: given.arch ?? then.arch,
+    build: given.build ?? then.build,
+    mode: given.mode ?? then.mode,
+    ext: given.ext ?? then.ext,
+    cell: given.cell ?? then.cell,
+    tests: then.tests,
+  });
+}
+
+/** For a run that has no `invocation`: selectors whose product holds all of its cells. */
+function inferInvocation({ cells, tests }: RunRecord, cwd: string): Invocation {
+  const distinct = (key: 'source' | 'arch' | 'build' | 'mode'): string[] => [
+    ...new Set(cells.map((cell) => cell[key])),
+  ];
+  const probed = cells.flatMap(({ facts }) => facts ?? []);
+  const ext = Object.entries(EXTENSIONS)
+    .filter(([name, { flags }]) => flags.length > 0 && probed.every(({ extensions }) => extensions.includes(name)))
+    .map(([name]) => name);
+  return {
+    cwd: findProject(cwd).root,
+    ...{ php: distinct('source'), arch: distinct('arch'), build: distinct('build'), mode: distinct('mode') },
+    ext: probed.length > 0 ? ext : undefined,
+    tests,
+  };
+}

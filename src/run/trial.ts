@@ -1,0 +1,58 @@
+import { asError } from '../core/error.js';
+import { readText } from '../source/tree.js';
+import { runPhpt } from '../suite/phpt.js';
+import type { Artefact, TestResult } from '../suite/result.js';
+import type { Workspace } from '../suite/workspace.js';
+import type { BuiltCell, Lab } from './lab.js';
+
+/** One try of a test, with the files that the runner wrote if it failed. */
+export type Attempt = TestResult & { readonly [kind in Artefact]?: Buffer };
+
+export interface Trial {
+  /** Only tests that got a result are here. */
+  readonly attempts: readonly Attempt[];
+  /** Why the runner or its container did not get through them all. */
+  readonly stopped?: Error;
+}
+
+export interface TrialJob {
+  /** Each test's path in the tree, to its name in results. */
+  readonly tests: ReadonlyMap<string, string>;
+  readonly capture?: boolean;
+  readonly onResult?: (result: TestResult) => void;
+}
+
+/** Runs tests once in a container that is kept, and records nothing. */
+export async function runTrial(lab: Lab, { source }: BuiltCell, workspace: Workspace, job: TrialJob): Promise<Trial> {
+  const { cores, timeout, signal } = lab.session;
+  const { tests, capture, onResult } = job;
+  if (tests.size === 0) return { attempts: [] };
+  const runner = (await readText(source.tree, 'run-tests.php')) ?? '';
+  const results: TestResult[] = [];
+  const files = new Map<string, Partial<Record<Artefact, Buffer>>>();
+  const running = cores.use(tests.size, signal, (jobs) =>
+    runPhpt(
+      workspace,
+      { tests, runner, jobs, timeout, capture },
+      {
+        log: () => {},
+        artefact: async (test, kind, content) => void files.set(test, { ...files.get(test), [kind]: content }),
+        result: (result) => {
+          if (result.status === 'missing') return;
+          results.push(result);
+          onResult?.(result);
+        },
+      },
+    ),
+  );
+  const stopped = await running.then(() => undefined, asError);
+  signal.throwIfAborted();
+  return { attempts: results.map((result) => ({ ...result, ...files.get(result.test) })), stopped };
+}
+
+/** Like `runTrial`, where anything short of a result for every test is an error. */
+export async function runWholeTrial(...args: Parameters<typeof runTrial>): Promise<readonly Attempt[]> {
+  const { attempts, stopped } = await runTrial(...args);
+  if (stopped) throw stopped;
+  return attempts;
+}

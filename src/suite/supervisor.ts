@@ -1,0 +1,29 @@
+// Our side of images/test/supervise.c.
+
+import { bytes } from '../core/quantity.js';
+import { describeSignal } from './signals.js';
+
+const OUTPUT_LIMIT = 8_000_000;
+
+/** How a script ended. */
+export interface Ending {
+  readonly ms: number;
+  readonly killed?: string;
+  readonly crashed?: string;
+  readonly exitCode?: number;
+}
+
+export function supervisorEnv(timeout: number): Record<string, string> {
+  return { PHPMATRIX_TIMEOUT: String(timeout), PHPMATRIX_OUTPUT_LIMIT: String(OUTPUT_LIMIT) };
+}
+
+/** Reads the fields of an END record. */
+export function endingOf([ms, how, number]: readonly string[]): Ending {
+  return {
+    ms: Number(ms) || 0,
+    ...(how === 'timeout' && { killed: `timed out after ${number} s` }),
+    ...(how === 'output' && { killed: `killed after printing more than ${bytes(Number(number))}` }),
+    ...(how === 'signal' && { crashed: describeSignal(Number(number)) }),
+    ...(how === 'exit' && { exitCode: Number(number) }),
+  };
+}

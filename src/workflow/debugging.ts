@@ -1,0 +1,38 @@
+import { packageFile } from '../core/package-files.js';
+import { plainFiles, readScripts } from '../engine/archive.js';
+import { SCRIPTS_DIR } from '../engine/layout.js';
+import type { BuiltCell, Lab } from '../run/lab.js';
+import { runWholeTrial } from '../run/trial.js';
+import type { Workspace } from '../suite/workspace.js';
+
+const CAPTURED = `${SCRIPTS_DIR}/captured`;
+
+/** Adds the scripts of `images/debug` to a container, and gives the environment that they need. */
+export async function equip(workspace: Workspace, cell: string, emulated: boolean): Promise<Record<string, string>> {
+  const ini = plainFiles([['php.ini', workspace.settings.map(iniLine).join('')]]);
+  await workspace.container.upload(SCRIPTS_DIR, [...(await readScripts(packageFile('images/debug'))), ...ini]);
+  return { ...workspace.env, PHPMATRIX_CELL: cell, PHPMATRIX_EMULATED: emulated ? '1' : '' };
+}
+
+/** What the CLI makes of a `-d` argument: it quotes a value that starts with anything but a letter, digit or quote. */
+export function iniLine(setting: string): string {
+  return `${setting.replace(/^([^=]*)=([^a-zA-Z0-9"'].*)$/s, '$1="$2"')}\n`;
+}
+
+/** Has the runner set a test up for rerun.sh, in an equipped container. Gives `false` if it never got to the script. */
+export async function captureTest(lab: Lab, built: BuiltCell, workspace: Workspace, path: string): Promise<boolean> {
+  await workspace.container.run(['rm', '-rf', CAPTURED]);
+  await runWholeTrial(lab, built, workspace, { tests: new Map([[path, path]]), capture: true });
+  return (await workspace.container.run(['find', SCRIPTS_DIR, '-path', `${CAPTURED}/command`])) !== '';
+}
+
+/** The C stack at which the captured test crashes, unless it does not crash under gdb. */
+export async function backtraceOf(
+  { container }: Workspace,
+  env: Record<string, string>,
+  timeout: number,
+): Promise<string | undefined> {
+  const output = await container.run([`${SCRIPTS_DIR}/backtrace.sh`, String(timeout + 30)], { env });
+  const frames = output.split('\n').filter((line) => /^(#\d+ |\(More stack frames)/.test(line));
+  return frames.join('\n').replace(/ at \/build\//g, ' at ') || undefined;
+}

@@ -1,0 +1,115 @@
+import { posix } from 'node:path';
+import { type Separation, separate } from '../analysis/cause.js';
+import { type Traits, traitsOf } from '../analysis/traits.js';
+import { allEnded } from '../core/all-ended.js';
+import { type CellError, errorData, PhpMatrixError } from '../core/error.js';
+import { CommandFailed } from '../engine/container.js';
+import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
+import { type Cell, namesOf } from '../matrix/cells.js';
+import type { Matrix } from '../matrix/definition.js';
+import { Lab } from '../run/lab.js';
+import { exclusionOf } from '../run/preparation.js';
+import { openSession, type SessionOptions } from '../run/session.js';
+import { cellStep, stepsOf } from '../run/steps.js';
+import type { Source } from '../source/fetch.js';
+import { NO_TESTS } from '../suite/selection.js';
+import { endingOf, supervisorEnv } from '../suite/supervisor.js';
+import { provenFacts, type Workspace } from '../suite/workspace.js';
+import type { Script } from './script.js';
+
+const FOLDER = 'phpmatrix-eval';
+
+/** What a script did. It has an exit code, or else a reason why not. */
+interface Outcome {
+  readonly output: Buffer;
+  readonly exitCode?: number;
+  readonly reason?: string;
+}
+
+/** Cells in which a script did the same, and what sets them apart from the rest. */
+export interface OutputGroup extends Outcome, Separation {
+  readonly cells: readonly string[];
+}
+
+export interface Evaluation {
+  readonly groups: readonly OutputGroup[];
+  readonly errors: readonly CellError[];
+}
+
+/** Runs a script in every cell, with the limits of a test. */
+export async function evaluate(matrix: Matrix, script: Script, options: SessionOptions): Promise<Evaluation> {
+  const session = await openSession(matrix, options);
+  const errors: CellError[] = [];
+  const outcomes = await Lab.use(session, { steps: stepsOf(session.cells, 'eval') }, async (lab) => {
+    const sources = await lab.fetch();
+    const attempt = (cell: Cell): Promise<(Outcome & { cell: Traits })[]> =>
+      evaluateIn(lab, cell, sources.get(cell.target.php), script).catch((error: unknown) => {
+        lab.steps.fail(cellStep(cell), error);
+        errors.push({ cell: cell.id, ...errorData(error) });
+        return [];
+      });
+    return (await allEnded(session.cells.map(attempt))).flat();
+  });
+  session.signal.throwIfAborted();
+  if (outcomes.length + errors.length === 0) {
+    throw new PhpMatrixError('suite', 'every cell was excluded', 'Check "exclude" in the matrix.');
+  }
+
+  const keyOf = ({ output, exitCode, reason }: Outcome): string => `${exitCode} ${reason} ${output.toString('latin1')}`;
+  const groups = [...new Map(outcomes.map((outcome) => [keyOf(outcome), outcome]))].map(
+    ([key, { output, exitCode, reason }]) => {
+      const where = (same: boolean): Traits[] =>
+        outcomes.filter((one) => (keyOf(one) === key) === same).map(({ cell }) => cell);
+      return {
+        cells: where(true).map(({ id }) => id),
+        output,
+        exitCode,
+        reason,
+        ...separate(where(true), where(false)),
+      };
+    },
+  );
+  return { groups, errors };
+}
+
+async function evaluateIn(
+  lab: Lab,
+  cell: Cell,
+  source: Source | Error | undefined,
+  script: Script,
+): Promise<(Outcome & { cell: Traits })[]> {
+  if (!source || source instanceof Error) throw source;
+  const { cores, timeout, signal } = lab.session;
+  const step = cellStep(cell);
+  const excluded = exclusionOf(cell, source);
+  if (excluded) {
+    lab.steps.finish(step, 'skipped', excluded);
+    return [];
+  }
+  const path = posix.join(FOLDER, script.name);
+  const copies = script.beside.map((file) => ({ ...file, path: posix.join(FOLDER, file.path) }));
+  const selection = { ...NO_TESTS, copies, edits: new Map([[path, script.content]]) };
+  const { image } = await lab.build(cell.target, source);
+  lab.steps.progress(step, { text: 'running' });
+  return lab.withWorkspace({ cell, source, selection, image }, async (workspace) => {
+    const facts = await provenFacts(workspace, cell);
+    const outcome = await cores.use(1, signal, () => runScript(workspace, `${TEST_DIR}/${path}`, timeout));
+    lab.steps.finish(step, outcome.exitCode === 0 ? 'ok' : 'failed', outcome.reason ?? `exit code ${outcome.exitCode}`);
+    return [{ ...outcome, cell: traitsOf(namesOf(cell), facts) }];
+  });
+}
+
+async function runScript({ container, iniArguments, env }: Workspace, path: string, timeout: number): Promise<Outcome> {
+  const chunks: Record<'stdout' | 'stderr', Buffer[]> = { stdout: [], stderr: [] };
+  const command = [`${SCRIPTS_DIR}/script.sh`, ...iniArguments, '-f', path];
+  try {
+    const options = { env: { ...env, ...supervisorEnv(timeout) }, cwd: posix.dirname(path) };
+    for await (const { stream, data } of container.exec(command, options)) chunks[stream].push(data);
+  } catch (error) {
+    if (!(error instanceof CommandFailed)) throw error;
+  }
+  const record = /^END\t(.*)/m.exec(Buffer.concat(chunks.stderr).toString())?.[1];
+  if (!record) throw new PhpMatrixError('suite', 'the script killed the process that watches it');
+  const { exitCode, killed, crashed } = endingOf(record.split('\t'));
+  return { output: Buffer.concat(chunks.stdout), exitCode, reason: killed ?? crashed };
+}

@@ -1,0 +1,179 @@
+import { type Explanation, explainer, passedOnRetry } from '../../analysis/explanation.js';
+import { type Finding, outcomesOf, type Writing } from '../../analysis/findings.js';
+import { traitsOf } from '../../analysis/traits.js';
+import { allEnded } from '../../core/all-ended.js';
+import { type CellError, errorData } from '../../core/error.js';
+import type { BuiltCell, Lab } from '../../run/lab.js';
+import type { Attempt } from '../../run/trial.js';
+import { type Run, readArtefact, readResultsByTest } from '../../store/run-reader.js';
+import { ARTEFACTS, isFailure, type TestResult } from '../../suite/result.js';
+import { pathOf, readTest } from '../../suite/test-files.js';
+import { type Answers, followUp, type Questions } from './follow-up.js';
+import { type Observation, objectionTo, type Proposal, propose } from './proposal.js';
+import { writeDrafts } from './write.js';
+
+export const EXPLAIN_STEP = { id: 'explain', title: 'explain' };
+const DEFAULT_TRIES = 3;
+/** Each takes seconds, and one bug tends to crash many tests. */
+const MAX_BACKTRACES = 10;
+
+export interface InvestigationOptions {
+  /** How often every test runs in each cell. By default, those that fail anywhere run three times. */
+  readonly repeat?: number;
+  readonly write?: boolean;
+  readonly split?: boolean;
+}
+
+export interface Investigation {
+  readonly tests: readonly Finding[];
+  /** What went wrong in a cell after its first try. */
+  readonly errors: readonly CellError[];
+}
+
+/** One test, as far as the first try shows. */
+interface Case {
+  readonly test: string;
+  readonly first: ReadonlyMap<string, Attempt>;
+  readonly seen: readonly Observation[];
+  readonly proposal: Proposal | undefined;
+}
+
+/** Takes the results of a first try to findings. `cells` are those that finished it. */
+export async function investigate(
+  lab: Lab,
+  run: Run,
+  cells: readonly BuiltCell[],
+  options: InvestigationOptions,
+): Promise<Investigation> {
+  const explain = explainer(run.record.cells);
+  const cases: Case[] = [];
+  for (const [test, results] of await readResultsByTest(run)) {
+    const first = new Map<string, Attempt>();
+    for (const [id, result] of results) first.set(id, await withArtefacts(run, id, result));
+    const explanation = explain(new Map([...first].map(([id, attempt]) => [id, [attempt]])));
+    const seen = explanation.verdict === 'platform' ? await observe(run, cells, first) : [];
+    cases.push({ test, first, seen, proposal: propose(explanation, seen, options.split === true) });
+  }
+
+  const answers = new Map<string, Answers>();
+  const errors: CellError[] = [];
+  const ask = async (built: BuiltCell): Promise<void> => {
+    const { id } = built.cell;
+    const say = (text: string): void => lab.steps.progress(EXPLAIN_STEP.id, { text: `${text} in ${id}` });
+    await followUp(lab, built, questionsFor(id, cases, run, options), say).then(
+      (found) => answers.set(id, found),
+      (error: unknown) => errors.push({ cell: id, ...errorData(error) }),
+    );
+  };
+  await allEnded(cells.map(ask));
+  lab.session.signal.throwIfAborted();
+
+  const tests: Finding[] = [];
+  for (const one of cases) {
+    const { test, first, seen } = one;
+    const again = (id: string): Attempt[] => answers.get(id)?.repeats.filter((attempt) => attempt.test === test) ?? [];
+    const tries = new Map([...first].map(([id, attempt]) => [id, [attempt, ...again(id)]]));
+    const explanation = explain(tries);
+    const proof = explanation.cause ? judge(one, run, answers) : {};
+    const [cell, text] =
+      [...answers].map(([id, found]) => [id, found.backtraces.get(test)]).find(([, found]) => found) ?? [];
+    const wantsFiles = (options.write || options.split) && explanation.verdict !== 'passes';
+    tests.push({
+      ...{ test, ...outcomesOf(tries), ...explanation, guard: proof.guard, noGuard: proof.noGuard },
+      ...(seen.some(({ content }) => !content.equals(seen[0]?.content ?? content)) && { filesDiffer: true }),
+      ...(cell && text && { backtrace: { cell, text } }),
+      ...(wantsFiles && (await write(one, explanation, proof, cells, lab, run))),
+    });
+  }
+  return { tests, errors };
+}
+
+async function withArtefacts(run: Run, cell: string, result: TestResult): Promise<Attempt> {
+  if (!isFailure(result.status)) return result;
+  const files = await Promise.all(
+    ARTEFACTS.map(async (kind) => [kind, await readArtefact(run, cell, result.test, kind)]),
+  );
+  return { ...result, ...Object.fromEntries(files) };
+}
+
+/** Nothing is observed of a redirected test, whose file is shared with other drivers. */
+async function observe(run: Run, cells: readonly BuiltCell[], results: Case['first']): Promise<Observation[]> {
+  const seen: Observation[] = [];
+  for (const { cell, source, selection } of cells) {
+    const [record, first] = [run.record.cells.find(({ id }) => id === cell.id), results.get(cell.id)];
+    const path = first && pathOf(selection, first.test);
+    const content = path && (await readTest(source.tree, selection, path));
+    if (record?.facts && first && content) seen.push({ cell: traitsOf(record, record.facts), content, first });
+  }
+  return seen;
+}
+
+function questionsFor(
+  id: string,
+  cases: readonly Case[],
+  { record }: Run,
+  { repeat }: InvestigationOptions,
+): Questions {
+  const isEmulated = (cell: string): boolean => record.cells.some((one) => one.id === cell && one.facts?.emulated);
+  const isDoubtful = ({ first }: Case): boolean =>
+    [...first.values()].some((one) => isFailure(one.status) || passedOnRetry(one));
+  const crashes = cases.flatMap(({ test, first }) => {
+    const where = [...first].filter(([, { reason }]) => reason?.startsWith('crashed')).map(([cell]) => cell);
+    const cell = where.find((one) => !isEmulated(one)) ?? where[0];
+    return cell ? [{ test, cell }] : [];
+  });
+  const ran = cases.filter(({ first }) => (first.get(id)?.status ?? 'skipped') !== 'skipped');
+  return {
+    // Cells that passed are repeated too: a flaky test may have passed there by luck.
+    repeat: ran.filter((one) => repeat !== undefined || isDoubtful(one)).map(({ test }) => test),
+    rounds: (repeat ?? DEFAULT_TRIES) - 1,
+    crashes: crashes.slice(0, MAX_BACKTRACES).flatMap(({ test, cell }) => (cell === id ? [test] : [])),
+    emulated: isEmulated(id),
+    drafts: new Map(cases.map(({ test, proposal }) => [test, proposal?.drafts.get(id) ?? []])),
+  };
+}
+
+interface Proof {
+  readonly guard?: string;
+  readonly noGuard?: string;
+  /** What is wrong with the twin alone. */
+  readonly noTwin?: string;
+}
+
+function judge({ test, seen, proposal }: Case, { record }: Run, answers: ReadonlyMap<string, Answers>): Proof {
+  if (seen.length === 0) return { noGuard: 'a redirected test shares its file with other drivers' };
+  if (!proposal) return { noGuard: 'a test cannot see that from inside PHP' };
+  const unfinished = record.cells.find(({ id }) => !answers.has(id));
+  if (unfinished) return { noGuard: `none could be tried in ${unfinished.id}` };
+  const objection = (isOwn: boolean): string | undefined =>
+    [...proposal.drafts]
+      .flatMap(([id, drafts]) => drafts.filter(({ name }) => (name === test) === isOwn).map((draft) => ({ id, draft })))
+      .map(({ id, draft }) =>
+        objectionTo(draft, id, answers.get(id)?.drafts.find((one) => one.test === draft.name)?.status),
+      )
+      .find(Boolean);
+  const own = objection(true);
+  return own
+    ? { noGuard: `with ${proposal.guard}, ${own}` }
+    : { guard: proposal.guard, noTwin: proposal.unsplit ?? objection(false) };
+}
+
+async function write(
+  { test, seen, proposal }: Case,
+  { verdict }: Explanation,
+  proof: Proof,
+  cells: readonly BuiltCell[],
+  lab: Lab,
+  run: Run,
+): Promise<Writing> {
+  if (verdict !== 'platform') return { notWritten: 'only a test that fails in some cells, every time, gets a guard' };
+  if (!proof.guard) return { notWritten: 'there is no proven guard' };
+  if (proof.noTwin) return { notWritten: `it cannot be split: ${proof.noTwin}` };
+  const versions = seen
+    .filter(({ first }) => isFailure(first.status))
+    .flatMap(({ cell, content }) => {
+      const built = cells.find((one) => one.cell.id === cell.id);
+      return built ? [{ built, content, drafts: proposal?.drafts.get(cell.id) ?? [] }] : [];
+    });
+  return writeDrafts(test, versions, lab.session.matrix.project, run.folder);
+}

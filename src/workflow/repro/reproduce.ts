@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import type { ReproReport } from '../../analysis/findings.js';
+import { writeAtomically } from '../../core/atomic-file.js';
+import { EXIT } from '../../core/error.js';
+import { count } from '../../core/quantity.js';
+import type { Matrix } from '../../matrix/definition.js';
+import { invocationOf } from '../../run/invocation.js';
+import { Journal } from '../../run/journal.js';
+import { type BuiltCell, Lab } from '../../run/lab.js';
+import { type Prepared, type Select, selectForAll, selectionOf } from '../../run/preparation.js';
+import { recordCells } from '../../run/run.js';
+import { openSession, type SessionOptions } from '../../run/session.js';
+import { stepsOf } from '../../run/steps.js';
+import { reprosFolder } from '../../store/paths.js';
+import type { Run } from '../../store/run-reader.js';
+import { RunWriter } from '../../store/run-writer.js';
+import { isFailure } from '../../suite/result.js';
+import { unguarded } from '../../suite/test-files.js';
+import { UNGUARDED_MEMORY } from '../../suite/workspace.js';
+import { EXPLAIN_STEP, type InvestigationOptions, investigate } from './investigation.js';
+
+/** Tests that were asked for by something other than patterns. */
+export interface Wanted {
+  readonly select: Select;
+  /** Those that no source given to `select` had. */
+  readonly notFound: () => readonly string[];
+}
+
+export interface ReproOptions extends SessionOptions, InvestigationOptions {
+  readonly out?: string;
+  readonly ignoreSkipif?: boolean;
+  readonly wanted?: Wanted;
+}
+
+export interface Repro {
+  readonly report: ReproReport;
+  /** The first try. */
+  readonly run: Run;
+  /** With these, a shell can follow in the very build that was tested. */
+  readonly lab: Lab;
+  readonly cells: readonly BuiltCell[];
+}
+
+/** Runs a few tests in every cell, repeats what fails, and explains it. */
+export async function reproduce(matrix: Matrix, options: ReproOptions): Promise<Repro> {
+  const { out, ignoreSkipif, wanted } = options;
+  const session = await openSession(matrix, options);
+  const { root } = matrix.project;
+  const writer = await RunWriter.create(root, out, session.warn, reprosFolder(root));
+  const invocation = invocationOf(matrix, { timeout: options.timeout, coverage: false });
+  const journal = new Journal(writer, session.cells, matrix.tests.values, session.warnings, { invocation });
+  await journal.save();
+
+  const steps = [...stepsOf(session.cells), EXPLAIN_STEP];
+  return Lab.use(
+    session,
+    { steps, folder: writer.folder, memory: ignoreSkipif ? UNGUARDED_MEMORY : undefined },
+    async (lab) => {
+      const select = wanted?.select ?? selectionOf(matrix);
+      const bare: Select = async (tree) => unguarded(tree, await select(tree));
+      const sources = await selectForAll(await lab.fetch(), ignoreSkipif ? bare : select, session.warn);
+      const run = await recordCells(lab, journal, sources, { ...matrix.coverage, enabled: false });
+      session.signal.throwIfAborted();
+
+      const cells = finishedCells(lab, run, sources);
+      const { tests, errors } = await lab.steps.follow(
+        EXPLAIN_STEP.id,
+        investigate(lab, run, cells, options),
+        (found) => count(found.tests.length, 'test'),
+      );
+      const notFound = cells.length > 0 ? (wanted?.notFound() ?? []) : [];
+      const incomplete = run.record.status === 'incomplete' || errors.length + notFound.length > 0;
+      const failed = tests.some((test) => Object.values(test.cells).some(isFailure));
+      const firstErrors = run.record.cells.flatMap(({ id, error }) => (error ? [{ cell: id, ...error }] : []));
+      const status = incomplete ? 'incomplete' : failed ? 'failed' : 'passed';
+      const report: ReproReport = { status, tests, errors: [...firstErrors, ...errors], notFound, folder: run.folder };
+      await writeAtomically(join(run.folder, 'repro.json'), `${JSON.stringify(report, null, 2)}\n`);
+      return { report, run, lab, cells };
+    },
+  );
+}
+
+export function exitCodeOfRepro({ status }: ReproReport): number {
+  return EXIT[status];
+}
+
+function finishedCells(lab: Lab, { record }: Run, sources: ReadonlyMap<string, Prepared | Error>): BuiltCell[] {
+  return lab.session.cells.flatMap((cell) => {
+    const { status, compile } = record.cells.find(({ id }) => id === cell.id) ?? {};
+    const prepared = sources.get(cell.target.php);
+    const finished =
+      (status === 'passed' || status === 'failed') && compile && prepared && !(prepared instanceof Error);
+    return finished ? [{ ...prepared, cell, image: compile.image }] : [];
+  });
+}

@@ -1,0 +1,55 @@
+import { locateTest } from '../../ci/locate.js';
+import { PhpMatrixError } from '../../core/error.js';
+import { sample } from '../../core/quantity.js';
+import type { Matrix } from '../../matrix/definition.js';
+import { selectionOf } from '../../run/preparation.js';
+import { type Run, readResultsByTest } from '../../store/run-reader.js';
+import { driverOf, isFailure } from '../../suite/result.js';
+import { narrowed, type Selection, selectTests } from '../../suite/selection.js';
+import type { Wanted } from './reproduce.js';
+
+/** Tests by the paths that another machine had for them. They are looked for in each tree, and below `cwd` and the project. */
+export function wantedByPath(paths: readonly string[], { project }: Matrix, cwd: string): Wanted {
+  const missing = new Set(paths);
+  return {
+    notFound: () => [...missing],
+    select: (tree) => {
+      const inTree = new Set(tree.testFiles);
+      const values = paths.flatMap((path) => {
+        const pattern = locateTest(path, inTree, [cwd, project.root]);
+        if (pattern) missing.delete(path);
+        return pattern ?? [];
+      });
+      if (values.length === 0) throw noneOf(paths);
+      return selectTests({ values, folder: cwd }, tree, project.root);
+    },
+  };
+}
+
+/** The failures of one of our own runs. `matrix` is that run's. */
+export async function wantedFromRun(run: Run, matrix: Matrix): Promise<Wanted> {
+  const failed = [...(await readResultsByTest(run))].filter(([, results]) =>
+    [...results.values()].some(({ status }) => isFailure(status)),
+  );
+  const names = new Set(failed.map(([test]) => driverOf(test)));
+  if (names.size === 0) {
+    const hint =
+      run.record.status === 'incomplete' ? 'It did not finish. "phpmatrix run --failed" runs what is left.' : undefined;
+    throw new PhpMatrixError('usage', `the run ${run.record.id} has no failed test`, hint);
+  }
+  const missing = new Set(names);
+  return {
+    notFound: () => [...missing],
+    select: (tree): Selection => {
+      const selection = narrowed(selectionOf(matrix)(tree), (name) => names.has(name));
+      for (const name of selection.tests.values()) missing.delete(name);
+      if (selection.tests.size === 0) throw noneOf([...names]);
+      return { ...selection, unmatched: [] };
+    },
+  };
+}
+
+function noneOf(tests: readonly string[]): PhpMatrixError {
+  const hint = 'Run this in the checkout that failed, or name its source, as in "--php pr:12413".';
+  return new PhpMatrixError('suite', `neither this PHP nor this folder has ${sample(tests)}`, hint);
+}

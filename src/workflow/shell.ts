@@ -1,0 +1,95 @@
+import type { Readable } from 'node:stream';
+import { PhpMatrixError } from '../core/error.js';
+import { CommandFailed } from '../engine/container.js';
+import { SCRIPTS_DIR } from '../engine/layout.js';
+import { sizeOf, type Terminal } from '../engine/terminal.js';
+import type { Matrix } from '../matrix/definition.js';
+import { type BuiltCell, Lab } from '../run/lab.js';
+import { exclusionOf } from '../run/preparation.js';
+import { openSession, type SessionOptions } from '../run/session.js';
+import { cellStep, stepsOf } from '../run/steps.js';
+import type { BinaryFacts } from '../suite/facts.js';
+import { selectTests } from '../suite/selection.js';
+import { provenFacts, type Workspace } from '../suite/workspace.js';
+import { captureTest, equip } from './debugging.js';
+
+/** A container that is ready for the user. Each way in gives the command's exit code. */
+export interface Shell {
+  readonly cell: string;
+  readonly facts: BinaryFacts;
+  /** Whether `rerun` has a test to run. */
+  readonly captured: boolean;
+  onTerminal(command: readonly string[], terminal: Terminal, term: string): Promise<number>;
+  onPipes(command: readonly string[], pipes: Pipes): Promise<number>;
+}
+
+export interface Pipes {
+  readonly stdin?: Readable;
+  readonly stdout: NodeJS.WritableStream;
+  readonly stderr: NodeJS.WritableStream;
+}
+
+/** Builds the matrix's one cell and lends it to `work`, with the user's own tests copied in. All steps have ended by then. */
+export async function withShell<T>(
+  matrix: Matrix,
+  options: SessionOptions,
+  work: (shell: Shell) => Promise<T>,
+): Promise<T> {
+  const session = await openSession(matrix, options);
+  return Lab.use(session, { steps: stepsOf(session.cells, 'shell') }, async (lab) => {
+    const [cell] = session.cells;
+    const source = cell && (await lab.fetch()).get(cell.target.php);
+    if (!cell || !source || source instanceof Error) throw source;
+    const excluded = exclusionOf(cell, source);
+    if (excluded) throw new PhpMatrixError('usage', `${cell.id} is ${excluded}`, 'Check "exclude" in the matrix.');
+    const selection = selectTests(matrix.tests, source.tree, matrix.project.root);
+    const { image } = await lab.build(cell.target, source);
+    return enterCell(lab, { cell, source, selection, image }, undefined, work);
+  });
+}
+
+/** `test` is the path in the tree of a test to make ready. */
+export function enterCell<T>(
+  lab: Lab,
+  built: BuiltCell,
+  test: string | undefined,
+  work: (shell: Shell) => Promise<T>,
+): Promise<T> {
+  const { cell } = built;
+  lab.steps.progress(cellStep(cell), { text: 'starting' });
+  return lab.withWorkspace(built, async (workspace) => {
+    const facts = await provenFacts(workspace, cell);
+    const env = await equip(workspace, cell.id, facts.emulated);
+    const captured = test !== undefined && (await captureTest(lab, built, workspace, test));
+    lab.steps.finish(cellStep(cell), 'ok', 'ready');
+    lab.steps.finishRest();
+    return work({
+      ...{ cell: cell.id, facts, captured },
+      onTerminal: (command, terminal, term) => {
+        const { w, h } = sizeOf(terminal);
+        const screen = { TERM: term, LANG: 'C.UTF-8', PHPMATRIX_ROWS: String(h), PHPMATRIX_COLUMNS: String(w) };
+        return workspace.container.interact([`${SCRIPTS_DIR}/shell.sh`, ...command], { ...screen, ...env }, terminal);
+      },
+      onPipes: (command, pipes) => pipeThrough(workspace, [`${SCRIPTS_DIR}/shell.sh`, ...command], env, pipes),
+    });
+  });
+}
+
+async function pipeThrough(
+  { container }: Workspace,
+  command: string[],
+  env: Record<string, string>,
+  pipes: Pipes,
+): Promise<number> {
+  try {
+    for await (const { stream, data } of container.exec(command, { env, input: pipes.stdin })) {
+      const failure = await new Promise((resolve) => pipes[stream].write(data, resolve));
+      // The reader has left, as `head` does. A local command would die of SIGPIPE.
+      if (failure) return 141;
+    }
+    return 0;
+  } catch (error) {
+    if (error instanceof CommandFailed) return error.status;
+    throw error;
+  }
+}

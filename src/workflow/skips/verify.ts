@@ -1,0 +1,111 @@
+import { type Check, isSteadyPass, summarise, type Verification } from '../../analysis/verification.js';
+import { allEnded } from '../../core/all-ended.js';
+import { type CellError, errorData } from '../../core/error.js';
+import { count } from '../../core/quantity.js';
+import type { Cell } from '../../matrix/cells.js';
+import type { Matrix } from '../../matrix/definition.js';
+import { findSection, parsePhpt } from '../../phpt/sections.js';
+import { Lab } from '../../run/lab.js';
+import { type Prepared, selectForAll, selectionOf } from '../../run/preparation.js';
+import { cellsAmong } from '../../run/rerun.js';
+import { openSession, type SessionOptions } from '../../run/session.js';
+import { cellStep, stepsOf } from '../../run/steps.js';
+import { type Run, readResults } from '../../store/run-reader.js';
+import type { TestResult } from '../../suite/result.js';
+import { narrowed } from '../../suite/selection.js';
+import { unguarded } from '../../suite/test-files.js';
+import { UNGUARDED_MEMORY } from '../../suite/workspace.js';
+import { ordeal } from './ordeal.js';
+
+export const DEFAULT_TRIES = 3;
+/** Shorter than a run's, because without their guards many tests never end. */
+export const DEFAULT_TIMEOUT = 20;
+
+export interface VerifyOptions extends SessionOptions {
+  readonly repeat?: number;
+  /** Whether every cell of the run that skipped something must still be in the matrix. */
+  readonly strict: boolean;
+}
+
+/** Runs each test that a SKIPIF skipped again without it, in the cells where it was skipped. */
+export async function verifySkips(
+  run: Run,
+  loadMatrix: () => Promise<Matrix>,
+  options: VerifyOptions,
+): Promise<Verification> {
+  const { repeat: tries = DEFAULT_TRIES, timeout = DEFAULT_TIMEOUT, strict } = options;
+  const skips = new Map<string, TestResult[]>();
+  for (const { id } of run.record.cells) {
+    const skipped = (await readResults(run, id)).filter(({ status }) => status === 'skipped');
+    const byGuard = skipped.filter(({ reason }) => !/^Required extensions? missing/.test(reason ?? ''));
+    if (byGuard.length > 0) skips.set(id, byGuard);
+  }
+  if (skips.size === 0) return { tries, ...summarise([]), errors: [], warnings: [] };
+
+  const matrix = await loadMatrix();
+  const session = await openSession(matrix, { ...options, timeout }, (planned) =>
+    cellsAmong(planned, [...skips.keys()], run.record.id, strict),
+  );
+  const errors: CellError[] = [];
+  const checks = await Lab.use(
+    session,
+    { steps: stepsOf(session.cells, 'verify'), memory: UNGUARDED_MEMORY },
+    async (lab) => {
+      const sources = await selectForAll(await lab.fetch(), selectionOf(matrix), session.warn);
+      const attempt = (cell: Cell): Promise<Check[]> =>
+        checkCell(lab, run, cell, sources.get(cell.target.php), skips.get(cell.id) ?? [], tries).catch(
+          (error: unknown) => {
+            lab.steps.fail(cellStep(cell), error);
+            errors.push({ cell: cell.id, ...errorData(error) });
+            return [];
+          },
+        );
+      return (await allEnded(session.cells.map(attempt))).flat();
+    },
+  );
+  session.signal.throwIfAborted();
+  return { tries, ...summarise(checks), errors, warnings: [...new Set(session.warnings)] };
+}
+
+async function checkCell(
+  lab: Lab,
+  { record }: Run,
+  cell: Cell,
+  prepared: Prepared | Error | undefined,
+  skips: readonly TestResult[],
+  tries: number,
+): Promise<Check[]> {
+  if (!prepared || prepared instanceof Error) throw prepared;
+  const { source } = prepared;
+  const then = record.cells.find(({ id }) => id === cell.id)?.facts;
+  const { commit, checksum } = source.tree.revision;
+  if (then && (then.checksum ?? then.commit) !== (checksum ?? commit)) {
+    lab.session.warn(`${cell.target.php} has changed since the run, and its guards were tried as it is now`);
+  }
+
+  const names = new Set(skips.map(({ test }) => test));
+  const bare = await unguarded(
+    source.tree,
+    narrowed(prepared.selection, (name) => names.has(name)),
+  );
+  const isTriable = ([path]: readonly [string, string]): boolean => {
+    const content = bare.edits?.get(path);
+    return content !== undefined && !findSection(parsePhpt(content), 'REDIRECTTEST');
+  };
+  const selection = { ...bare, tests: new Map([...bare.tests].filter(isTriable)) };
+  const total = selection.tests.size;
+  let results = new Map<string, TestResult>();
+  if (total > 0) {
+    const { image } = await lab.build(cell.target, source);
+    const progress = (done: number): void =>
+      lab.steps.progress(cellStep(cell), { text: 'without guards', done, total });
+    progress(0);
+    results = await ordeal(lab, { cell, source, selection, image }, tries, progress);
+  }
+  lab.steps.finish(
+    cellStep(cell),
+    'ok',
+    `${[...results.values()].filter(isSteadyPass).length} of ${count(total, 'test')} passed without a guard`,
+  );
+  return skips.map((skip) => ({ cell: cell.id, skip, result: results.get(skip.test) }));
+}
