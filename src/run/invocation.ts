@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import semver from 'semver';
 import { maskCredentials } from '../core/error.js';
 import { loadMatrix, type Matrix, type Selectors } from '../matrix/definition.js';
 import { EXTENSIONS } from '../matrix/extensions.js';
@@ -50,7 +51,10 @@ function inferInvocation({ cells, tests }: RunRecord, cwd: string): Invocation {
   ];
   const probed = cells.flatMap(({ facts }) => facts ?? []);
   const ext = Object.entries(EXTENSIONS)
-    .filter(([name, { flags }]) => flags.length > 0 && probed.every(({ extensions }) => extensions.includes(name)))
+    .filter(([name]) => probed.every(({ extensions }) => extensions.includes(name)))
+    .filter(
+      ([, { flags, alwaysFrom }]) => flags.length > 0 && !probed.every(({ version }) => isFrom(version, alwaysFrom)),
+    )
     .map(([name]) => name);
   return {
     cwd: findProject(cwd).root,
@@ -58,4 +62,8 @@ function inferInvocation({ cells, tests }: RunRecord, cwd: string): Invocation {
     ext: probed.length > 0 ? ext : undefined,
     tests,
   };
+}
+
+function isFrom(version: string, first: string | undefined): boolean {
+  return first !== undefined && semver.satisfies(semver.coerce(version) ?? '', `>=${first}`);
 }
