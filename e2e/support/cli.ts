@@ -37,7 +37,9 @@ export function start(cwd: string, args: string[], { env, program = PHPMATRIX }:
 }
 
 export function phpmatrix(cwd: string, args: string[], options?: Options) {
-  return start(cwd, args, options).ended;
+  const { child, ended } = start(cwd, args, options);
+  child.stdin.end();
+  return ended;
 }
 
 /** Runs `phpmatrix run`, and opens the run that it left. */
