@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../src/core/package-files.js';
@@ -11,6 +11,15 @@ const QUICKSTART = ['--php', 'debian:8.2', '--arch', 'amd64,i386'];
 const npm = (cwd: string, ...args: string[]) =>
   execFileSync('npm', [...args, '--loglevel=error'], { cwd, stdio: 'pipe' }).toString();
 
+/** Packing builds the package anew, which other tests must not see. */
+function copyOfProject() {
+  const copy = tempFolder();
+  for (const path of git(packageFile('.'), 'ls-files', '--cached', '--others', '--exclude-standard').split('\n')) {
+    if (existsSync(packageFile(path))) cpSync(packageFile(path), join(copy, path));
+  }
+  return copy;
+}
+
 function install(from: string) {
   const cwd = tempFolder({ 'package.json': '{}' });
   npm(cwd, 'install', '--prefer-offline', from);
@@ -18,8 +27,9 @@ function install(from: string) {
 }
 
 test("installed from npm pack, the quickstart gives run-tests.php's own results and merged coverage", async () => {
-  const packed = tempFolder();
-  const name = npm(packageFile('.'), 'pack', '--pack-destination', packed).trim().split('\n').at(-1) ?? '';
+  const packed = copyOfProject();
+  symlinkSync(packageFile('node_modules'), join(packed, 'node_modules'));
+  const name = npm(packed, 'pack').trim().split('\n').at(-1) ?? '';
   const { cwd, program } = install(join(packed, name));
   const result = await run(cwd, [...QUICKSTART, 'ext/date'], { program });
   expect(result.code, result.log).toBe(0);
@@ -56,10 +66,7 @@ test("installed from npm pack, the quickstart gives run-tests.php's own results 
 });
 
 test('installed from a git URL, it finds the test that fails only on 32-bit', async () => {
-  const repository = tempFolder();
-  for (const path of git(packageFile('.'), 'ls-files', '--cached', '--others', '--exclude-standard').split('\n')) {
-    if (existsSync(packageFile(path))) cpSync(packageFile(path), join(repository, path));
-  }
+  const repository = copyOfProject();
   commitAll(repository);
   const { cwd, program } = install(`git+file://${repository}`);
   const result = await run(cwd, [...QUICKSTART, '--no-coverage', join(CASES, 'platform')], { program });

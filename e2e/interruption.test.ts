@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { readRun } from '../src/index.js';
 import { tempFolder } from '../src/testing/folders.js';
-import { cellFile, PHPMATRIX, phpt, start, statusLines } from './support/cli.js';
+import { cellFile, phpmatrix, phpt, start, statusLines } from './support/cli.js';
 import { containerIds, docker } from './support/engine.js';
+import { onTerminal } from './support/terminal.js';
 
 const ARGS = ['run', '--php', 'debian:8.2', '--arch', 'amd64', '--jobs', '1', '.'];
 const PATIENCE = { timeout: 10 * 60_000, interval: 100 };
@@ -20,15 +21,7 @@ async function startAndHang(launch = (cwd: string) => start(cwd, ARGS)) {
 }
 
 test('Ctrl-C on a terminal removes the container and keeps the results so far', async () => {
-  const command = `stty cols 120 rows 40; exec ${[...PHPMATRIX, ...ARGS].map((word) => `'${word}'`).join(' ')}`;
-  const terminal =
-    process.platform === 'linux'
-      ? ['script', '-qec', command, '/dev/null']
-      : ['script', '-q', '/dev/null', 'sh', '-c', command];
-  const env = { TERM: 'xterm', NO_COLOR: '1', SHELL: '/bin/sh' };
-  const { child, output, ended, opened, ours } = await startAndHang((cwd) =>
-    start(cwd, [], { program: terminal, env }),
-  );
+  const { child, output, ended, opened, ours } = await startAndHang((cwd) => onTerminal(cwd, ARGS));
   await expect.poll(() => output.out, { timeout: 30_000 }).toMatch(/test +8\.2-amd64 +testing 1\/2, 1 failed/);
   child.stdin.write('\x03');
   const { code, out } = await ended;
@@ -58,4 +51,25 @@ test('a container that is killed makes the run incomplete', async () => {
   const { code, out } = await ended;
   expect([code, out]).toEqual([3, expect.stringMatching(/container stopped|was killed/)]);
   expect(await statusLines(await opened(), '8.2-amd64')).toEqual(['failed\t1.phpt', 'missing\t2.phpt']);
+});
+
+test('an audit that is interrupted reports nothing, and leaves no container', async () => {
+  const cwd = tempFolder({ '1.phpt': phpt('sleep(9999);', '', "--SKIPIF--\n<?php die('skip');\n") });
+  await phpmatrix(cwd, [...ARGS, '--no-coverage']);
+  const before = await containerIds();
+  const { child, ended } = start(cwd, ['skips', '--verify']);
+  await expect.poll(async () => (await containerIds()).length, PATIENCE).toBe(before.length + 1);
+  child.kill('SIGINT');
+  expect([await ended, await containerIds()]).toMatchObject([{ code: 130, out: '' }, before]);
+});
+
+test('a shell whose container is killed says so, and gives the terminal back', async () => {
+  const before = await containerIds();
+  const shell = onTerminal(tempFolder(), ['shell', '8.2-amd64', '--php', 'debian:8.2']);
+  await shell.see(/\/php\$ /, PATIENCE.timeout);
+  await docker.getContainer((await containerIds()).filter((id) => !before.includes(id))[0]).kill();
+  const { code, out } = await shell.ended;
+  // The engine may still know that the shell died of SIGKILL.
+  expect(code === 137 || (code === 3 && out.includes('the container stopped')), out).toBe(true);
+  expect(out).toMatch(/ icanon /);
 });

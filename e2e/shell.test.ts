@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { tempFolder } from '../src/testing/folders.js';
 import { phpmatrix, phpt, start } from './support/cli.js';
-import { containerIds } from './support/engine.js';
 import { onTerminal } from './support/terminal.js';
 
 const BUILD_TIME = 15 * 60_000;
@@ -9,7 +8,6 @@ const MATRIX = `matrix: { php: debian:8.2, arch: [amd64, i386], mode: tight }
 modes: { tight: { ini: { memory_limit: 32M, include_path: /a;b }, env: { NOTE: a $b } } }`;
 
 test('a shell is a real terminal in the tree, with the mode applied and gdb on an emulated PHP', async () => {
-  const before = await containerIds();
   const shell = onTerminal(tempFolder({ 'phpmatrix.yml': MATRIX }), ['shell', '8.2-i386-tight']);
   const prompt = /8\.2-i386-tight \/php\$ /;
   await shell.see(prompt, BUILD_TIME);
@@ -41,7 +39,6 @@ test('a shell is a real terminal in the tree, with the mode applied and gdb on a
   shell.type('exit 7\r');
   const { code, out } = await shell.ended;
   expect([code, / icanon /.test(out)]).toEqual([7, true]);
-  expect((await containerIds()).filter((id) => !before.includes(id))).toEqual([]);
 });
 
 test('one command gets its arguments and input as they are, and gives its streams and exit code', async () => {

@@ -1,3 +1,4 @@
+import { EXTENSIONS } from '../matrix/extensions.js';
 import type { Clause } from '../phpt/clauses.js';
 import type { Endian } from '../platform/platforms.js';
 import type { BinaryFacts } from '../suite/facts.js';
@@ -42,6 +43,8 @@ function needsOfCondition(condition: string): Need[] | undefined {
   if (/^(PHP_DEBUG|ZEND_DEBUG_BUILD)$/.test(inner)) return [{ kind: 'debug', value: negated }];
   const [, call, name = ''] = /^(extension_loaded|getenv)\('([\w -]+)'\)$/i.exec(inner) ?? [];
   if (call && negated) return [call.toLowerCase() === 'getenv' ? { kind: 'env', value: name } : extension(name)];
+  const owner = /^function_exists\('(\w+?)_\w+'\)$/i.exec(inner)?.[1];
+  if (negated && owner && Object.hasOwn(EXTENSIONS, owner)) return [extension(owner)];
   const system = OTHER_SYSTEM.exec(condition);
   return system ? [{ kind: 'system', value: system[1] ?? system[2] ?? '' }] : undefined;
 }

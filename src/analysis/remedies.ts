@@ -40,6 +40,8 @@ export function lackOf(sightings: readonly Sighting[]): Need[] | undefined {
 
 function canBeHad({ kind, value }: Need): boolean {
   if (kind === 'extension') return Object.hasOwn(EXTENSIONS, value) && !NEED_A_SERVER.includes(value);
+  // The runner sets TEST_PHPDBG_EXECUTABLE and its like, if it finds the binary.
+  if (kind === 'env') return !value.startsWith('TEST_PHP');
   return kind !== 'system' && kind !== 'impossible';
 }
 

@@ -41,6 +41,8 @@ test('ranks the changes that would run the most, and promises none for a test th
     server: { extensions: ['mysqli'], in: [missing('mysqli')] },
     foreign: { extensions: ['redis'], in: [missing('redis')] },
     locale: { skipif: guard('!setlocale(LC_ALL, "de")', 'locale') + ONLY_32, in: ['locale'] },
+    phpdbg: { skipif: guard('!getenv("TEST_PHPDBG_EXECUTABLE")', 'phpdbg'), in: ['phpdbg'] },
+    fork: { skipif: guard('!function_exists("pcntl_fork")', 'no fork'), in: ['no fork'] },
     runs: { in: [null] },
   });
   expect(changes).toEqual([
@@ -50,12 +52,14 @@ test('ranks the changes that would run the most, and promises none for a test th
     { change: 'add i386 and the gmp extension', tests: 1 },
     { change: 'add the dom extension', tests: 1 },
     { change: 'add the gmp extension', tests: 1 },
+    { change: 'add the pcntl extension', tests: 1 },
   ]);
   expect(neverRun.filter(({ change }) => !change).map(({ test }) => test)).toEqual([
     'windows',
     'server',
     'foreign',
     'locale',
+    'phpdbg',
   ]);
 });
 

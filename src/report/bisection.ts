@@ -1,5 +1,5 @@
+import type { Bisection, BisectStep, Commit } from '../analysis/bisection.js';
 import { count } from '../core/quantity.js';
-import type { Bisection, BisectStep, Commit } from '../workflow/bisect/bisect.js';
 import { barred, diffLines, paragraphs, warningLines } from './blocks.js';
 import { type Paint, printable, table } from './text.js';
 

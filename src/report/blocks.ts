@@ -3,12 +3,23 @@
 import { relative } from 'node:path';
 import { type CellError, indent } from '../core/error.js';
 import { count } from '../core/quantity.js';
-import { type Paint, printable } from './text.js';
+import { type Paint, printable, table } from './text.js';
 
 const SHOWN = { lines: 30, lineLength: 300 };
 
 export function paragraphs(parts: readonly (string | false | undefined)[]): string {
   return `${parts.filter(Boolean).join('\n\n')}\n`;
+}
+
+/** Lines under a title, or nothing if there are none. */
+export function section(title: string, lines: readonly string[], paint: Paint): string | false {
+  return lines.length > 0 && [paint('bold', title), ...lines].join('\n');
+}
+
+/** Text from tests, aligned in columns, a line for each row. */
+export function rows(cells: readonly (readonly string[])[]): string[] {
+  if (cells.length === 0) return [];
+  return table(cells.map((row) => row.map((text) => printable(text).replaceAll('\n', ' ')))).split('\n');
 }
 
 /** A path from `cwd`, if it is below that. */
@@ -36,10 +47,10 @@ export function diffLines(diff: string | undefined, paint: Paint): string[] {
 
 /** Rows of `Label  text`, where further lines of the text stay in its column. */
 export function labelled(
-  rows: readonly (readonly [label: string, text: string | false | undefined])[],
+  entries: readonly (readonly [label: string, text: string | false | undefined])[],
   width = 10,
 ): string {
-  return rows
+  return entries
     .flatMap(([label, text]) =>
       text ? [`  ${label.padEnd(width)}${printable(text).replaceAll('\n', `\n${' '.repeat(width + 2)}`)}`] : [],
     )

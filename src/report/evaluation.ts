@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
+import type { Evaluation, OutputGroup } from '../analysis/output-groups.js';
 import { describeCause } from '../analysis/traits.js';
 import { count } from '../core/quantity.js';
-import type { Evaluation, OutputGroup } from '../workflow/evaluate.js';
 import { barred, errorBlocks, paragraphs } from './blocks.js';
 import { describeCandidates } from './causes.js';
 import { type Paint, printable } from './text.js';

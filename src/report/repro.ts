@@ -29,7 +29,7 @@ export function formatRepro(report: ReproReport, record: RunRecord, paint: Paint
   };
   return paragraphs([
     report.status === 'incomplete' && paint('bold', paint('red', `INCOMPLETE: ${shortfall(report, record)}`)),
-    ...shown.flatMap((test) => testBlocks(test, record, paint, cwd)),
+    ...shown.flatMap((test) => testBlocks(test, record, errors.length === 0, paint, cwd)),
     ...errorBlocks(errors, paint, logOf),
     warningLines(record.warnings, paint),
     failing.length > 1 && causeSummary(failing, paint),
@@ -67,7 +67,7 @@ function shortfall({ errors, notFound }: ReproReport, { cells }: RunRecord): str
   return notFound.length > 0 ? `${count(notFound.length, 'test')} could not be found` : 'every cell was excluded';
 }
 
-function testBlocks(finding: Finding, record: RunRecord, paint: Paint, cwd: string): string[] {
+function testBlocks(finding: Finding, record: RunRecord, complete: boolean, paint: Paint, cwd: string): string[] {
   const { test, verdict, cells, outcomes, backtrace } = finding;
   const colour = verdict === 'passes' ? 'green' : verdict === 'untested' ? 'yellow' : 'red';
   const blocks = outcomes
@@ -77,9 +77,14 @@ function testBlocks(finding: Finding, record: RunRecord, paint: Paint, cwd: stri
       return [title, ...barred(diffLines(diff, paint), paint)].join('\n');
     });
   const failingCell = Object.entries(cells).find(([, status]) => isFailure(status))?.[0];
+  const runs = Math.max(...Object.values(finding.tries).map((tried) => tried.runs));
   const paths = (all: readonly string[] = []): string => all.map((path) => shownPath(path, cwd)).join('\n');
   const advice = labelled(
     [
+      [
+        'Tries',
+        verdict !== 'flaky' && runs > 1 && complete && `${runs} in each cell that runs it, always with the same status`,
+      ],
       ['Decide', describeDecider(finding)],
       ['Note', finding.onlyEmulated && EMULATED],
       ['Note', finding.filesDiffer && 'The test file itself differs between the sources.'],
@@ -96,7 +101,11 @@ function testBlocks(finding: Finding, record: RunRecord, paint: Paint, cwd: stri
       ['Wrote', paths(finding.written)],
       ['Write', finding.notWritten && `nothing was written: ${finding.notWritten}`],
       ['Copies', paths(finding.proposed)],
-      ['Debug', failingCell && shellCommand(failingCell, record.invocation, cwd)],
+      [
+        'Debug',
+        failingCell &&
+          `${shellCommand(failingCell, record.invocation, cwd)}\nor add --shell here, to land there with this test ready`,
+      ],
     ],
     8,
   );

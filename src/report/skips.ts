@@ -2,10 +2,14 @@ import type { SkipAudit } from '../analysis/skip-audit.js';
 import type { Verification } from '../analysis/verification.js';
 import { count } from '../core/quantity.js';
 import type { RunRecord } from '../store/record.js';
-import { errorBlocks, paragraphs, warningLines } from './blocks.js';
-import { type Paint, printable, table } from './text.js';
+import { paragraphs, rows, section, warningLines } from './blocks.js';
+import { type Paint, printable } from './text.js';
+import { verificationBlocks } from './verification.js';
 
 const SHOWN = { changes: 8, reasons: 15, testsPerReason: 3, tests: 10 };
+/** php-src says this in some thirty ways. */
+const WINDOWS_ONLY =
+  /^(?:(?:this|test|is|do|run|only|valid|for|on|platforms?)\W+)*windows(?:\W+(?:only|tests?|platforms?))*$/i;
 
 export interface SkipsView {
   readonly record: RunRecord;
@@ -15,109 +19,53 @@ export interface SkipsView {
   readonly all: boolean;
 }
 
-export function formatSkips({ record, audit, verification, all }: SkipsView, paint: Paint): string {
-  const first = (lines: readonly string[], limit: number, indent = '  '): string[] =>
-    all || lines.length <= limit + 1
-      ? [...lines]
-      : [...lines.slice(0, limit), paint('dim', `${indent}and ${lines.length - limit} more (--all lists them)`)];
-  const section = (title: string, lines: readonly string[]): string | false =>
-    lines.length > 0 && [paint('bold', title), ...lines].join('\n');
-  const rows = (cells: readonly (readonly string[])[]): string[] =>
-    cells.length > 0
-      ? table(cells.map((row) => row.map((text) => printable(text).replaceAll('\n', ' ')))).split('\n')
-      : [];
-  const { neverRun, changes, broken, noCounterpart } = audit;
+type Shorten = (lines: readonly string[], limit: number, indent?: string) => readonly string[];
 
-  const byReason = new Map<string, string[]>();
-  for (const { test, reason } of neverRun)
-    byReason
-      .set(reason, byReason.get(reason) ?? [])
-      .get(reason)
-      ?.push(test);
-  const reasons = [...byReason]
-    .sort((a, b) => b[1].length - a[1].length)
-    .map(([reason, tests]) =>
-      [
-        `  ${printable(reason)} (${count(tests.length, 'test')})`,
-        ...first(
-          tests.map((test) => `    ${printable(test)}`),
-          SHOWN.testsPerReason,
-          '    ',
-        ),
-      ].join('\n'),
-    );
-  const onlyFor = (size: number): string | false => {
-    const tests = noCounterpart.filter(({ intSize }) => intSize === size).map(({ test }) => `  ${printable(test)}`);
-    return section(
-      `Only for ${size * 8}-bit, with no ${size === 8 ? 32 : 64}-bit counterpart: ${count(tests.length, 'test')}`,
-      first(tests, SHOWN.tests),
-    );
+export function formatSkips({ record, audit, verification, all }: SkipsView, paint: Paint): string {
+  const shorten: Shorten = (lines, limit, indent = '  ') => {
+    if (all || lines.length <= limit + 1) return lines;
+    return [...lines.slice(0, limit), paint('dim', `${indent}and ${lines.length - limit} more (--all lists them)`)];
   };
-  const unfinished = record.cells
-    .filter(({ status }) => status !== 'passed' && status !== 'failed')
-    .map(({ id }) => id);
-  const headline = `${neverRun.length.toLocaleString('en-US')} of ${count(audit.tests, 'test')} ran in no cell (${record.cells.map(({ id }) => id).join(', ')})`;
+  const { neverRun, changes, broken, noCounterpart } = audit;
+  const onlyFor = (size: number, other: number): string | false => {
+    const tests = rows(noCounterpart.filter(({ intSize }) => intSize * 8 === size).map(({ test }) => [test]));
+    const title = `Only for ${size}-bit, with no ${other}-bit counterpart: ${count(tests.length, 'test')}`;
+    return section(title, shorten(tests, SHOWN.tests), paint);
+  };
+  const ids = record.cells.map(({ id }) => id).join(', ');
+  const remedies = rows(changes.map(({ change, tests }) => [`${change}: ${count(tests, 'test')}`]));
+  const partial = `this run has only the failures of ${record.rerunOf}. Name that run to audit all of it.`;
 
   return paragraphs([
-    record.status === 'incomplete' &&
-      paint(
-        'red',
-        `INCOMPLETE: the run did not finish${unfinished.length > 0 ? ` in ${unfinished.join(', ')}` : ''}, so this audit is partial`,
-      ),
-    paint('bold', headline),
-    record.rerunOf !== undefined &&
-      warningLines([`this run has only the failures of ${record.rerunOf}. Name that run to audit all of it.`], paint),
-    section(
-      'What would run them, going by their guards',
-      first(
-        changes.map(({ change, tests }) => `  ${printable(change)}: ${count(tests, 'test')}`),
-        SHOWN.changes,
-      ),
+    record.status === 'incomplete' && paint('red', 'INCOMPLETE: the run did not finish, so this audit is partial'),
+    paint(
+      'bold',
+      `${neverRun.length.toLocaleString('en-US')} of ${count(audit.tests, 'test')} ran in no cell (${printable(ids)})`,
     ),
-    section('Why they were skipped', first(reasons, SHOWN.reasons)),
-    section(`Broken guards: ${broken.length}`, rows(broken.map(({ test, problem }) => [test, problem]))),
-    onlyFor(8),
-    onlyFor(4),
+    record.rerunOf !== undefined && warningLines([partial], paint),
+    section('What would run them, going by their guards', shorten(remedies, SHOWN.changes), paint),
+    section('Why they were skipped', shorten(byReason(neverRun, shorten), SHOWN.reasons), paint),
+    section(`Broken guards: ${broken.length}`, rows(broken.map(({ test, problem }) => [test, problem])), paint),
+    onlyFor(64, 32),
+    onlyFor(32, 64),
     ...(verification
-      ? verified(verification, paint, section, rows)
+      ? verificationBlocks(verification, paint)
       : [paint('dim', '--verify tries each skipped test without its guard.')]),
   ]);
 }
 
-function verified(
-  { tries, needless, needed, unverified, errors, warnings }: Verification,
-  paint: Paint,
-  section: (title: string, lines: readonly string[]) => string | false,
-  rows: (cells: readonly (readonly string[])[]) => string[],
-): (string | false)[] {
-  const passes = tries === 1 ? 'passed' : `passed ${tries} times`;
-  const listed = needless.map(({ test, cells, neededIn, reason }) => [
-    test,
-    cells.join(', '),
-    `"${reason}"${neededIn.length > 0 ? `, needed in ${neededIn.join(', ')}` : ''}`,
-  ]);
-  const wild = needed.filter(({ outcome }) => /^(crashed|timed out|killed|was killed|stopped)/.test(outcome));
-  return [
-    section(
-      `Needless guards: ${needless.length}. Without its guard, each test ${passes} in the cells named`,
-      rows(listed),
-    ) || paint('bold', 'No needless guard was found'),
-    needless.length > 0 &&
-      paint(
-        'dim',
-        'Read a test before you take its guard out: it may pass there without checking what it was written for.',
-      ),
-    section(
-      `Needed guards: ${needed.length}${wild.length > 0 ? '. These hide more than a wrong output:' : ''}`,
-      wild.length > 0
-        ? rows(wild.map(({ test, cells, outcome }) => [test, cells.join(', '), outcome]))
-        : needed.length > 0
-          ? ['  Without its guard, each test fails wherever it is skipped.']
-          : [],
-    ),
-    unverified.length > 0 &&
-      `Not tried: ${count(unverified.length, 'test')} that are redirected, gone, or skipped by the runner itself. --json lists them.`,
-    warningLines(warnings, paint),
-    ...errorBlocks(errors, paint),
-  ];
+function byReason(neverRun: SkipAudit['neverRun'], shorten: Shorten): string[] {
+  const groups = new Map<string, string[]>();
+  for (const { test, reason } of neverRun) {
+    const key = WINDOWS_ONLY.test(reason) ? 'Windows only' : reason;
+    const tests = groups.get(key) ?? [];
+    tests.push(`    ${printable(test)}`);
+    groups.set(key, tests);
+  }
+  return [...groups]
+    .sort((a, b) => b[1].length - a[1].length)
+    .map(([reason, tests]) => {
+      const title = `  ${printable(reason)} (${count(tests.length, 'test')})`;
+      return [title, ...shorten(tests, SHOWN.testsPerReason, '    ')].join('\n');
+    });
 }

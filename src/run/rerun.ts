@@ -16,7 +16,9 @@ export async function failuresOf(run: Run, strict: boolean): Promise<Subset | un
   for (const { id, status } of cells.filter((cell) => cell.status !== 'passed')) {
     const results = await readResults(run, id);
     const owed = results.filter((result) => isFailure(result.status) || result.status === 'missing');
-    const settled = status === 'failed' ? undefined : new Set(results.map(({ test }) => driverOf(test)));
+    // A cell that was killed, or never knew its tests, has not recorded what it owes.
+    const unrecorded = status === 'running' || owed.length === 0;
+    const settled = unrecorded ? new Set(results.map(({ test }) => driverOf(test))) : undefined;
     open.set(id, { failed: new Set(owed.map(({ test }) => driverOf(test))), settled });
   }
   if (open.size === 0) return undefined;

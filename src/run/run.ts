@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { allEnded } from '../core/all-ended.js';
-import { EXIT, PhpMatrixError } from '../core/error.js';
+import { asError, EXIT, PhpMatrixError } from '../core/error.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import { rememberRun } from '../store/latest.js';
@@ -47,7 +47,9 @@ export async function runMatrix(matrix: Matrix, options: RunOptions = {}, subset
     const sources = await selectForAll(await lab.fetch(), selectionOf(matrix), warn);
     for (const [php, prepared] of sources) {
       if (prepared instanceof Error) continue;
-      await writer.saveGuards(php, await collectGuards(prepared.source.tree, prepared.selection));
+      const guards = await collectGuards(prepared.source.tree, prepared.selection).catch(asError);
+      if (guards instanceof Error) sources.set(php, guards);
+      else await writer.saveGuards(php, guards);
     }
     const coverage = { ...matrix.coverage, enabled: options.coverage ?? matrix.coverage.enabled };
     return recordCells(lab, journal, sources, coverage, subset?.tests);

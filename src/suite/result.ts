@@ -57,3 +57,8 @@ export function driverOf(test: string): string {
 export function isPass(status: TestStatus): boolean {
   return status === 'passed' || status === 'warned';
 }
+
+/** Whether a failure's reason is a crash or a kill, and not a wrong output. */
+export function isCutShort(reason: string | undefined): boolean {
+  return /^(crashed|timed out|killed|was killed|stopped)\b/.test(reason ?? '');
+}

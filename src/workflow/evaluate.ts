@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { type Separation, separate } from '../analysis/cause.js';
+import { type Evaluation, groupByOutput, type Outcome } from '../analysis/output-groups.js';
 import { type Traits, traitsOf } from '../analysis/traits.js';
 import { allEnded } from '../core/all-ended.js';
 import { type CellError, errorData, PhpMatrixError } from '../core/error.js';
@@ -18,23 +18,6 @@ import { provenFacts, type Workspace } from '../suite/workspace.js';
 import type { Script } from './script.js';
 
 const FOLDER = 'phpmatrix-eval';
-
-/** What a script did. It has an exit code, or else a reason why not. */
-interface Outcome {
-  readonly output: Buffer;
-  readonly exitCode?: number;
-  readonly reason?: string;
-}
-
-/** Cells in which a script did the same, and what sets them apart from the rest. */
-export interface OutputGroup extends Outcome, Separation {
-  readonly cells: readonly string[];
-}
-
-export interface Evaluation {
-  readonly groups: readonly OutputGroup[];
-  readonly errors: readonly CellError[];
-}
 
 /** Runs a script in every cell, with the limits of a test. */
 export async function evaluate(matrix: Matrix, script: Script, options: SessionOptions): Promise<Evaluation> {
@@ -55,21 +38,7 @@ export async function evaluate(matrix: Matrix, script: Script, options: SessionO
     throw new PhpMatrixError('suite', 'every cell was excluded', 'Check "exclude" in the matrix.');
   }
 
-  const keyOf = ({ output, exitCode, reason }: Outcome): string => `${exitCode} ${reason} ${output.toString('latin1')}`;
-  const groups = [...new Map(outcomes.map((outcome) => [keyOf(outcome), outcome]))].map(
-    ([key, { output, exitCode, reason }]) => {
-      const where = (same: boolean): Traits[] =>
-        outcomes.filter((one) => (keyOf(one) === key) === same).map(({ cell }) => cell);
-      return {
-        cells: where(true).map(({ id }) => id),
-        output,
-        exitCode,
-        reason,
-        ...separate(where(true), where(false)),
-      };
-    },
-  );
-  return { groups, errors };
+  return { groups: groupByOutput(outcomes), errors };
 }
 
 async function evaluateIn(

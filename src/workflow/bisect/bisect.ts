@@ -1,55 +1,25 @@
-import { LoggedError, messageOf, PhpMatrixError } from '../../core/error.js';
+import type { Bisection, BisectStep, Commit, Mark } from '../../analysis/bisection.js';
+import { PhpMatrixError } from '../../core/error.js';
 import { count } from '../../core/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition.js';
-import { Lab, type TimedBuild } from '../../run/lab.js';
+import { Lab } from '../../run/lab.js';
 import { openSession, type SessionOptions } from '../../run/session.js';
 import { BASE_IMAGE } from '../../run/steps.js';
-import { runWholeTrial } from '../../run/trial.js';
-import { sourceOf } from '../../source/fetch.js';
 import { commitTree } from '../../source/git.js';
 import { git } from '../../source/git-command.js';
 import { worktreeTree } from '../../source/worktree.js';
-import { isFailure, isPass, type TestResult } from '../../suite/result.js';
 import type { Selection } from '../../suite/selection.js';
-import { provenFacts } from '../../suite/workspace.js';
 import { type History, type Refs, withHistory } from './history.js';
 import { pinTest } from './pinned-test.js';
-import { type Mark, search } from './search.js';
+import { search } from './search.js';
+import { tryCommit } from './try-commit.js';
 
 const STEP = 'bisect';
 
 export interface BisectOptions extends SessionOptions, Refs {
   /** How often a commit must pass to be good. */
   readonly repeat?: number;
-}
-
-export interface Commit {
-  readonly commit: string;
-  readonly subject: string;
-  readonly author: string;
-  readonly date: string;
-}
-
-export interface BisectStep extends Commit {
-  readonly mark: Mark;
-  /** The test's status, or why it did not run. */
-  readonly reason: string;
-  readonly diff?: string;
-  readonly compile?: TimedBuild;
-}
-
-export interface Bisection {
-  readonly test: string;
-  readonly cell: string;
-  readonly good: string;
-  readonly bad: string;
-  /** Absent if commits that could not be tested hide it. */
-  readonly firstBad?: Commit;
-  /** The commits that could be the first bad one, newest first. */
-  readonly suspects: readonly Commit[];
-  readonly steps: readonly BisectStep[];
-  readonly warnings: readonly string[];
 }
 
 /** Finds the commit that broke the matrix's one test in its one cell. */
@@ -66,7 +36,7 @@ export async function bisect(matrix: Matrix, options: BisectOptions): Promise<Bi
 
 async function walk(lab: Lab, cell: Cell, history: History, { repeat = 1 }: BisectOptions): Promise<Bisection> {
   const { signal, warnings } = lab.session;
-  const { clone, good, bad } = history;
+  const { clone, repository, good, bad } = history;
   const selection = await testToFollow(lab, cell, history);
   const steps: BisectStep[] = [];
   const judge = async (commit: string, role: string): Promise<BisectStep> => {
@@ -74,7 +44,7 @@ async function walk(lab: Lab, cell: Cell, history: History, { repeat = 1 }: Bise
       lab.steps.progress(STEP, { text: `${commit.slice(0, 10)} (${role}): ${text}`, done, total });
     const step = {
       ...(await describeCommit(clone, commit, signal)),
-      ...(await tryCommit({ lab, cell, clone, selection, repeat, say }, commit)),
+      ...(await tryCommit({ lab, cell, repository, selection, repeat, say }, commit)),
     };
     say(step.mark);
     steps.push(step);
@@ -119,7 +89,7 @@ function wrongEnd(end: 'good' | 'bad', mark: Mark, detail: string): PhpMatrixErr
 }
 
 /** The test as it is in the user's checkout, which may be newer than any commit, or else as it is at --bad. */
-async function testToFollow(lab: Lab, { target: { source } }: Cell, { clone, bad }: History): Promise<Selection> {
+async function testToFollow(lab: Lab, { target: { source } }: Cell, { repository, bad }: History): Promise<Selection> {
   const { matrix, signal, warn } = lab.session;
   if (source.kind === 'worktree') {
     const tree = await worktreeTree(source.path, { ...lab.fetchContext, warn: () => {}, progress: () => {} });
@@ -127,57 +97,9 @@ async function testToFollow(lab: Lab, { target: { source } }: Cell, { clone, bad
     const own = await pinTest(matrix, tree);
     if (!(own instanceof Error)) return own;
   }
-  const atBad = await pinTest(matrix, await commitTree(clone, bad, signal));
+  const atBad = await pinTest(matrix, await commitTree(repository, bad, signal));
   if (atBad instanceof Error) throw atBad;
   return atBad;
-}
-
-interface Setting {
-  readonly lab: Lab;
-  readonly cell: Cell;
-  readonly clone: string;
-  readonly selection: Selection;
-  readonly repeat: number;
-  readonly say: (text: string, done?: number, total?: number) => void;
-}
-
-/** What the commit itself does wrong is a skip. What the engine or the machine does ends the search. */
-async function tryCommit(
-  { lab, cell, clone, selection, repeat, say }: Setting,
-  commit: string,
-): Promise<Omit<BisectStep, keyof Commit>> {
-  let compile: TimedBuild | undefined;
-  try {
-    const source = await sourceOf(cell.target.source, await commitTree(clone, commit, lab.session.signal));
-    compile = await lab.compile(cell.target, source, { log: () => {}, progress: say });
-    say('testing');
-    const built = { cell, source, selection, image: compile.image };
-    const verdict = await lab.withWorkspace(built, async (workspace) => {
-      await provenFacts(workspace, cell);
-      for (let round = 1; ; round++) {
-        const attempts = await runWholeTrial(lab, built, workspace, { tests: selection.tests });
-        const worst =
-          attempts.find(({ status }) => isFailure(status)) ??
-          attempts.find(({ status }) => isPass(status)) ??
-          attempts[0];
-        if (round >= repeat || markOf(worst) !== 'good') return worst;
-      }
-    });
-    const reason = [verdict?.status, verdict?.reason].filter(Boolean).join(': ');
-    return { mark: markOf(verdict), reason, diff: verdict?.diff?.toString(), compile };
-  } catch (error) {
-    lab.session.signal.throwIfAborted();
-    const isCommits =
-      error instanceof LoggedError || (error instanceof PhpMatrixError && /^(suite|source)$/.test(error.code));
-    if (!isCommits || /No space left|lack of memory/.test(messageOf(error))) throw error;
-    return { mark: 'skip', reason: messageOf(error), compile };
-  }
-}
-
-/** A test that borks, skips or is expected to fail says nothing about the commit. */
-function markOf(result: TestResult | undefined): Mark {
-  if (result?.status === 'failed' || result?.status === 'leaked') return 'bad';
-  return result && isPass(result.status) ? 'good' : 'skip';
 }
 
 async function describeCommit(clone: string, commit: string, signal: AbortSignal): Promise<Commit> {

@@ -12,6 +12,8 @@ import { isCheckout } from '../../source/worktree-files.js';
 /** A bare repository of our own that has two commits and all between them. */
 export interface History {
   readonly clone: string;
+  /** What it was cloned from. Files are read there, because a partial clone fetches those that it lacks. */
+  readonly repository: string;
   readonly good: string;
   readonly bad: string;
 }
@@ -54,7 +56,7 @@ export async function withHistory<T>(
     await git(clone, ['clone', '--quiet', '--bare', '--shared', '--', repository, '.'], signal);
     // A shallow repository cannot lend its objects, and its clone gets only what its branches and tags reach.
     await git(clone, ['--git-dir=.', 'fetch', '--quiet', '--no-tags', '--update-shallow', 'origin', good, bad], signal);
-    return await work({ clone, good, bad });
+    return await work({ clone, repository, good, bad });
   } finally {
     await rm(clone, { recursive: true, force: true });
   }

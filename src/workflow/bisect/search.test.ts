@@ -1,12 +1,13 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import type { Mark } from '../../analysis/bisection.js';
 import { readSettings } from '../../core/settings.js';
 import type { SourceSpec } from '../../matrix/source-spec.js';
 import { OFFLINE } from '../../testing/fetch-context.js';
 import { commitAll, git, tempFolder, writeFiles } from '../../testing/folders.js';
 import { type Refs, withHistory } from './history.js';
-import { type Mark, search } from './search.js';
+import { search } from './search.js';
 
 const signal = new AbortController().signal;
 
@@ -55,6 +56,18 @@ test('a remote, a shallow detached checkout and neighbouring commits all work', 
   git(path, 'checkout', '--quiet', '--detach');
   git(path, 'branch', '-D', 'master');
   expect(await find({ kind: 'worktree', path, name: 'local' }, { good: 'HEAD~3' }, mark)).toEqual([commits[4]]);
+});
+
+test('a partial clone and a linked working tree work', async () => {
+  const { root, commits } = repository(6);
+  const mark = (commit: string): Mark => (commits.indexOf(commit) >= 4 ? 'bad' : 'good');
+  const [partial, linked] = [tempFolder(), tempFolder()];
+  git(root, 'config', 'uploadpack.allowFilter', 'true');
+  git(partial, 'clone', '--quiet', '--filter=blob:none', `file://${root}`, '.');
+  git(partial, 'worktree', 'add', '--quiet', '--detach', linked, 'HEAD~1');
+  for (const path of [partial, linked]) {
+    expect(await find({ kind: 'worktree', path, name: 'local' }, { good: commits[0] }, mark)).toEqual([commits[4]]);
+  }
 });
 
 test('a good commit on another branch has the fork tried first', async () => {

@@ -9,7 +9,8 @@ import { type Run, readArtefact, readResultsByTest } from '../../store/run-reade
 import { ARTEFACTS, isFailure, type TestResult } from '../../suite/result.js';
 import { pathOf, readTest } from '../../suite/test-files.js';
 import { type Answers, followUp, type Questions } from './follow-up.js';
-import { type Observation, objectionTo, type Proposal, propose } from './proposal.js';
+import { type Proof, prove } from './proof.js';
+import { type Observation, type Proposal, propose } from './proposal.js';
 import { writeDrafts } from './write.js';
 
 export const EXPLAIN_STEP = { id: 'explain', title: 'explain' };
@@ -47,12 +48,14 @@ export async function investigate(
 ): Promise<Investigation> {
   const explain = explainer(run.record.cells);
   const cases: Case[] = [];
-  for (const [test, results] of await readResultsByTest(run)) {
+  const byTest = await readResultsByTest(run);
+  const taken = options.split ? new Set(byTest.keys()) : undefined;
+  for (const [test, results] of byTest) {
     const first = new Map<string, Attempt>();
     for (const [id, result] of results) first.set(id, await withArtefacts(run, id, result));
     const explanation = explain(new Map([...first].map(([id, attempt]) => [id, [attempt]])));
     const seen = explanation.verdict === 'platform' ? await observe(run, cells, first) : [];
-    cases.push({ test, first, seen, proposal: propose(explanation, seen, options.split === true) });
+    cases.push({ test, first, seen, proposal: propose(explanation, seen, taken) });
   }
 
   const answers = new Map<string, Answers>();
@@ -133,29 +136,10 @@ function questionsFor(
   };
 }
 
-interface Proof {
-  readonly guard?: string;
-  readonly noGuard?: string;
-  /** What is wrong with the twin alone. */
-  readonly noTwin?: string;
-}
-
 function judge({ test, seen, proposal }: Case, { record }: Run, answers: ReadonlyMap<string, Answers>): Proof {
   if (seen.length === 0) return { noGuard: 'a redirected test shares its file with other drivers' };
   if (!proposal) return { noGuard: 'a test cannot see that from inside PHP' };
-  const unfinished = record.cells.find(({ id }) => !answers.has(id));
-  if (unfinished) return { noGuard: `none could be tried in ${unfinished.id}` };
-  const objection = (isOwn: boolean): string | undefined =>
-    [...proposal.drafts]
-      .flatMap(([id, drafts]) => drafts.filter(({ name }) => (name === test) === isOwn).map((draft) => ({ id, draft })))
-      .map(({ id, draft }) =>
-        objectionTo(draft, id, answers.get(id)?.drafts.find((one) => one.test === draft.name)?.status),
-      )
-      .find(Boolean);
-  const own = objection(true);
-  return own
-    ? { noGuard: `with ${proposal.guard}, ${own}` }
-    : { guard: proposal.guard, noTwin: proposal.unsplit ?? objection(false) };
+  return prove(test, proposal, new Map(record.cells.map(({ id }) => [id, answers.get(id)?.drafts])));
 }
 
 async function write(

@@ -6,7 +6,7 @@ import { expecting } from '../../phpt/expectation.js';
 import { asGuard, withGuard } from '../../phpt/skipif.js';
 import { type IntSize, otherSize, twinOf } from '../../phpt/twins.js';
 import type { Attempt } from '../../run/trial.js';
-import { isFailure, isPass, type TestStatus } from '../../suite/result.js';
+import { isCutShort, isFailure, isPass } from '../../suite/result.js';
 
 /** A test as one cell ran it. */
 export interface Observation {
@@ -32,49 +32,49 @@ export interface Proposal {
   readonly unsplit?: string;
 }
 
-/** A guard for a test with a known cause, and with `split` a twin for the size that it shuts out. */
-export function propose({ cause }: Explanation, seen: readonly Observation[], split: boolean): Proposal | undefined {
+/**
+ * A guard for a test with a known cause. Given the names that are `taken`, it also makes a twin for the size that the
+ * guard shuts out, and takes that name.
+ */
+export function propose(
+  { cause }: Explanation,
+  seen: readonly Observation[],
+  taken?: Set<string>,
+): Proposal | undefined {
   const cells = seen.map(({ cell }) => cell);
   const statement = cause && guardFor(cause, cells);
-  if (!statement) return undefined;
+  if (!statement || !seen[0]) return undefined;
   const size = cause.fact === 'intSize' && !cause.and && !cause.or ? (cause.value as IntSize) : undefined;
   const failures = seen.filter(({ first }) => isFailure(first.status));
-  const unsplit = split ? obstacleToSplit(size, failures) : undefined;
+  const name = size && twinOf(seen[0].first.test, size);
+  const unsplit = taken && obstacleToSplit(name, taken, failures);
+  if (name && !unsplit) taken?.add(name);
 
-  const draftsOf = ({ cell, content, first }: Observation): Draft[] => {
-    const must = isPass(first.status)
-      ? 'pass'
-      : isFailure(first.status) || first.status === 'skipped'
-        ? 'skip'
-        : 'not fail';
-    const guarded: Draft = { name: first.test, content: withGuard(content, statement), must };
-    if (!split || !size || unsplit) return [guarded];
+  const draftsOf = ({ cell, content, first: { test, status } }: Observation): Draft[] => {
+    const must = isPass(status) ? 'pass' : isFailure(status) || status === 'skipped' ? 'skip' : 'not fail';
+    const guarded: Draft = { name: test, content: withGuard(content, statement), must };
     // Cells that share a file must share its twin too, since only one is written.
     const model = failures.find((other) => other.content.equals(content))?.first;
-    if (!model?.out || !model.exp) return [guarded];
+    if (!taken || unsplit || !size || !name || !model?.out || !model.exp) return [guarded];
     const updated = expecting(content, { expected: model.exp, output: model.out, root: TEST_DIR });
     const twin = withGuard(updated, guardFor({ fact: 'intSize', value: otherSize(size) }, cells) ?? '');
-    const there = isFailure(first.status) ? 'pass' : cell.intSize === size ? 'not fail' : 'skip';
-    return [guarded, { name: twinOf(first.test, size), content: twin, must: there }];
+    return [
+      guarded,
+      { name, content: twin, must: isFailure(status) ? 'pass' : cell.intSize === size ? 'not fail' : 'skip' },
+    ];
   };
   return { guard: asGuard(statement), drafts: new Map(seen.map((one) => [one.cell.id, draftsOf(one)])), unsplit };
 }
 
-function obstacleToSplit(size: IntSize | undefined, failures: readonly Observation[]): string | undefined {
-  if (!size) return 'the cause is not the integer size alone';
+function obstacleToSplit(
+  twin: string | undefined,
+  taken: ReadonlySet<string>,
+  failures: readonly Observation[],
+): string | undefined {
+  if (!twin) return 'the cause is not the integer size alone';
+  if (taken.has(twin)) return `${twin} already exists`;
   const odd = failures.find(
-    ({ first }) =>
-      first.status !== 'failed' || !first.out || /^(crashed|timed out|killed|was killed)/.test(first.reason ?? ''),
+    ({ first }) => first.status !== 'failed' || !first.out || !first.exp || isCutShort(first.reason),
   );
   return odd && `in ${odd.cell.id} it ${odd.first.reason ?? odd.first.status}, which is no output to expect`;
-}
-
-/** What is wrong with a draft's result, if anything. */
-export function objectionTo({ name, must }: Draft, cell: string, status: TestStatus = 'missing'): string | undefined {
-  const met = {
-    pass: isPass(status),
-    skip: status === 'skipped',
-    'not fail': !isFailure(status) && status !== 'missing',
-  };
-  return met[must] ? undefined : `${name} should ${must} in ${cell}, and its status was ${status}`;
 }

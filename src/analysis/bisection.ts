@@ -1,0 +1,31 @@
+import type { TimedBuild } from '../run/lab.js';
+
+export type Mark = 'good' | 'bad' | 'skip';
+
+export interface Commit {
+  readonly commit: string;
+  readonly subject: string;
+  readonly author: string;
+  readonly date: string;
+}
+
+export interface BisectStep extends Commit {
+  readonly mark: Mark;
+  /** The test's status, or why it did not run. */
+  readonly reason: string;
+  readonly diff?: string;
+  readonly compile?: TimedBuild;
+}
+
+export interface Bisection {
+  readonly test: string;
+  readonly cell: string;
+  readonly good: string;
+  readonly bad: string;
+  /** Absent if commits that could not be tested hide it. */
+  readonly firstBad?: Commit;
+  /** The commits that could be the first bad one, newest first. */
+  readonly suspects: readonly Commit[];
+  readonly steps: readonly BisectStep[];
+  readonly warnings: readonly string[];
+}

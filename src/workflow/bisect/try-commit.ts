@@ -1,0 +1,58 @@
+import type { BisectStep, Commit, Mark } from '../../analysis/bisection.js';
+import { LoggedError, messageOf, PhpMatrixError } from '../../core/error.js';
+import type { Cell } from '../../matrix/cells.js';
+import type { Lab, TimedBuild } from '../../run/lab.js';
+import { runWholeTrial } from '../../run/trial.js';
+import { sourceOf } from '../../source/fetch.js';
+import { commitTree } from '../../source/git.js';
+import { isFailure, isPass, type TestResult } from '../../suite/result.js';
+import type { Selection } from '../../suite/selection.js';
+import { provenFacts } from '../../suite/workspace.js';
+
+interface Setting {
+  readonly lab: Lab;
+  readonly cell: Cell;
+  readonly repository: string;
+  readonly selection: Selection;
+  readonly repeat: number;
+  readonly say: (text: string, done?: number, total?: number) => void;
+}
+
+/** What the commit itself does wrong is a skip. What the engine or the machine does ends the search. */
+export async function tryCommit(
+  { lab, cell, repository, selection, repeat, say }: Setting,
+  commit: string,
+): Promise<Omit<BisectStep, keyof Commit>> {
+  let compile: TimedBuild | undefined;
+  try {
+    const source = await sourceOf(cell.target.source, await commitTree(repository, commit, lab.session.signal));
+    compile = await lab.compile(cell.target, source, { log: () => {}, progress: say });
+    say('testing');
+    const built = { cell, source, selection, image: compile.image };
+    const verdict = await lab.withWorkspace(built, async (workspace) => {
+      await provenFacts(workspace, cell);
+      for (let round = 1; ; round++) {
+        const attempts = await runWholeTrial(lab, built, workspace, { tests: selection.tests });
+        const worst =
+          attempts.find(({ status }) => isFailure(status)) ??
+          attempts.find(({ status }) => isPass(status)) ??
+          attempts[0];
+        if (round >= repeat || markOf(worst) !== 'good') return worst;
+      }
+    });
+    const reason = [verdict?.status, verdict?.reason].filter(Boolean).join(': ');
+    return { mark: markOf(verdict), reason, diff: verdict?.diff?.toString(), compile };
+  } catch (error) {
+    lab.session.signal.throwIfAborted();
+    const isCommits =
+      error instanceof LoggedError || (error instanceof PhpMatrixError && /^(suite|source)$/.test(error.code));
+    if (!isCommits || /No space left|lack of memory/.test(messageOf(error))) throw error;
+    return { mark: 'skip', reason: messageOf(error), compile };
+  }
+}
+
+/** A test that borks, skips or is expected to fail says nothing about the commit. */
+function markOf(result: TestResult | undefined): Mark {
+  if (result?.status === 'failed' || result?.status === 'leaked') return 'bad';
+  return result && isPass(result.status) ? 'good' : 'skip';
+}
