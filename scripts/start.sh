@@ -8,11 +8,15 @@ cd "${INIT_CWD:-.}"
 
 [ $# -gt 0 ] || set -- run --file "$root/matrices/quickstart.yml"
 
-# Only a real run needs an engine, and emulators for the architectures that it names.
+# Only work in cells needs an engine, and emulators for the architectures that it names.
 needs_engine='' file='' arch='' previous=''
-[ "$1" != run ] || needs_engine=1
+case $1 in
+run | repro | shell | eval | bisect) needs_engine=1 ;;
+esac
 for argument; do
 	case $previous=$argument in
+	*=--) break ;;
+	*=--verify) needs_engine=1 ;;
 	*=-h | *=--help) needs_engine='' ;;
 	-f=* | --file=*) file=$argument ;;
 	--arch=*) arch=$arch,$argument ;;

@@ -70,6 +70,10 @@ describe.each([
   });
 });
 
+test('a list may be pasted from a report, with comments and any letter case', () => {
+  expect(read('```\n# from CI\nfailed, a.phpt\nskipped, b.phpt\n```\n')).toEqual(['a.phpt']);
+});
+
 test("a log behind any other system's prefix is read too", () => {
   expect(read(prefixed('#12 34.5 ')(LOG))).toEqual(FAILED);
 });
@@ -94,6 +98,8 @@ test.each([
   [JUNIT.slice(0, -30), 'ci.log:6:'],
   ['<!DOCTYPE html><html></html>', 'its root is <html>'],
   ['<testsuite><testcase name="testAdd"><failure/></testcase></testsuite>', 'names no .phpt file: "testAdd"'],
+  ['FAILED\ta.phpt\nFAIL?D\tb.phpt\n', 'ci.log:2  cannot read "FAIL?D'],
+  ['a.phpt\nb.phpt\n\nc.ph', 'ci.log:4  cannot read "c.ph"'],
   ['PK\x03\x04', 'is a zip archive'],
 ])('%j is refused', (text, message) => {
   expect(() => read(text)).toThrow(expect.objectContaining({ exitCode: 2, message: expect.stringContaining(message) }));

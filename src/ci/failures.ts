@@ -2,7 +2,8 @@ import { gunzipSync } from 'node:zlib';
 import { decodeText } from '../core/decode.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
 import { failuresInJunit } from './junit.js';
-import { failuresInOutput } from './runner-output.js';
+import { failuresInLog, plainLines } from './runner-log.js';
+import { failuresInList } from './test-list.js';
 
 export const MAX_LOG_BYTES = 400_000_000;
 const FORMS = 'Give a log of run-tests.php, a list from its -w or -W, its JUnit XML, or the folder of a run.';
@@ -10,7 +11,9 @@ const FORMS = 'Give a log of run-tests.php, a list from its -w or -W, its JUnit 
 /** The paths of the failed tests in what a CI job left, as that machine had them. `name` is the file's, for errors. */
 export function failuresIn(content: Buffer, name: string): string[] {
   const text = decodeText(unpacked(content, name));
-  const paths = /^\s*<(\?xml|!|testsuite|html)/i.test(text) ? failuresInJunit(text, name) : failuresInOutput(text);
+  const paths = /^\s*<(\?xml|!|testsuite|html)/i.test(text)
+    ? failuresInJunit(text, name)
+    : failuresInOutput(plainLines(text), name);
   if (text.trim() === '') throw new PhpMatrixError('usage', `${name} is empty, so it names no failed test`, FORMS);
   if (!paths) throw new PhpMatrixError('usage', `${name} has no results of .phpt tests`, FORMS);
   if (paths.length === 0) {
@@ -21,6 +24,10 @@ export function failuresIn(content: Buffer, name: string): string[] {
     );
   }
   return [...new Set(paths.map((path) => path.replaceAll('\\', '/')))];
+}
+
+function failuresInOutput(lines: readonly string[], name: string): string[] | undefined {
+  return failuresInLog(lines) ?? failuresInList(lines, name);
 }
 
 function unpacked(content: Buffer, name: string): Buffer {

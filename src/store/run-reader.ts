@@ -8,7 +8,7 @@ import { parseLcov } from '../coverage/lcov-reader.js';
 import type { Coverage } from '../coverage/model.js';
 import { findProject } from '../matrix/project.js';
 import type { StoredGuard } from '../suite/guards.js';
-import type { Artefact, TestResult } from '../suite/result.js';
+import { type Artefact, TEST_STATUSES, type TestResult, totalCount } from '../suite/result.js';
 import { listRuns } from './latest.js';
 import { artefactPath, cellPath, guardsPath, runsFolder } from './paths.js';
 import { RUN_FORMAT, type RunRecord } from './record.js';
@@ -67,14 +67,19 @@ export async function readResults({ folder, record }: Run, cell: string): Promis
     );
   }
   // A run that was killed may have stopped in the middle of its last line.
-  return readTestLines<TestResult>(cellPath(folder, cell, 'results.jsonl'), record.finishedAt === undefined);
+  return readTestLines(cellPath(folder, cell, 'results.jsonl'), isResult, record.finishedAt === undefined);
 }
 
 /** Every result of a run: by test, sorted, and then by cell. */
 export async function readResultsByTest(run: Run): Promise<Map<string, Map<string, TestResult>>> {
   const byTest = new Map<string, Map<string, TestResult>>();
-  for (const { id } of run.record.cells) {
-    for (const result of await readResults(run, id)) {
+  for (const { id, counts } of run.record.cells) {
+    const results = await readResults(run, id);
+    if (run.record.finishedAt !== undefined && results.length !== totalCount(counts)) {
+      const path = cellPath(run.folder, id, 'results.jsonl');
+      throw damaged(path, `it has ${results.length} results, and run.json counts ${totalCount(counts)}`);
+    }
+    for (const result of results) {
       byTest.set(result.test, (byTest.get(result.test) ?? new Map()).set(id, result));
     }
   }
@@ -83,16 +88,36 @@ export async function readResultsByTest(run: Run): Promise<Map<string, Map<strin
 
 /** What the tests of one source say about when they run. A run need not have this. */
 export function readGuards({ folder }: Run, php: string): Promise<StoredGuard[]> {
-  return readTestLines<StoredGuard>(guardsPath(folder, php), false);
+  return readTestLines(guardsPath(folder, php), isGuard, false);
 }
 
-async function readTestLines<T extends { readonly test: string }>(path: string, dropLast: boolean): Promise<T[]> {
+type Fields = Readonly<Record<string, unknown>>;
+
+function isResult(entry: Fields): entry is Fields & TestResult {
+  return TEST_STATUSES.some((status) => status === entry.status) && isOptionalText(entry.reason);
+}
+
+function isGuard(entry: Fields): entry is Fields & StoredGuard {
+  const { skipif, extensions = [] } = entry;
+  return isOptionalText(skipif) && Array.isArray(extensions) && extensions.every((name) => typeof name === 'string');
+}
+
+function isOptionalText(value: unknown): boolean {
+  return value === undefined || typeof value === 'string';
+}
+
+async function readTestLines<T>(
+  path: string,
+  isValid: (entry: Fields) => entry is Fields & T,
+  dropLast: boolean,
+): Promise<T[]> {
   const lines = decodeText((await unlessMissing(readFile(path))) ?? Buffer.alloc(0)).split('\n');
   if (dropLast) lines.pop();
   return lines.flatMap((line, index) => {
     if (line.trim() === '') return [];
-    const entry = parseJson(line, `${path}:${index + 1}`) as T | null;
-    if (typeof entry?.test !== 'string') throw damaged(`${path}:${index + 1}`, 'the line names no test');
+    const entry = parseJson(line, `${path}:${index + 1}`) as Fields | null;
+    if (typeof entry?.test !== 'string' || !isValid(entry))
+      throw damaged(`${path}:${index + 1}`, 'the line is not an entry for a test');
     return [entry];
   });
 }

@@ -1,10 +1,10 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { tempFolder } from '../testing/folders.js';
+import { tempFolder, writeFiles } from '../testing/folders.js';
 import { writeRun } from '../testing/runs.js';
 import { runStatusOf } from './record.js';
-import { readResults, readRun } from './run-reader.js';
+import { readResults, readResultsByTest, readRun } from './run-reader.js';
 import { RunWriter } from './run-writer.js';
 
 const RESULTS = [{ test: 'a.phpt', status: 'passed' as const }];
@@ -59,4 +59,17 @@ test('incomplete outranks failed, and no cells is not a pass', () => {
   expect(
     new Set([statusOf(), statusOf('failed', 'error'), statusOf('cancelled'), statusOf('passed', 'running')]),
   ).toEqual(new Set(['incomplete']));
+});
+
+test.each([
+  ['{"test":"a.phpt","status":"SKIPPED"}\n', 'results.jsonl:1  the line is not an entry for a test'],
+  ['{"test":"a.phpt","status":"skipped","reason":null}\n', 'results.jsonl:1  the line is not an entry for a test'],
+  ['', 'it has 0 results, and run.json counts 1'],
+])('results of %j are refused, not audited', async (content, message) => {
+  const root = tempFolder();
+  const run = await writeRun(await RunWriter.create(root, undefined, () => {}), {
+    '8.2-i386': [{ test: 'a.phpt', status: 'skipped' }],
+  });
+  writeFiles(run.folder, { 'cells/8.2-i386/results.jsonl': content });
+  await expect(readResultsByTest(run)).rejects.toThrow(message);
 });

@@ -1,39 +1,23 @@
-// Reads what run-tests.php prints and lists, after a CI system has had its way with it.
+// Reads what run-tests.php prints, after a CI system has had its way with it.
 
 const LABEL = '(?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)';
 /** At the start of the line, after a CI system's prefix, or after a progress line that nothing erased. */
 const RESULT = new RegExp(`(?:^|[\\s\\]])(${LABEL}(?:&${LABEL})*) (.*)$`);
-const STATUS_ENTRY = /^(?:(X?FAIL|X?LEAK|WARN|PASS|SKIPP|BORK)ED)\s+(.+\.phpt)$/;
 const SUMMARY = /(?:^|\s)((?:EXPECTED )?[A-Z]+) TEST SUMMARY$/;
 const TIMESTAMP = /^(?:[^\t]*\t[^\t]*\t)?\ufeff?\[?\d{4}-\d\d-\d\dT[\d:.]+Z\]? ?/;
 /** Colour codes, also as they look once a browser or a pager has shown them. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: escape codes are what it is for
 const COLOUR = /(?:\x1b|␛|\ufffd|\^\[)\[[\d;]*[A-Za-z]|\[[01](?:;\d+)?m/g;
 
-/** The paths of the failed tests, or `undefined` if the text is neither a log nor a list. */
-export function failuresInOutput(text: string): string[] | undefined {
-  const lines = text
+/** The lines as they were printed, without colours and timestamps. */
+export function plainLines(text: string): string[] {
+  return text
     .split('\n')
     .map((line) => line.replace(COLOUR, '').replace(TIMESTAMP, '').replaceAll('\u00a0', ' ').trimEnd());
-  return fromList(lines.map((line) => line.trim()).filter(Boolean)) ?? fromLog(lines);
 }
 
-/** `-w` lists paths, and `-W` a status before each. A redirected test is `# driver: shared`. */
-function fromList(lines: readonly string[]): string[] | undefined {
-  const paths: string[] = [];
-  let entries = 0;
-  for (const line of lines) {
-    const [, status, rest = line] = STATUS_ENTRY.exec(line) ?? [];
-    const path = /^# (.+?\.phpt): /.exec(rest)?.[1] ?? rest;
-    if (path.startsWith('#')) continue;
-    if (!path.endsWith('.phpt')) return undefined;
-    entries++;
-    if (!status || /^(FAIL|LEAK|BORK)$/.test(status)) paths.push(path);
-  }
-  return entries > 0 ? paths : undefined;
-}
-
-function fromLog(lines: readonly string[]): string[] | undefined {
+/** The paths of the failed tests, or `undefined` if the lines are not a log. */
+export function failuresInLog(lines: readonly string[]): string[] | undefined {
   const failed = new Set<string>();
   /** A redirected test is logged under its driver's folder, where there is no such file. */
   const redirected = new Set<string>();
