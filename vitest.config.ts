@@ -19,7 +19,15 @@ const endToEnd = (name: string, groupOrder: number, maxWorkers: number, include:
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: 'unit', include: ['src/**/*.test.ts'], testTimeout: 30_000, sequence: { groupOrder: 0 } } },
+      {
+        test: {
+          name: 'unit',
+          include: ['src/**/*.test.ts'],
+          maxWorkers: '100%',
+          testTimeout: 30_000,
+          sequence: { groupOrder: 0 },
+        },
+      },
       endToEnd('e2e-first', 1, 1, FIRST),
       // Much of a short run is spent waiting for the engine, or on one core.
       endToEnd('e2e', 2, 2, ['e2e/**/*.test.ts'], [...FIRST, ...ALONE]),

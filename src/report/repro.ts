@@ -1,8 +1,10 @@
 import type { Finding, ReproReport } from '../analysis/findings.js';
+import { needsOfReason } from '../analysis/needs.js';
 import { count, sample } from '../core/quantity.js';
+import { EXTENSIONS } from '../matrix/extensions.js';
 import { cellPath } from '../store/paths.js';
 import type { CellRecord, RunRecord } from '../store/record.js';
-import { isFailure } from '../suite/result.js';
+import { isFailure, lacksExtension } from '../suite/result.js';
 import { barred, diffLines, errorBlocks, labelled, paragraphs, shownPath, warningLines } from './blocks.js';
 import { causeSummary, describeDecider, describeVerdict, EMULATED } from './causes.js';
 import { shellCommand } from './command-line.js';
@@ -40,6 +42,11 @@ export function formatRepro(report: ReproReport, record: RunRecord, paint: Paint
           'Untested',
           rest('untested').length > 0 && `${count(rest('untested').length, 'test')}: ${sample(rest('untested'))}`,
         ],
+        [
+          'Not shown',
+          failing.length > SHOWN_TESTS && `${count(failing.length - SHOWN_TESTS, 'failing test')}: see repro.json`,
+        ],
+        ['Add', extensionAdvice(tests, record)],
         ['Wrote', written.map((path) => shownPath(path, cwd)).join('\n')],
         [
           'Not found',
@@ -56,6 +63,19 @@ export function formatRepro(report: ReproReport, record: RunRecord, paint: Paint
       11,
     ),
   ]);
+}
+
+/** A CI job builds far more extensions than a matrix does by default. */
+function extensionAdvice(tests: readonly Finding[], { invocation }: RunRecord): string | false {
+  const lacks = tests
+    .filter(({ verdict }) => verdict === 'untested')
+    .map(({ outcomes }) => outcomes.flatMap(({ reason = '' }) => needsOfReason(reason) ?? []))
+    .map((needs) =>
+      needs.flatMap(({ kind, value }) => (kind === 'extension' && Object.hasOwn(EXTENSIONS, value) ? [value] : [])),
+    )
+    .filter((names) => names.length > 0);
+  const names = [...new Set([...(invocation?.ext ?? []), ...lacks.flat()])].sort();
+  return lacks.length > 0 && `--ext ${names.join()}, for ${count(lacks.length, 'test')} that no cell could run`;
 }
 
 function hasResult({ cells }: Finding): boolean {
@@ -77,6 +97,7 @@ function testBlocks(finding: Finding, record: RunRecord, complete: boolean, pain
       return [title, ...barred(diffLines(diff, paint), paint)].join('\n');
     });
   const failingCell = Object.entries(cells).find(([, status]) => isFailure(status))?.[0];
+  const isGuarded = outcomes.some(({ status, reason }) => status === 'skipped' && !lacksExtension(reason));
   const runs = Math.max(...Object.values(finding.tries).map((tried) => tried.runs));
   const paths = (all: readonly string[] = []): string => all.map((path) => shownPath(path, cwd)).join('\n');
   const advice = labelled(
@@ -88,10 +109,7 @@ function testBlocks(finding: Finding, record: RunRecord, complete: boolean, pain
       ['Decide', describeDecider(finding)],
       ['Note', finding.onlyEmulated && EMULATED],
       ['Note', finding.filesDiffer && 'The test file itself differs between the sources.'],
-      [
-        'Note',
-        Object.values(cells).includes('skipped') && !failingCell && '--ignore-skipif runs it without its SKIPIF.',
-      ],
+      ['Note', isGuarded && !failingCell && '--ignore-skipif runs it without its SKIPIF.'],
       [
         'Guard',
         finding.guard &&

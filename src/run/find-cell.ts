@@ -59,7 +59,8 @@ function only(cells: readonly Cell[], wanted: string): Cell | undefined {
   const found = cells.filter(({ id }) => matches(id));
   if (found.length < 2) return found[0];
   const ids = found.map(({ id }) => id);
-  throw new PhpMatrixError('usage', `"${wanted}" matches ${sample(ids, 12)}`, 'Name one of them.');
+  const what = wanted === '*' ? 'the matrix has' : `"${wanted}" matches`;
+  throw new PhpMatrixError('usage', `${what} ${sample(ids, 12)}`, 'This works in one cell. Give its id.');
 }
 
 /** Of runs and repros alike, newest first. */

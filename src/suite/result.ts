@@ -62,3 +62,8 @@ export function isPass(status: TestStatus): boolean {
 export function isCutShort(reason: string | undefined): boolean {
   return /^(crashed|timed out|killed|was killed|stopped)\b/.test(reason ?? '');
 }
+
+/** Whether the runner skipped a test for its EXTENSIONS section, before it looked at the SKIPIF. */
+export function lacksExtension(reason: string | undefined): boolean {
+  return /^Required extensions? missing/.test(reason ?? '');
+}

@@ -11,7 +11,7 @@ import { cellsAmong } from '../../run/rerun.js';
 import { openSession, type SessionOptions } from '../../run/session.js';
 import { cellStep, stepsOf } from '../../run/steps.js';
 import { type Run, readResults } from '../../store/run-reader.js';
-import type { TestResult } from '../../suite/result.js';
+import { lacksExtension, type TestResult } from '../../suite/result.js';
 import { narrowed } from '../../suite/selection.js';
 import { unguarded } from '../../suite/test-files.js';
 import { UNGUARDED_MEMORY } from '../../suite/workspace.js';
@@ -37,7 +37,7 @@ export async function verifySkips(
   const skips = new Map<string, TestResult[]>();
   for (const { id } of run.record.cells) {
     const skipped = (await readResults(run, id)).filter(({ status }) => status === 'skipped');
-    const byGuard = skipped.filter(({ reason }) => !/^Required extensions? missing/.test(reason ?? ''));
+    const byGuard = skipped.filter(({ reason }) => !lacksExtension(reason));
     if (byGuard.length > 0) skips.set(id, byGuard);
   }
   if (skips.size === 0) return { tries, ...summarise([]), errors: [], warnings: [] };
