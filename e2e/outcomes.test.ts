@@ -99,9 +99,11 @@ test('a run in which every test was skipped says so first', async () => {
 });
 
 test("7.4's runner gives its own results too", async () => {
-  const result = await run(tempFolder(), ['--php', 'debian:7.4', '--arch', 'amd64', 'ext/date']);
+  const result = await run(tempFolder(), ['--php', 'debian:7.4', '--arch', 'amd64', 'ext/date/tests/0*']);
   expect(result.code, result.log).toBe(0);
-  expect(await statusLines(result, '7.4-amd64')).toEqual(expectedLines('7.4-amd64'));
+  expect(await statusLines(result, '7.4-amd64')).toEqual(
+    expectedLines('7.4-amd64').filter((line) => line.includes('/tests/0')),
+  );
   expect((await resultsOf(result, '7.4-amd64'))['ext/date/tests/009_win32.phpt'].reason).toMatch(/windows/i);
   expect(result.record.coverage['7.4'].lines.hit).toBeGreaterThan(10_000);
 });

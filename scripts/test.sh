@@ -4,5 +4,5 @@ set -eu
 cd "$(dirname "$0")/.."
 
 sh scripts/setup.sh
-node dist/cli/main.js doctor --fix --arch amd64,i386
+node dist/cli/main.js doctor --fix --arch amd64,i386,s390x
 exec node_modules/.bin/vitest run "$@"

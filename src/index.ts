@@ -8,6 +8,6 @@ export { MatrixError, type Problem } from './matrix/problem.js';
 export type { RunEvent, RunListener } from './run/events.js';
 export { type PlanOptions, planCells } from './run/plan.js';
 export { exitCodeOf, type RunOptions, runMatrix } from './run/run.js';
-export type { CellRecord, CellStatus, Facts, RunRecord, RunStatus } from './store/record.js';
+export type { CellRecord, CellStatus, Facts, LeftOut, RunRecord, RunStatus } from './store/record.js';
 export { type Run, readArtefact, readCoverage, readResults, readRun } from './store/run-reader.js';
 export type { Counts, TestResult, TestStatus } from './suite/result.js';

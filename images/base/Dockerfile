@@ -4,6 +4,7 @@ FROM ${PARENT}
 ARG OWNER
 LABEL phpmatrix.owner=${OWNER} phpmatrix.role=base
 
+USER root
 ARG MIRROR
 COPY use-mirror.sh install-packages.sh /usr/local/sbin/
 RUN use-mirror.sh "${MIRROR}" \
@@ -11,6 +12,7 @@ RUN use-mirror.sh "${MIRROR}" \
     gdb-multiarch less nano
 
 # Some tests need the user to have a passwd entry, and many fail as root.
-RUN useradd --uid 1000 --user-group --create-home php \
+RUN groupadd --force --non-unique --gid 1000 php \
+ && useradd --non-unique --uid 1000 --gid 1000 --create-home php \
  && install -d -o php -g php /build /ccache /opt/phpmatrix
 USER php

@@ -1,10 +1,14 @@
 #!/bin/sh
 # Usage: configure.sh [ARGUMENT…]
 # With REGENERATE=1, makes the configure script first, as a git tree requires.
+# OWN_COMMAND replaces both, and gets the arguments as "$@".
 set -eu
 exec 2>&1
 cd /build
 
+if [ -n "${OWN_COMMAND:-}" ]; then
+	exec sh -ec "$OWN_COMMAND" configure "$@"
+fi
 if [ "${REGENERATE:-}" = 1 ]; then
 	sh ./buildconf --force
 fi

@@ -22,6 +22,8 @@ for argument; do
 	case $argument in
 	-o | --mode=* | --tag=* | -prefer-pic | -prefer-non-pic | -static | -shared | -no-suppress) continue ;;
 	-MF) tracked=1 ;;
+	# ccache before 4.8 caches nothing that has this option, unless told not to read it.
+	-fprofile-update=*) set -- "$@" --ccache-skip ;;
 	esac
 	set -- "$@" "$argument"
 done

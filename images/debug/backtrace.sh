@@ -9,7 +9,7 @@ timeout --signal=KILL "$1" /opt/phpmatrix/rerun.sh gdb -batch \
 	-ex 'handle SIGPIPE SIGUSR1 SIGUSR2 SIGHUP SIGTERM nostop noprint pass' \
 	-ex run \
 	-ex 'set logging file /opt/phpmatrix/captured/backtrace' \
-	-ex 'set logging enabled on' \
+	-ex 'set logging on' \
 	-ex 'backtrace 20' >/dev/null 2>&1 || true
 
 cat /opt/phpmatrix/captured/backtrace 2>/dev/null || true

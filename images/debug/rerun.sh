@@ -1,6 +1,6 @@
 #!/bin/bash
 # Runs the captured test's script with the settings, environment and input that run-tests.php gives it.
-# Usage: rerun [gdb [GDB_ARGUMENT…]]
+# Usage: rerun [gdb|valgrind [ARGUMENT…]]
 set -eu
 saved=/opt/phpmatrix/captured
 
@@ -18,9 +18,10 @@ gdb)
 	shift
 	exec /opt/phpmatrix/gdb.sh -iex 'set exec-wrapper /opt/phpmatrix/rerun.sh --' "$@" --args "${command[@]}"
 	;;
+valgrind) command=("$@" "${command[@]}") ;;
 --) command=("${@:2}") ;;
 *)
-	echo 'Usage: rerun [gdb [GDB_ARGUMENT…]]' >&2
+	echo 'Usage: rerun [gdb|valgrind [ARGUMENT…]]' >&2
 	exit 2
 	;;
 esac

@@ -5,7 +5,7 @@ set -eu
 tools=/opt/phpmatrix
 
 mkdir -p "$tools/bin"
-for binary in /php/sapi/cli/php /php/sapi/cgi/php-cgi /php/sapi/phpdbg/phpdbg; do
+for binary in /php/sapi/cli/php /php/sapi/cgi/php-cgi /php/sapi/fpm/php-fpm /php/sapi/phpdbg/phpdbg; do
 	[ ! -x "$binary" ] || ln -sf "$binary" "$tools/bin/"
 done
 ln -sf "$tools/gdb.sh" "$tools/bin/gdb"

@@ -4,6 +4,14 @@
 $maps = (string) @file_get_contents('/proc/self/maps');
 // An emulator lies to its guest about /proc/self/exe, but not to another process that asks.
 $executable = trim((string) shell_exec('readlink /proc/' . getmypid() . '/exe'));
+$valgrind = strpos($maps, 'vgpreload_memcheck') !== false;
+if (is_file(ini_get('extension_dir') . '/dl_test.so')) {
+    dl('dl_test');
+}
+ob_start();
+phpinfo(INFO_GENERAL);
+$info = ob_get_clean();
+$sapis = ['cli' => 'cli/php', 'cgi' => 'cgi/php-cgi', 'fpm' => 'fpm/php-fpm', 'phpdbg' => 'phpdbg/phpdbg'];
 $opcache = function_exists('opcache_get_status') ? @opcache_get_status(false) : false;
 
 $facts = [
@@ -13,10 +21,15 @@ $facts = [
     'zts' => (int) PHP_ZTS,
     'debug' => (int) PHP_DEBUG,
     'libc' => strpos($maps, 'musl') !== false ? 'musl' : (strpos($maps, '/libc.so.6') !== false ? 'glibc' : 'unknown'),
-    'emulated' => (int) ($executable !== PHP_BINARY),
-    'extensions' => str_replace('zend opcache', 'opcache', strtolower(implode(',', get_loaded_extensions()))),
+    'emulated' => (int) ($executable !== PHP_BINARY && !$valgrind),
+    'extensions' => str_replace(['zend opcache', 'zend-test'], ['opcache', 'zend_test'], strtolower(implode(',', get_loaded_extensions()))),
     'opcache' => (int) !empty($opcache['opcache_enabled']),
     'jit' => (int) !empty($opcache['jit']['on']),
+    'jitKind' => empty($opcache['jit']['on']) ? '' : ([0 => 'function', 5 => 'tracing'][$opcache['jit']['kind']] ?? 'other'),
+    'fileCache' => (int) (isset($opcache['file_cache']) && glob("$opcache[file_cache]/*" . __FILE__ . '.bin')),
+    'valgrind' => (int) $valgrind,
+    'werror' => (int) (strpos($info, "'--enable-werror'") !== false),
+    'sapis' => implode(',', array_keys(array_filter($sapis, fn($path) => is_executable("/php/sapi/$path")))),
 ];
 foreach ($facts as $name => $value) {
     echo "\n$name\t$value\n";

@@ -11,8 +11,9 @@ for module; do
 done
 
 cd /opt/phpmatrix
-mkdir -p killed uncounted/modules
+mkdir -p killed supervised/bin uncounted/modules
 gcc -O0 -o supervise supervise.c
+[ ! -x /usr/bin/valgrind ] || ln supervise supervised/bin/valgrind
 
 # The runner and the probes use copies that write their coverage counters to /dev/null.
 # GCOV_PREFIX cannot do that, because the CLI empties its environment before it exits.

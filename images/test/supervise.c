@@ -6,6 +6,7 @@
  * script is a probe, and runs the copy in UNCOUNTED, which leaves no coverage. Descriptor 3 gets
  *   START <tab> test
  *   END <tab> milliseconds <tab> exit|signal|timeout|output <tab> number <tab> test
+ * SUPERVISED/bin/valgrind does the same for the PHP among its arguments, and runs that under the real valgrind.
  * If PHPMATRIX_WRAPPER names a program, that runs each script's command in place of running it directly.
  */
 #define _GNU_SOURCE
@@ -25,6 +26,7 @@
 #define SUPERVISED "/opt/phpmatrix/supervised"
 #define UNCOUNTED "/opt/phpmatrix/uncounted"
 #define TREE "/php"
+#define VALGRIND "/usr/bin/valgrind"
 #define KILLED "/opt/phpmatrix/killed"
 #define RECORDS 3
 /* Of a killed script's output, only this much is passed on: the runner's diff is slow on long texts. */
@@ -111,6 +113,15 @@ static int same_file(int a, int b) {
   return fstat(a, &first) == 0 && fstat(b, &second) == 0 && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
+/* Debian 11 has no closefrom(). */
+static void close_inherited(void) {
+  DIR *open = opendir("/proc/self/fd");
+  for (struct dirent *entry; open && (entry = readdir(open));) {
+    int descriptor = atoi(entry->d_name);
+    if (descriptor > 2 && descriptor != dirfd(open)) close(descriptor);
+  }
+}
+
 /* Starts PHP in a process group of its own, but not as its leader, which would break posix_setsid(). */
 static pid_t start(char **argv, int output[2]) {
   pid_t home = getpgrp();
@@ -120,7 +131,7 @@ static pid_t start(char **argv, int output[2]) {
   if (child == 0) {
     if (same_file(1, 2)) dup2(output[1], 2);
     dup2(output[1], 1);
-    closefrom(3);
+    close_inherited();
     char *wrapper = getenv("PHPMATRIX_WRAPPER");
     if (wrapper) argv = prepended(strdup(wrapper), argv);
     clean_environment();
@@ -180,10 +191,16 @@ static void hold_output_open(void) {
 
 int main(int argc, char **argv) {
   const char *test = find_test(argc, argv);
-  argv[0] = replaced(argv[0], SUPERVISED, test ? TREE : UNCOUNTED);
-  if (!argv[0]) fail("not started from " SUPERVISED);
+  int php = 0;
+  if (strcmp(basename(argv[0]), "valgrind") == 0) {
+    argv[0] = VALGRIND;
+    while (php < argc && strncmp(argv[php], SUPERVISED, strlen(SUPERVISED)) != 0) php++;
+    if (php == argc) execv(argv[0], argv), fail(argv[0]);
+  }
+  argv[php] = replaced(argv[php], SUPERVISED, test ? TREE : UNCOUNTED);
+  if (!argv[php]) fail("not started from " SUPERVISED);
   /* This goes both ways, because the runner learns the folder of modules from a probe. */
-  for (int i = 1; i < argc; i++) {
+  for (int i = php + 1; i < argc; i++) {
     argv[i] = (test ? replaced(argv[i], UNCOUNTED, TREE) : replaced(argv[i], "=" TREE "/modules/", "=" UNCOUNTED "/modules/")) ?: argv[i];
   }
   if (!test) {

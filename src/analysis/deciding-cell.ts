@@ -1,6 +1,8 @@
 import semver from 'semver';
 import { DEFAULT_BUILD } from '../matrix/builds.js';
 import { type CellNames, cellId } from '../matrix/cells.js';
+import { DEFAULT_DISTRO, DISTROS } from '../matrix/distros.js';
+import { withoutJit } from '../matrix/limits.js';
 import { DEFAULT_MODE } from '../matrix/modes.js';
 import { PLATFORMS } from '../platform/platforms.js';
 import { type Cause, holds, type Traits } from './traits.js';
@@ -15,6 +17,7 @@ const BUILDS = [
   { build: 'zts', zts: true, debug: false, libc: 'glibc' },
   { build: 'debug', zts: false, debug: true, libc: 'glibc' },
   { build: 'debug-zts', zts: true, debug: true, libc: 'glibc' },
+  { build: 'musl', zts: false, debug: false, libc: 'musl' },
 ];
 
 /** Every mix of these cells' sources, builds and modes with any platform and the plain builds, cheapest to run first. */
@@ -57,7 +60,9 @@ export function imaginableCells(cells: readonly Traits[]): Traits[] {
     return 8 * isNew('arch') + 4 * isNew('php', 'arch', 'build') + 2 * Number(one.emulated) + isNew('build');
   };
   return imagined
-    .filter(({ jit, version, arch }) => !jit || (semver.major(version) >= 8 && /^(amd64|i386|arm64)$/.test(arch)))
+    .filter(({ jit, version, arch }) => !jit || !semver.satisfies(version, withoutJit(arch)))
+    .filter(({ emulated, build, mode }) => !emulated || (mode !== 'valgrind' && !build.split('-').includes('asan')))
+    .filter(({ arch }) => cells.some((cell) => cell.arch === arch) || !DISTROS[DEFAULT_DISTRO]?.lacks.includes(arch))
     .sort((a, b) => cost(a) - cost(b));
 }
 

@@ -32,6 +32,8 @@ export interface Outcomes {
     readonly status: TestStatus;
     readonly reason?: string;
     readonly diff?: string;
+    /** valgrind's report, from the first of the cells. */
+    readonly mem?: string;
     readonly cells: readonly string[];
   }[];
 }
@@ -50,11 +52,17 @@ export interface Finding extends Outcomes, Explanation, Writing {
 export function outcomesOf(tries: ReadonlyMap<string, readonly Attempt[]>): Outcomes {
   const distinct = new Map<string, Outcomes['outcomes'][number]>();
   for (const [cell, attempts] of tries) {
-    for (const { status, reason, diff: bytes } of attempts.filter((attempt) => attempt.status !== 'passed')) {
+    for (const { status, reason, diff: bytes, mem } of attempts.filter((attempt) => attempt.status !== 'passed')) {
       const diff = isFailure(status) ? bytes : undefined;
       const key = JSON.stringify([status, reason, diff?.toString('latin1')]);
       const cells = [...new Set([...(distinct.get(key)?.cells ?? []), cell])];
-      distinct.set(key, { status, reason, diff: diff?.toString(), cells });
+      distinct.set(key, {
+        status,
+        reason,
+        diff: diff?.toString(),
+        mem: distinct.get(key)?.mem ?? mem?.toString(),
+        cells,
+      });
     }
   }
   const perCell = <T>(value: (failed: readonly Attempt[], all: readonly Attempt[]) => T): Record<string, T> =>

@@ -8,7 +8,7 @@ import type { Engine } from '../engine/engine.js';
 import { COMPILER_CACHE_DIR, SCRIPTS_DIR } from '../engine/layout.js';
 import type { Target } from '../matrix/cells.js';
 import type { Source } from '../source/fetch.js';
-import { type BuildObserver, configure, make, uploadChanges, uploadTree } from './compile.js';
+import { type BuildObserver, configure, make, ownStep, uploadChanges, uploadTree } from './compile.js';
 import { inputsKey, nearestBuild, recordBuild } from './lineage.js';
 import { recipeFor } from './recipe.js';
 import type { Toolchains } from './toolchains.js';
@@ -44,9 +44,12 @@ export class Builder {
   async build(target: Target, { tree, version, realm }: Source, observer: BuildObserver): Promise<BuiltImage> {
     const { engine, toolchains, cores, cacheDir, signal } = this.#context;
     const recipe = recipeFor(target, version);
-    const toolchain = await toolchains.forPlatform(target.platform, recipe.packages, observer.progress);
+    const toolchain = await toolchains.forPlatform(target.platform, recipe.packages, observer.progress, {
+      distro: target.distro,
+      image: target.build.image,
+    });
     const scripts = await readScripts(packageFile('images/build'));
-    const family = keyOf([toolchain, recipe.configure, contentsOf(scripts), tree.regenerate, realm]);
+    const family = keyOf([toolchain, recipe.configure, recipe.commands, contentsOf(scripts), tree.regenerate, realm]);
     const image = engine.images.nameFor('build', keyOf([family, inputsKey(tree.inputs)]));
     const result = { image, configure: recipe.configure };
     if (await engine.images.find(image)) {
@@ -55,22 +58,34 @@ export class Builder {
     }
 
     return this.#once(image, async () => {
-      const ancestor = await nearestBuild(engine.images, family, tree.inputs, cacheDir);
+      const nearest = await nearestBuild(engine.images, family, tree.inputs, cacheDir);
+      const onlyC = nearest?.changed.every((path) => path.endsWith('.c'));
+      // A user's own commands may not know which files include a header.
+      const ancestor = recipe.commands && !onlyC ? undefined : nearest;
       const volumes = { [COMPILER_CACHE_DIR]: await engine.ensureVolume(`ccache-${realm}`) };
-      return engine.withContainer({ image: ancestor?.image ?? toolchain, volumes }, signal, async (container) => {
+      // configure writes the host's name into a header that every file includes, and a new one would spoil the cache.
+      const spec = {
+        image: ancestor?.image ?? toolchain,
+        volumes,
+        hostname: 'phpmatrix',
+        tmpfs: { '/tmp': 'rw,exec' },
+      };
+      return engine.withContainer(spec, signal, async (container) => {
         if (ancestor) {
           observer.log(`Starting from an earlier build. Changed: ${sample(ancestor.changed, 20)}`);
           await uploadChanges(container, tree, ancestor.changed);
         } else {
           await this.#configuring.use(1, signal, async () => {
             await Promise.all([container.upload(SCRIPTS_DIR, scripts), uploadTree(container, tree)]);
-            await configure(container, recipe.configure, tree.regenerate, observer);
+            await configure(container, recipe.configure, tree.regenerate, observer, ownStep(recipe, 'configure'));
           });
         }
         // A few C files need a core each. Anything else may recompile the whole tree.
-        const wanted = ancestor?.changed.every((path) => path.endsWith('.c')) ? ancestor.changed.length : cores.size;
+        const wanted = ancestor && onlyC ? ancestor.changed.length : cores.size;
         observer.progress('waiting for cores');
-        const compiled = await cores.use(wanted, signal, (jobs) => make(container, jobs, observer));
+        const compiled = await cores.use(wanted, signal, (jobs) =>
+          make(container, jobs, observer, ownStep(recipe, 'make')),
+        );
         observer.progress('saving the image');
         const lineage = await recordBuild(family, tree.inputs, ancestor, cacheDir);
         await container.commit(image, { ...engine.images.labelsFor('build'), ...lineage });

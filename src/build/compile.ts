@@ -6,6 +6,7 @@ import { CommandFailed, type Container } from '../engine/container.js';
 import { BUILD_DIR, SCRIPTS_DIR } from '../engine/layout.js';
 import type { Tree } from '../source/tree.js';
 import { Diagnosis } from './diagnosis.js';
+import type { Recipe } from './recipe.js';
 
 export interface BuildObserver {
   log(line: string): void;
@@ -30,23 +31,50 @@ export async function uploadChanges(container: Container, tree: Tree, changed: r
   await container.upload(BUILD_DIR, tree.read(changed.filter((path) => !stubs.includes(path))), { touch: true });
 }
 
+/** The environment in which a user's own command replaces a step. */
+export type OwnStep = Readonly<Record<string, string>> & { readonly OWN_COMMAND: string };
+
+/** If the recipe has a command for this step. One for configure gets the `NAME=value` arguments as variables too. */
+export function ownStep({ commands, configure: args }: Recipe, step: 'configure' | 'make'): OwnStep | undefined {
+  const command = commands?.[step];
+  if (command === undefined) return undefined;
+  const variables = args.flatMap((argument) => {
+    const [, name, value = ''] = /^(\w+)=(.*)$/s.exec(argument) ?? [];
+    return name && step === 'configure' ? [[name, value] as const] : [];
+  });
+  return { ...Object.fromEntries(variables), OWN_COMMAND: command };
+}
+
 export async function configure(
   container: Container,
   args: readonly string[],
   regenerate: boolean,
   observer: BuildObserver,
+  own?: OwnStep,
 ): Promise<void> {
   observer.progress('configuring');
-  observer.log(`$ ${regenerate ? './buildconf --force && ' : ''}./configure ${args.map(quoted).join(' ')}`);
-  await runStep(container, 'configure', args, { REGENERATE: regenerate ? '1' : '' }, (line) => observer.log(line));
+  const words = args.map(quoted).join(' ');
+  observer.log(
+    own
+      ? `$ set -- ${words}\n$ ${own.OWN_COMMAND}`
+      : `$ ${regenerate ? './buildconf --force && ' : ''}./configure ${words}`,
+  );
+  await runStep(container, 'configure', args, own ?? { REGENERATE: regenerate ? '1' : '' }, (line) =>
+    observer.log(line),
+  );
 }
 
 /** Gives the number of files compiled. */
-export async function make(container: Container, jobs: number, observer: BuildObserver): Promise<number> {
+export async function make(
+  container: Container,
+  jobs: number,
+  observer: BuildObserver,
+  own?: OwnStep,
+): Promise<number> {
   let [compiled, total] = [0, 0];
   observer.progress('compiling');
-  observer.log(`$ make -j${jobs}`);
-  await runStep(container, 'make', [String(jobs)], {}, (line) => {
+  observer.log(`$ ${own?.OWN_COMMAND ?? `make -j${jobs}`}`);
+  await runStep(container, 'make', [String(jobs)], own ?? {}, (line) => {
     const announced = /^Files to compile: (\d+)$/.exec(line);
     if (announced) total = Number(announced[1]);
     else observer.log(line);

@@ -1,40 +1,105 @@
 import semver from 'semver';
+import type { BuildCommands, BuildKind } from '../matrix/builds.js';
 import type { Target } from '../matrix/cells.js';
 import { EXTENSIONS } from '../matrix/extensions.js';
 
-/** All that decides a binary, apart from the source files. */
+/** All that decides a binary, apart from the source files and the base image. */
 export interface Recipe {
   readonly configure: readonly string[];
   readonly packages: readonly string[];
+  readonly commands?: BuildCommands;
 }
 
 /** Flags that had another name before PHP 8. */
 const BEFORE_8: Readonly<Record<string, string>> = { '--enable-zts': '--enable-maintainer-zts' };
 
-export function recipeFor({ platform, build, extensions }: Target, version: string): Recipe {
+/** configure's own options know what each version must leave unchecked. The compiler flags serve where it has none. */
+const SANITIZERS = {
+  asan: {
+    option: '--enable-address-sanitizer',
+    cflags: ['-fsanitize=address', '-DZEND_TRACK_ARENA_ALLOC', '-fno-omit-frame-pointer'],
+  },
+  ubsan: {
+    option: '--enable-undefined-sanitizer',
+    cflags: ['-fsanitize=undefined', '-fno-sanitize-recover=undefined', '-fno-sanitize=object-size'],
+  },
+} as const;
+
+export function recipeFor(target: Target, version: string): Recipe {
+  const { platform, build, extensions, valgrind } = target;
+  const has = (kind: BuildKind): boolean => build.kinds.includes(kind);
   const wanted = extensions
     .flatMap((name) => EXTENSIONS[name] ?? [])
     .filter(({ alwaysFrom }) => !alwaysFrom || !semver.satisfies(version, `>=${alwaysFrom}`));
-  const threads = build.coverage && build.configure.includes('--enable-zts') ? ['-fprofile-update=atomic'] : [];
-  // Giving CFLAGS turns off configure's default of -g -O2. With gcov or debug it removes the -O2 again.
-  const cflags = ['-g', '-O2', ...platform.cflags, ...threads, ...build.cflags].join(' ');
+  const sanitizers = (['asan', 'ubsan'] as const).filter(has).map((kind) => SANITIZERS[kind]);
+  const byOption = semver.satisfies(version, '>=8.2') && !build.commands?.configure;
+  const cflags = [
+    // Giving CFLAGS turns off configure's default of -g -O2. With gcov or debug it removes the -O2 again.
+    ...['-g', '-O2', ...platform.cflags],
+    ...(build.coverage && build.commands?.configure ? ['-O0', '--coverage'] : []),
+    ...(build.coverage && build.configure.includes('--enable-zts') ? ['-fprofile-update=atomic'] : []),
+    // The facts are read from the recorded switches, and valgrind cannot read clang's DWARF 5.
+    ...(has('clang') ? ['-grecord-command-line', '-gdwarf-4'] : []),
+    ...(byOption ? [] : sanitizers.flatMap((one) => one.cflags)),
+    ...build.cflags,
+  ].join(' ');
+  const { triplet, multiarch, cc, cxx, packages } = compilerOf(target);
   return {
     configure: [
       // The same triplet for both makes configure run its probes, under emulation if need be, rather than guess.
-      `--build=${platform.triplet}`,
-      `--host=${platform.triplet}`,
-      `CC=${platform.triplet}-gcc`,
-      `CXX=${platform.triplet}-g++`,
+      `--build=${triplet}`,
+      `--host=${triplet}`,
+      `CC=${cc}`,
+      `CXX=${cxx}`,
       `CFLAGS=${cflags}`,
       `CXXFLAGS=${cflags}`,
-      `PKG_CONFIG_LIBDIR=/usr/lib/${platform.multiarch}/pkgconfig:/usr/share/pkgconfig`,
+      `PKG_CONFIG_LIBDIR=/usr/lib/${multiarch}/pkgconfig:/usr/share/pkgconfig`,
       '--enable-option-checking=fatal',
       '--disable-all',
-      '--disable-phpdbg',
+      ...(extensions.includes('phpdbg') ? [] : ['--disable-phpdbg']),
       ...(build.coverage ? ['--enable-gcov'] : []),
+      ...(byOption ? sanitizers.map(({ option }) => option) : []),
+      ...(wanted.some(({ needsLibdir }) => needsLibdir) ? [`--with-libdir=lib/${multiarch}`] : []),
       ...wanted.flatMap(({ flags }) => flags),
       ...build.configure.map((flag) => (semver.major(version) < 8 && BEFORE_8[flag]) || flag),
     ],
-    packages: [...wanted.flatMap(({ libraries = [] }) => libraries), ...build.packages],
+    packages: [
+      ...packages,
+      ...wanted.flatMap(({ libraries = [] }) => libraries),
+      ...(valgrind ? ['valgrind:native', 'libc6-dbg'] : []),
+      ...build.packages,
+    ],
+    commands: build.commands,
+  };
+}
+
+interface Compiler {
+  readonly triplet: string;
+  readonly multiarch: string;
+  readonly cc: string;
+  readonly cxx: string;
+  readonly packages: readonly string[];
+}
+
+function compilerOf({ platform: { triplet, multiarch }, build: { kinds, image }, distro }: Target): Compiler {
+  const sanitized = kinds.includes('asan') || kinds.includes('ubsan');
+  if (kinds.includes('clang')) {
+    // llvm has the symboliser that gives a sanitizer's report its file names and lines.
+    const packages = ['clang:native', ...(sanitized ? ['libclang-rt-dev:native', 'llvm:native'] : [])];
+    return { triplet, multiarch, cc: `clang --target=${triplet}`, cxx: `clang++ --target=${triplet}`, packages };
+  }
+  const gcc = { triplet, multiarch, cc: `${triplet}-gcc`, cxx: `${triplet}-g++` };
+  if (!kinds.includes('musl')) {
+    // A cross compiler's own copies of these libraries are not where the loader looks.
+    const asan = kinds.includes('asan') && !image ? [distro === 'bullseye' ? 'libasan6' : 'libasan8'] : [];
+    return { ...gcc, packages: [...asan, ...(kinds.includes('ubsan') ? ['libubsan1'] : [])] };
+  }
+  const musl = (name: string): string => name.replace('-gnu', '-musl');
+  return {
+    ...gcc,
+    triplet: musl(triplet),
+    multiarch: musl(multiarch),
+    cc: `${musl(multiarch)}-gcc`,
+    packages: ['musl-dev'],
   };
 }

@@ -1,19 +1,25 @@
-import { Readable } from 'node:stream';
 import { keyOf } from '../core/digest.js';
-import { describeError, indent, messageOf, PhpMatrixError } from '../core/error.js';
+import { indent, PhpMatrixError } from '../core/error.js';
 import { oncePerKey } from '../core/once.js';
 import { packageFile } from '../core/package-files.js';
 import { DEBIAN_RELEASE, type Settings } from '../core/settings.js';
 import { contentsOf, readScripts } from '../engine/archive.js';
 import type { Engine } from '../engine/engine.js';
-import { ImageFailed } from '../engine/images.js';
-import { hostMirror, proxyVariables } from '../host/apt.js';
-import { bootstrapDebian } from '../host/bootstrap.js';
+import { type Image, ImageFailed } from '../engine/images.js';
+import { proxyVariables } from '../host/apt.js';
+import type { Service } from '../matrix/services.js';
 import type { Platform } from '../platform/platforms.js';
+import { debianImage, type ImageContext, namedImage } from './plain-images.js';
 
 type Progress = (text: string) => void;
 
-/** The images that compile PHP. All have the engine's own architecture; only what they produce is foreign. */
+/** What a toolchain is installed in: the user's image, or else a Debian release. */
+export interface Foundation {
+  readonly distro?: string;
+  readonly image?: string;
+}
+
+/** The images that compile PHP, and those of services. All have the engine's own architecture; only what they produce is foreign. */
 export class Toolchains {
   readonly #engine: Engine;
   readonly #settings: Settings;
@@ -27,17 +33,31 @@ export class Toolchains {
   }
 
   /** The id of the image with the native compiler. */
-  base(progress: Progress = () => {}): Promise<string> {
-    return this.#once('base', async () => {
-      const parent = await this.#debian(progress);
-      return this.#layer('base', { PARENT: parent, MIRROR: this.#settings.mirror ?? '' }, () =>
-        progress('installing the compiler'),
-      );
+  base(progress: Progress = () => {}, { distro = DEBIAN_RELEASE, image }: Foundation = {}): Promise<string> {
+    return this.#once(`base ${image ?? distro}`, async () => {
+      const context = this.#context(progress);
+      const parent = await (image ? namedImage(image, context) : debianImage(distro, context));
+      // A user's image keeps its own package sources.
+      const args = { PARENT: parent.id, MIRROR: image ? '' : (this.#settings.mirror ?? '') };
+      const what = image ? `the compiler in ${image}, which needs apt and sh` : 'the compiler';
+      return this.#layer('base', args, what, () => progress('installing the compiler'));
     });
   }
 
+  /** The image that a service runs from. */
+  async forService({ name, image }: Service, progress: Progress = () => {}): Promise<Image> {
+    const announce = (): void => progress(`installing ${name}`);
+    const wanted = image ?? (await this.#layer(name, { PARENT: await this.base(progress) }, name, announce));
+    return namedImage(wanted, this.#context(progress));
+  }
+
   /** The id of an image that compiles for `platform` and has these packages, by default for that platform. */
-  async forPlatform(platform: Platform, packages: readonly string[], progress: Progress = () => {}): Promise<string> {
+  async forPlatform(
+    platform: Platform,
+    packages: readonly string[],
+    progress: Progress = () => {},
+    foundation: Foundation = {},
+  ): Promise<string> {
     const own = this.#engine.info.platform;
     const cross = [
       `g++-${platform.triplet.replace('_', '-')}`,
@@ -46,18 +66,27 @@ export class Toolchains {
     const qualified = packages.map((name) =>
       name.includes(':') ? name.replace(/:native$/, `:${own.debian}`) : `${name}:${platform.debian}`,
     );
-    const compiler = await this.#withPackages(await this.base(), platform === own ? [] : cross, () =>
-      progress(`installing the ${platform.arch} compiler`),
-    );
+    let compiler = await this.base(progress, foundation);
+    if (platform !== own) {
+      const announce = (): void => progress(`installing the ${platform.arch} compiler`);
+      const runner = await this.#layer('runner', { PARENT: compiler }, 'php-cli', announce);
+      compiler = await this.#withPackages(runner, cross, announce);
+    }
     return this.#withPackages(compiler, qualified, () => progress('installing libraries'));
   }
 
   async #withPackages(parent: string, packages: readonly string[], announce: () => void): Promise<string> {
     if (packages.length === 0) return parent;
-    return this.#layer('toolchain', { PARENT: parent, PACKAGES: [...new Set(packages)].sort().join(' ') }, announce);
+    const PACKAGES = [...new Set(packages)].sort().join(' ');
+    return this.#layer('toolchain', { PARENT: parent, PACKAGES }, PACKAGES, announce);
   }
 
-  async #layer(role: string, args: Readonly<Record<string, string>>, announce: () => void): Promise<string> {
+  async #layer(
+    role: string,
+    args: Readonly<Record<string, string>>,
+    what: string,
+    announce: () => void,
+  ): Promise<string> {
     const { images } = this.#engine;
     const context = await readScripts(packageFile(`images/${role}`));
     const name = images.nameFor(role, keyOf([args, contentsOf(context)]));
@@ -77,43 +106,12 @@ export class Toolchains {
         if (!(error instanceof ImageFailed)) throw error;
         const hint =
           'Check the package names, and that containers reach a Debian mirror. PHPMATRIX_MIRROR chooses one.';
-        throw new PhpMatrixError(
-          'build',
-          `cannot install ${args.PACKAGES ?? 'the compiler'}\n${indent(error.output)}`,
-          hint,
-        );
+        throw new PhpMatrixError('build', `cannot install ${what}\n${indent(error.output)}`, hint);
       }
     });
   }
 
-  /** Plain Debian: pulled on a user's engine, bootstrapped on the private one or when no registry answers. */
-  async #debian(progress: Progress): Promise<string> {
-    const { images, info } = this.#engine;
-    const { base, baseImage } = this.#settings;
-    const mirror = this.#settings.mirror ?? (await hostMirror());
-    const ownName = images.nameFor('debian', `${DEBIAN_RELEASE}-${keyOf(mirror ?? '').slice(0, 8)}`);
-    const bootstrap = async (): Promise<string> => {
-      progress(`bootstrapping Debian ${DEBIAN_RELEASE}`);
-      const tar = Readable.from(bootstrapDebian(info.platform, mirror, this.#signal), { objectMode: false });
-      return (await images.import(ownName, 'base', tar, this.#signal)).id;
-    };
-    const method = base ?? (info.isPrivate ? 'bootstrap' : undefined);
-    const existing =
-      (method !== 'pull' && (await images.find(ownName))) || (method !== 'bootstrap' && (await images.find(baseImage)));
-    if (existing) return existing.id;
-    if (method === 'bootstrap') return bootstrap();
-
-    progress(`pulling ${baseImage}`);
-    try {
-      return (await images.pull(baseImage, this.#signal)).id;
-    } catch (pullError) {
-      this.#signal.throwIfAborted();
-      const refused = `cannot pull ${baseImage}: ${pullError instanceof ImageFailed ? pullError.output : messageOf(pullError)}`;
-      if (method === 'pull')
-        throw new PhpMatrixError('build', refused, 'Set PHPMATRIX_BASE=bootstrap to make it from an apt mirror.');
-      return bootstrap().catch((error: unknown) => {
-        throw new PhpMatrixError('build', `${refused}\nnor bootstrap it: ${describeError(error)}`);
-      });
-    }
+  #context(progress: Progress): ImageContext {
+    return { engine: this.#engine, settings: this.#settings, signal: this.#signal, progress };
   }
 }

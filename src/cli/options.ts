@@ -31,11 +31,20 @@ export function wholeNumber(max: number): (text: string) => number {
 /** The flags that every command that takes a matrix shares. */
 export function withSelectors(command: Command): Command {
   return command
-    .option('-f, --file <file>', 'the matrix file (default: phpmatrix.yml)')
+    .option(
+      '-f, --file <file>',
+      'the matrix file (default: phpmatrix.yml), or quickstart, pull-request, platforms, nightly',
+    )
     .option('--php <sources>', 'PHP sources: 8.2, ">=8.1", git:master, pr:12413, debian:8.2, ./folder', commaList)
-    .option('--arch <names>', 'architectures: amd64, i386, arm64, armhf, ppc64le, s390x', commaList)
-    .option('--build <names>', "builds: default, debug, zts, debug-zts, or the file's own", commaList)
-    .option('--mode <names>', "modes: plain, opcache, jit, or the file's own", commaList)
-    .option('--ext <names>', 'bundled extensions to build, on top of --disable-all', commaList)
+    .option('--arch <names>', 'architectures: amd64, i386, arm64, armhf, ppc64le, s390x, riscv64', commaList)
+    .option(
+      '--build <names>',
+      'default, or debug, zts, asan, ubsan, musl, clang, werror, release, joined by "-"',
+      commaList,
+    )
+    .option('--mode <names>', 'plain, opcache, jit, jit-function, file-cache, repeat, valgrind', commaList)
+    .option('--ext <names>', 'extensions, phpdbg, fpm, or a preset: minimal, bundled, common', commaList)
+    .option('--service <names>', 'servers for each cell: mysql, postgres', commaList)
+    .option('--distro <release>', 'the Debian release (default: bookworm)')
     .option('--cell <globs>', 'keep only the cells whose id matches', commaList);
 }

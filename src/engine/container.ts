@@ -14,12 +14,15 @@ export interface ContainerSpec {
   readonly image: string;
   /** Loopback only, unless a network is named. */
   readonly network?: string;
+  readonly hostname?: string;
   /** Mount point to mount options. */
   readonly tmpfs?: Readonly<Record<string, string>>;
   /** Mount point to volume name. */
   readonly volumes?: Readonly<Record<string, string>>;
   readonly memory?: number;
   readonly processes?: number;
+  /** Those that it keeps. By default it has none. */
+  readonly capabilities?: readonly string[];
 }
 
 type Environment = Readonly<Record<string, string>>;
@@ -63,6 +66,7 @@ export class Container {
   static async start(docker: Docker, spec: ContainerSpec, namespace: string, signal: AbortSignal): Promise<Container> {
     const container = await create(docker, {
       Image: spec.image,
+      Hostname: spec.hostname,
       Entrypoint: [],
       // The shell stays as process 1, where it reaps the orphans that tests leave.
       Cmd: ['sh', '-c', 'cat >/dev/null; exit'],
@@ -72,6 +76,7 @@ export class Container {
       AttachStdin: true,
       HostConfig: {
         ...CONFINED,
+        CapAdd: spec.capabilities && [...spec.capabilities],
         AutoRemove: true,
         NetworkMode: spec.network ?? 'none',
         // Without a network, ::1 exists only with this setting.
@@ -94,6 +99,11 @@ export class Container {
       await remove(container);
       throw error;
     }
+  }
+
+  /** The network by which another container shares this one's loopback address. */
+  get network(): string {
+    return `container:${this.#container.id}`;
   }
 
   /** Runs a command and yields its output as it comes. Throws `CommandFailed` unless it exits 0. */
@@ -167,11 +177,13 @@ export async function runToEnd(
   image: string,
   command: readonly string[],
   namespace: string,
+  env: readonly string[] = [],
 ): Promise<number> {
   const HostConfig = { ...CONFINED, NetworkMode: 'none' };
   const container = await create(docker, {
     Image: image,
     Cmd: [...command],
+    Env: [...env],
     Labels: ownerLabel(namespace),
     HostConfig,
   });
@@ -190,7 +202,8 @@ function create(docker: Docker, options: Docker.ContainerCreateOptions): Promise
 
 /** Never fails: an engine that cannot be reached has lost our lifeline too, and removes the container itself. */
 async function remove(container: Docker.Container): Promise<void> {
-  const options = { force: true, abortSignal: AbortSignal.timeout(30_000) };
+  // "v" takes the nameless volumes that a service's image may declare.
+  const options = { force: true, v: true, abortSignal: AbortSignal.timeout(30_000) };
   await container.remove(options).catch(() => {});
 }
 

@@ -95,8 +95,8 @@ export class Engine {
   }
 
   /** Runs one command in a new container and gives its exit code. */
-  runToEnd(image: string, command: readonly string[]): Promise<number> {
-    return runToEnd(this.#docker, image, command, this.namespace);
+  runToEnd(image: string, command: readonly string[], env: readonly string[] = []): Promise<number> {
+    return runToEnd(this.#docker, image, command, this.namespace, env);
   }
 
   /** The network on which a container reaches the outside: the default one, or the host's if there is none. */

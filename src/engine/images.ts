@@ -9,6 +9,8 @@ import { type Labels, labelChanges, labelFilter, ownerLabel, ROLE } from './labe
 export interface Image {
   readonly id: string;
   readonly labels: Labels;
+  /** Its entry point and command. A listing does not have this. */
+  readonly command?: readonly string[];
 }
 
 export interface ImageRecipe {
@@ -43,7 +45,8 @@ export class Images {
 
   async find(name: string): Promise<Image | undefined> {
     const found = await unlessStatus([404], this.#docker.getImage(name).inspect());
-    return found && { id: found.Id, labels: found.Config?.Labels ?? {} };
+    const command = [found?.Config?.Entrypoint ?? [], found?.Config?.Cmd ?? []].flat();
+    return found && { id: found.Id, labels: found.Config?.Labels ?? {}, command };
   }
 
   /** Our images that have these labels, newest first. */
@@ -54,7 +57,9 @@ export class Images {
   }
 
   async pull(name: string, signal: AbortSignal): Promise<Image> {
-    return this.#follow(name, await this.#docker.pull(name, { abortSignal: signal }), signal);
+    // Given no tag, the engine would pull them all.
+    const tagged = /[:@][^/]*$/.test(name) ? name : `${name}:latest`;
+    return this.#follow(name, await this.#docker.pull(tagged, { abortSignal: signal }), signal);
   }
 
   /** Makes an image of a root file system. */

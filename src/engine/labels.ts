@@ -1,6 +1,6 @@
 /** Marks everything that we create. Nothing without it is ever removed. */
 export const OWNER = 'phpmatrix.owner';
-/** What an image is for: `base`, `toolchain`, `build` or `probe`. */
+/** What an image is for: `base`, `toolchain`, `build`, `service` or `probe`. */
 export const ROLE = 'phpmatrix.role';
 
 export type Labels = Readonly<Record<string, string>>;

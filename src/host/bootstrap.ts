@@ -22,6 +22,7 @@ export function bootstrapDebian(
   platform: Platform,
   mirror: string | undefined,
   signal: AbortSignal,
+  release: string = DEBIAN_RELEASE,
 ): AsyncGenerator<Buffer> {
   const missing = missingBootstrapPackages();
   if (missing.length > 0) {
@@ -38,7 +39,7 @@ export function bootstrapDebian(
       '--dpkgopt=force-unsafe-io',
       ...(mirror?.startsWith('https:') ? ['--include=ca-certificates'] : []),
       '--',
-      DEBIAN_RELEASE,
+      release,
       '-',
       ...(mirror ? [mirror] : []),
     ],

@@ -7,8 +7,10 @@ import { type Build, DEFAULT_BUILD } from './builds.js';
 import { type Combination, checkSize, combine, identityOf, type PlanContext } from './combinations.js';
 import type { Matrix } from './definition.js';
 import { withDependencies } from './extensions.js';
+import { isCertain, type Limit, limitsOf } from './limits.js';
 import { DEFAULT_MODE, type Mode } from './modes.js';
-import { describeSpec, labelOf, type SourceSpec } from './source-spec.js';
+import type { Service } from './services.js';
+import { describeSpec, knownVersions, labelOf, type SourceSpec } from './source-spec.js';
 
 /** One compile of PHP, shared by the cells that differ only in mode. */
 export interface Target {
@@ -20,6 +22,10 @@ export interface Target {
   readonly build: Build;
   /** What every one of its cells needs. */
   readonly extensions: readonly string[];
+  /** The Debian release, unless the build has an image of its own. */
+  readonly distro: string;
+  /** Whether one of its cells runs under valgrind. */
+  readonly valgrind: boolean;
 }
 
 export interface Cell {
@@ -29,6 +35,11 @@ export interface Cell {
   readonly extensions: readonly string[];
   /** The cell is left out if its source's version turns out to be in one of these ranges. */
   readonly unlessVersion: readonly string[];
+  readonly services: readonly Service[];
+  /** Why it cannot exist. Nothing is built or run for such a cell. */
+  readonly leftOut?: string;
+  /** What may still rule it out, once its version or the engine is known. */
+  readonly limits: readonly Limit[];
 }
 
 /** A cell in plain words, as `plan --json` and run.json give it. */
@@ -64,24 +75,31 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
     );
   }
   const label = labeller(combinations.map(({ php }) => php));
-  const extensionsOf = (modes: readonly Mode[]): string[] =>
-    withDependencies([...matrix.extensions, ...modes.flatMap((mode) => mode.extensions)]);
+  const judged = combinations.map((combination) => {
+    const { php, arch: platform, build, mode } = combination;
+    const extensions = withDependencies([...(build.extensions ?? matrix.extensions), ...mode.extensions]);
+    const distro = build.distro ?? matrix.distro;
+    const limits = limitsOf({ platform, build, mode, distro, extensions, versions: knownVersions(php) }, context.own);
+    const leftOut = limits.find(isCertain)?.reason;
+    return { ...combination, key: targetKey(combination), extensions, distro, leftOut, limits: leftOut ? [] : limits };
+  });
 
   const targets = new Map<string, Target>();
-  const cells = combinations.map((combination): Cell => {
-    const { php, arch, build, mode, unlessVersion } = combination;
-    const key = targetKey(combination);
+  const cells = judged.map(({ key, php, arch, build, distro, ...own }): Cell => {
+    const sharers = judged.filter((other) => other.key === key && !other.leftOut);
     const target = targets.get(key) ?? {
       id: cellId({ php: label(php), arch: arch.arch, build: build.name, mode: DEFAULT_MODE }),
       php: label(php),
       source: php,
       platform: arch,
       build,
-      extensions: extensionsOf(combinations.filter((other) => targetKey(other) === key).map((other) => other.mode)),
+      extensions: withDependencies(sharers.flatMap(({ extensions }) => extensions)),
+      distro,
+      valgrind: sharers.some(({ mode }) => mode.proves.includes('valgrind')),
     };
     targets.set(key, target);
-    const id = cellId({ php: target.php, arch: arch.arch, build: build.name, mode: mode.name });
-    return { id, target, mode, extensions: extensionsOf([mode]), unlessVersion };
+    const id = cellId({ php: target.php, arch: arch.arch, build: build.name, mode: own.mode.name });
+    return { id, target, services: matrix.services, ...own };
   });
   checkUnique(cells);
   return filter(cells, matrix.cellGlobs);

@@ -1,14 +1,18 @@
+import { statSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, relative, resolve } from 'node:path';
 import { decodeText } from '../core/decode.js';
 import { messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
 import type { BuildChoices } from './builds.js';
-import { parseExtension } from './extensions.js';
+import { DEFAULT_DISTRO, parseDistro } from './distros.js';
 import type { ModeChoices } from './modes.js';
+import { parseExtensions } from './presets.js';
 import { Invalid, MatrixError, type Problem, valid } from './problem.js';
 import { findProject, type Project } from './project.js';
 import { parseMatrixFile } from './read-file.js';
+import { findReadyMade, isReadyMade, readyMadeNames, STAND_IN_PHP } from './ready-made.js';
 import type { Entry, MatrixFile } from './schema.js';
+import { parseService, type Service, type ServiceChoices } from './services.js';
 import { SUPPORTED } from './source-spec.js';
 import { AXES, type Axis, valueChecks } from './values.js';
 
@@ -24,6 +28,8 @@ export interface Selectors {
   readonly build?: readonly string[];
   readonly mode?: readonly string[];
   readonly ext?: readonly string[];
+  readonly service?: readonly string[];
+  readonly distro?: string;
   /** Globs on cell ids, which filter the result. */
   readonly cell?: readonly string[];
   readonly tests?: readonly string[];
@@ -52,6 +58,8 @@ export interface Matrix {
   readonly exclude: readonly Entry[];
   readonly cellGlobs: readonly string[];
   readonly extensions: readonly string[];
+  readonly services: readonly Service[];
+  readonly distro: string;
   readonly tests: Located;
   readonly coverage: { readonly enabled: boolean; readonly bundled: boolean; readonly exclude: readonly string[] };
   readonly timeout: number;
@@ -63,9 +71,10 @@ export interface Matrix {
 export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
   const cwd = resolve(selectors.cwd ?? '.');
   const project = findProject(cwd);
-  const file = selectors.file === undefined ? project.file : resolve(cwd, selectors.file);
+  const file = selectors.file === undefined ? project.file : matrixPath(selectors.file, cwd);
   const written = file === undefined ? {} : await readMatrixFile(file, selectors.file ?? relative(cwd, file));
-  const folder = file === undefined ? project.root : dirname(file);
+  const readyMade = file !== undefined && isReadyMade(file);
+  const folder = file === undefined || readyMade ? project.root : dirname(file);
   const { builds = {}, modes = {}, coverage = true } = written;
   checkSelectors(selectors, written);
 
@@ -79,10 +88,14 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
   if (!axes.php && project.kind && !(onlyIncludes && include.every((entry) => entry.php))) {
     axes.php = { values: [project.kind === 'php-src' ? '.' : SUPPORTED], folder: project.root };
   }
-  const extensionNames = (names: readonly string[] = []): string[] => names.map((name) => valid(parseExtension(name)));
-  const { php, arch, build, mode, ext, cell, tests } = selectors;
+  if (readyMade) axes.php ??= { values: [STAND_IN_PHP], folder };
+  const definitions = serviceDefinitions(written);
+  const services = (selectors.service ?? Object.keys(definitions)).map((name) =>
+    valid(parseService(name, definitions)),
+  );
+  const { php, arch, build, mode, ext, service, distro, cell, tests } = selectors;
   return {
-    selectors: { cwd, file: selectors.file, php, arch, build, mode, ext, cell, tests },
+    selectors: { cwd, file: selectors.file, php, arch, build, mode, ext, service, distro, cell, tests },
     project,
     file,
     axes,
@@ -93,6 +106,8 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
     exclude: written.matrix?.exclude ?? [],
     cellGlobs: selectors.cell ?? [],
     extensions: extensionNames(selectors.ext ?? written.extensions),
+    services: [...new Map(services.map((one) => [one.name, one])).values()],
+    distro: valid(parseDistro(distro ?? written.distro ?? DEFAULT_DISTRO)),
     tests: selectors.tests?.length ? { values: selectors.tests, folder: cwd } : { values: written.tests ?? [], folder },
     coverage: {
       enabled: coverage !== false,
@@ -101,17 +116,45 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
       ...(typeof coverage === 'object' && coverage),
     },
     timeout: written.timeout ?? DEFAULT_TIMEOUT,
-    builds,
+    builds: Object.fromEntries(
+      Object.entries(builds).map(([name, own]) => [
+        name,
+        {
+          ...own,
+          ...(own.extensions && { extensions: extensionNames(own.extensions) }),
+          ...(own.distro && { distro: valid(parseDistro(own.distro)) }),
+        },
+      ]),
+    ),
     modes: Object.fromEntries(
       Object.entries(modes).map(([name, mode]) => [name, { ...mode, extensions: extensionNames(mode.extensions) }]),
     ),
   };
 }
 
+/** The path that `-f` means: the user's own file, or else the ready-made matrix of that name. */
+export function matrixPath(given: string, cwd: string): string {
+  const path = resolve(cwd, given);
+  const readyMade = findReadyMade(given);
+  return readyMade && !statSync(path, { throwIfNoEntry: false })?.isFile() ? readyMade : path;
+}
+
+function extensionNames(names: readonly string[] = []): string[] {
+  return [...new Set(names.flatMap((name) => valid(parseExtensions(name))))];
+}
+
+function serviceDefinitions({ services = [] }: MatrixFile): Record<string, ServiceChoices> {
+  const named = services.flatMap((item) => (typeof item === 'string' ? [[item, {}] as const] : []));
+  return Object.fromEntries([
+    ...named,
+    ...services.flatMap((item) => (typeof item === 'string' ? [] : Object.entries(item))),
+  ]);
+}
+
 async function readMatrixFile(path: string, name: string): Promise<MatrixFile> {
   const stats = await unlessMissing(stat(path));
   if (!stats || stats.isDirectory()) {
-    const hint = 'Check the path, or write one with "phpmatrix init".';
+    const hint = `Check the path, or write one with "phpmatrix init".\nReady-made: ${readyMadeNames().join(', ')}.`;
     throw new PhpMatrixError('usage', `there is no matrix file ${name}`, hint);
   }
   if (stats.size > MAX_FILE_BYTES) {
@@ -127,15 +170,16 @@ async function readMatrixFile(path: string, name: string): Promise<MatrixFile> {
   return parseMatrixFile(decodeText(content), name);
 }
 
-export function checkSelectors(selectors: Selectors, { builds = {}, modes = {} }: MatrixFile): void {
-  const checks = valueChecks(builds, modes);
+export function checkSelectors(selectors: Selectors, written: MatrixFile): void {
+  const service = (name: string): unknown => parseService(name, serviceDefinitions(written));
+  const checks = { ...valueChecks(written.builds ?? {}, written.modes ?? {}), service };
   const problems: Problem[] = [];
-  for (const flag of [...AXES, 'ext'] as const) {
+  for (const flag of [...AXES, 'ext', 'service', 'distro'] as const) {
     const place = `--${flag}`;
-    if (selectors[flag]?.length === 0 && flag !== 'ext') {
+    if (selectors[flag]?.length === 0 && AXES.some((axis) => axis === flag)) {
       problems.push({ place, message: 'no value given', hint: 'List at least one, or leave the flag out.' });
     }
-    for (const found of (selectors[flag] ?? []).map((value) => checks[flag](value))) {
+    for (const found of [selectors[flag] ?? []].flat().map((value) => checks[flag](value))) {
       if (found instanceof Invalid) problems.push({ place, ...found });
     }
   }

@@ -78,7 +78,7 @@ arch: i386
   expect(problemsOf(text)).toEqual([
     expect.stringContaining('m.yml:2:14 "master" is not a PHP version or source | Did you mean "git:master"?'),
     'm.yml:2:22 PHP 5.6 is too old | The oldest version that can be built is 7.4.',
-    'm.yml:3:17 unknown architecture "i368" | Did you mean "i386"? Known: amd64, i386, arm64, armhf, ppc64le, s390x',
+    'm.yml:3:17 unknown architecture "i368" | Did you mean "i386"? Known: amd64, i386, arm64, armhf, ppc64le, s390x, riscv64',
     expect.stringContaining('m.yml:4:3 unknown key "biuld" | Did you mean "build"?'),
     expect.stringContaining('m.yml:5:9 unknown mode "jitt" | Did you mean "jit"?'),
     expect.stringContaining('m.yml:7:9 unknown key "arc" | Did you mean "arch"?'),
@@ -152,5 +152,31 @@ test('the manual lists every extension, and its examples are valid', () => {
   const manual = readFileSync(packageFile('docs/matrix.md'), 'utf8');
   expect(manual.replaceAll('\n', ' ')).toContain(`${Object.keys(EXTENSIONS).join(', ')}.`);
   const examples = [...manual.matchAll(/```yaml\n(.*?)```/gs)].map((match) => match[1]);
-  expect(examples.map(problemsOf)).toEqual([[], []]);
+  expect([examples.length > 1, examples.flatMap(problemsOf)]).toEqual([true, []]);
+});
+
+test('mistakes in services, releases and own builds have their place', () => {
+  const text = `distro: trixy
+extensions: comon
+services:
+  - mysq
+  - redis: { image: redis }
+  - cache: { ready: "true", imag: x }
+builds:
+  both: { distro: 13, image: ubuntu, commands: { make: " " } }
+  debug: {}
+`;
+  expect(problemsOf(text)).toEqual(
+    [
+      'm.yml:1:9 unknown Debian release "trixy" | Did you mean "trixie"?',
+      'm.yml:2:13 unknown extension "comon" | Did you mean "common"?',
+      'm.yml:4:5 unknown service "mysq" | Did you mean "mysql"?',
+      'm.yml:5:5 the service "redis" has no "ready" command',
+      'm.yml:6:5 the service "cache" has no "image"',
+      'm.yml:6:29 unknown key "imag" | Did you mean "image"?',
+      'm.yml:8:23 a build cannot have both "distro" and "image"',
+      'm.yml:8:56 " " is not a command',
+      'm.yml:9:3 the build "debug" is built in',
+    ].map((start) => expect.stringContaining(start)),
+  );
 });

@@ -2,8 +2,9 @@ import semver from 'semver';
 import { suggest } from '../core/suggest.js';
 import { findPlatform, PLATFORMS, type Platform } from '../platform/platforms.js';
 import { type BuildChoices, parseBuild } from './builds.js';
-import { parseExtension } from './extensions.js';
+import { parseDistro } from './distros.js';
 import { type ModeChoices, parseMode } from './modes.js';
+import { parseExtensions } from './presets.js';
 import { Invalid } from './problem.js';
 import { parseSourceSpec, SUPPORTED } from './source-spec.js';
 
@@ -18,14 +19,15 @@ export type Check = (text: string) => unknown;
 export function valueChecks(
   builds: Readonly<Record<string, BuildChoices>>,
   modes: Readonly<Record<string, ModeChoices>>,
-): Record<Axis | 'ext' | 'phpPattern', Check> {
+): Record<Axis | 'ext' | 'distro' | 'phpPattern', Check> {
   const php: Check = (text) => parseSourceSpec(text, '.');
   return {
     php,
     arch: parseArch,
     build: (text) => parseBuild(text, builds),
     mode: (text) => parseMode(text, modes),
-    ext: parseExtension,
+    ext: parseExtensions,
+    distro: parseDistro,
     phpPattern: (text) => {
       if (text === SUPPORTED) return new Invalid(`"${SUPPORTED}" cannot be excluded`, 'Use a range, such as ">=8.3".');
       return isVersionRange(text) ? text : php(text);

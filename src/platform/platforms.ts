@@ -12,6 +12,8 @@ export interface Platform {
   /** The folder under /usr/lib that holds its libraries. */
   readonly multiarch: string;
   readonly cflags: readonly string[];
+  /** The 64-bit architecture whose processors may run it without an emulator. */
+  readonly subsetOf?: string;
   /** QEMU's name for it. */
   readonly qemu: string;
   /** What `uname -m` starts with on it. */
@@ -48,6 +50,7 @@ export const PLATFORMS: readonly Platform[] = [
     multiarch: 'i386-linux-gnu',
     // As in php-src's own 32-bit job, so that its failures reproduce.
     cflags: ['-msse2'],
+    subsetOf: 'amd64',
     qemu: 'i386',
     machine: 'i686',
     elf: { machine: 3, flags: 0, exit42: 'b801000000bb2a000000cd80' },
@@ -74,6 +77,7 @@ export const PLATFORMS: readonly Platform[] = [
     triplet: 'arm-linux-gnueabihf',
     multiarch: 'arm-linux-gnueabihf',
     cflags: [],
+    subsetOf: 'arm64',
     qemu: 'arm',
     machine: 'armv',
     elf: { machine: 40, flags: 0x05000400, exit42: '2a00a0e30170a0e3000000ef' },
@@ -104,6 +108,19 @@ export const PLATFORMS: readonly Platform[] = [
     machine: 's390x',
     elf: { machine: 22, flags: 0, exit42: 'a729002a0a01' },
   },
+  {
+    arch: 'riscv64',
+    debian: 'riscv64',
+    aliases: ['rv64'],
+    intSize: 8,
+    endian: 'little',
+    triplet: 'riscv64-linux-gnu',
+    multiarch: 'riscv64-linux-gnu',
+    cflags: [],
+    qemu: 'riscv64',
+    machine: 'riscv64',
+    elf: { machine: 243, flags: 5, exit42: '1305a0029308d00573000000' },
+  },
 ];
 
 /** Finds a platform by its name or an alias, in any letter case, with or without Docker's `linux/`. */
@@ -115,4 +132,9 @@ export function findPlatform(name: string): Platform | undefined {
 /** The platforms tested when none are named: the engine's own, and i386. */
 export function defaultPlatforms(own: Platform): Platform[] {
   return [own, ...PLATFORMS.filter((platform) => platform.arch === 'i386' && platform !== own)];
+}
+
+/** Whether an engine of the platform `own` may run this one without an emulator. Only a probe can say that it does. */
+export function mayRunNatively(platform: Platform, own: Platform): boolean {
+  return platform === own || platform.subsetOf === own.arch;
 }

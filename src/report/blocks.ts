@@ -3,6 +3,7 @@
 import { relative } from 'node:path';
 import { type CellError, indent } from '../core/error.js';
 import { count } from '../core/quantity.js';
+import type { LeftOut } from '../store/record.js';
 import { type Paint, printable, table } from './text.js';
 
 const SHOWN = { lines: 30, lineLength: 300 };
@@ -55,6 +56,14 @@ export function labelled(
       text ? [`  ${label.padEnd(width)}${printable(text).replaceAll('\n', `\n${' '.repeat(width + 2)}`)}`] : [],
     )
     .join('\n');
+}
+
+/** The cells that were left out, and why. */
+export function leftOutLines(
+  { leftOut: cells = [] }: { readonly leftOut?: readonly LeftOut[] },
+  paint: Paint,
+): string | false {
+  return section('Left out', rows(cells.map(({ id, reason }) => [id, reason])), paint);
 }
 
 export function warningLines(warnings: readonly string[], paint: Paint): string {

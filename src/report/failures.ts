@@ -9,6 +9,8 @@ export interface Failure {
   readonly status: TestStatus;
   readonly reason: string | undefined;
   readonly diff: string | undefined;
+  /** valgrind's report, from the first of the cells. */
+  readonly mem?: string;
   readonly cells: string[];
 }
 
@@ -24,8 +26,9 @@ export async function collectFailures(run: Run, limit: number): Promise<{ failur
   for (const name of tests.slice(0, limit)) {
     for (const { test, status, reason, cell } of failed.filter((result) => result.test === name)) {
       const diff = (await readArtefact(run, cell, test, 'diff'))?.toString();
+      const mem = (await readArtefact(run, cell, test, 'mem'))?.toString();
       const key = JSON.stringify([test, status, reason, diff]);
-      const failure = failures.get(key) ?? { test, status, reason, diff, cells: [] };
+      const failure = failures.get(key) ?? { test, status, reason, diff, mem, cells: [] };
       failure.cells.push(cell);
       failures.set(key, failure);
     }

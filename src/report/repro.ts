@@ -5,7 +5,16 @@ import { EXTENSIONS } from '../matrix/extensions.js';
 import { cellPath } from '../store/paths.js';
 import type { CellRecord, RunRecord } from '../store/record.js';
 import { isFailure, lacksExtension } from '../suite/result.js';
-import { barred, diffLines, errorBlocks, labelled, paragraphs, shownPath, warningLines } from './blocks.js';
+import {
+  barred,
+  diffLines,
+  errorBlocks,
+  labelled,
+  leftOutLines,
+  paragraphs,
+  shownPath,
+  warningLines,
+} from './blocks.js';
 import { causeSummary, describeDecider, describeVerdict, EMULATED } from './causes.js';
 import { shellCommand } from './command-line.js';
 import { grid } from './grid.js';
@@ -33,6 +42,7 @@ export function formatRepro(report: ReproReport, record: RunRecord, paint: Paint
     report.status === 'incomplete' && paint('bold', paint('red', `INCOMPLETE: ${shortfall(report, record)}`)),
     ...shown.flatMap((test) => testBlocks(test, record, errors.length === 0, paint, cwd)),
     ...errorBlocks(errors, paint, logOf),
+    leftOutLines(record, paint),
     warningLines(record.warnings, paint),
     failing.length > 1 && causeSummary(failing, paint),
     labelled(
@@ -84,7 +94,7 @@ function hasResult({ cells }: Finding): boolean {
 
 function shortfall({ errors, notFound }: ReproReport, { cells }: RunRecord): string {
   if (errors.length > 0) return `${errors.length} of ${count(cells.length, 'cell')} did not finish`;
-  return notFound.length > 0 ? `${count(notFound.length, 'test')} could not be found` : 'every cell was excluded';
+  return notFound.length > 0 ? `${count(notFound.length, 'test')} could not be found` : 'every cell was left out';
 }
 
 function testBlocks(finding: Finding, record: RunRecord, complete: boolean, paint: Paint, cwd: string): string[] {
@@ -92,9 +102,9 @@ function testBlocks(finding: Finding, record: RunRecord, complete: boolean, pain
   const colour = verdict === 'passes' ? 'green' : verdict === 'untested' ? 'yellow' : 'red';
   const blocks = outcomes
     .filter(({ status }) => status !== 'missing')
-    .map(({ status, reason, diff, cells: where }) => {
+    .map(({ status, reason, diff, mem, cells: where }) => {
       const title = `  ${status} in ${where.join(', ')}${reason ? `: ${printable(reason)}` : ''}`;
-      return [title, ...barred(diffLines(diff, paint), paint)].join('\n');
+      return [title, ...barred([...diffLines(diff, paint), ...diffLines(mem, paint)], paint)].join('\n');
     });
   const failingCell = Object.entries(cells).find(([, status]) => isFailure(status))?.[0];
   const isGuarded = outcomes.some(({ status, reason }) => status === 'skipped' && !lacksExtension(reason));

@@ -5,7 +5,16 @@ import { cellPath, mergedCoveragePath } from '../store/paths.js';
 import type { CellRecord, RunRecord } from '../store/record.js';
 import type { Run } from '../store/run-reader.js';
 import { describeCounts, failureCount, totalCount } from '../suite/result.js';
-import { barred, diffLines, errorBlocks, labelled, paragraphs, shownPath, warningLines } from './blocks.js';
+import {
+  barred,
+  diffLines,
+  errorBlocks,
+  labelled,
+  leftOutLines,
+  paragraphs,
+  shownPath,
+  warningLines,
+} from './blocks.js';
 import { causeSummary } from './causes.js';
 import { collectFailures, explainFailures, type Failure } from './failures.js';
 import { grid } from './grid.js';
@@ -39,8 +48,9 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
   const explained = await explainFailures(run);
   return paragraphs([
     verdict,
-    grid(record.cells, (cell) => mark(cell, paint), paint),
-    table([...record.cells.map(cellRow), ...record.leftOut.map(({ id, reason }) => [id, reason, ''])]),
+    record.cells.length > 0 && grid(record.cells, (cell) => mark(cell, paint), paint),
+    table(record.cells.map(cellRow)),
+    leftOutLines(record, paint),
     warningLines(record.warnings, paint),
     ...problems,
     causeSummary(explained, paint),
@@ -65,7 +75,7 @@ function headline({ cells, status, interrupted }: RunRecord, failingTests: numbe
   const loud = (style: 'red' | 'green' | 'yellow', text: string): string => paint('bold', paint(style, text));
   if (status === 'incomplete') {
     const unfinished = cells.filter((cell) => cell.status !== 'passed' && cell.status !== 'failed').length;
-    const what = cells.length === 0 ? 'every cell was excluded' : `${some(unfinished)} did not finish`;
+    const what = cells.length === 0 ? 'every cell was left out' : `${some(unfinished)} did not finish`;
     return loud(
       'red',
       `${interrupted ? 'INTERRUPTED' : 'INCOMPLETE'}: ${what}${failingTests > 0 ? `, and ${failing}` : ''}`,
@@ -88,13 +98,15 @@ function mark(cell: CellRecord, paint: Paint): string {
   return cell.status === 'error' ? paint('red', 'ERROR') : paint('yellow', cell.status);
 }
 
-function cellRow({ id, counts, facts, coverage }: CellRecord): string[] {
+function cellRow({ id, counts, facts, coverage, noCoverage }: CellRecord): string[] {
   const about =
     facts && `PHP ${printable(facts.version)}, ${facts.intSize * 8}-bit${facts.emulated ? ', emulated' : ''}`;
   return [
     id,
     describeCounts(counts),
-    [about, coverage && `${percent(coverage.lines)} of lines`].filter(Boolean).join(', '),
+    [about, coverage && `${percent(coverage.lines)} of lines`, noCoverage && `no coverage: ${noCoverage}`]
+      .filter(Boolean)
+      .join(', '),
   ];
 }
 
@@ -107,7 +119,10 @@ function errorSections({ folder, record }: Run, paint: Paint, show: (path: strin
   return errorBlocks(errors, paint, ({ cell, log }) => log && show(cellPath(folder, cell, log)));
 }
 
-function failureSection({ test, status, reason, diff, cells }: Failure, paint: Paint): string {
+function failureSection({ test, status, reason, diff, mem, cells }: Failure, paint: Paint): string {
   const title = `${paint('red', status.toUpperCase())} ${paint('bold', printable(test))} in ${cells.join(', ')}`;
-  return [title, ...barred([...(reason ? [printable(reason)] : []), ...diffLines(diff, paint)], paint)].join('\n');
+  return [
+    title,
+    ...barred([...(reason ? [printable(reason)] : []), ...diffLines(diff, paint), ...diffLines(mem, paint)], paint),
+  ].join('\n');
 }

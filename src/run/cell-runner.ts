@@ -68,10 +68,12 @@ export class CellRunner {
   ): Promise<void> {
     const { lab, journal, coverage } = this.#context;
     const { steps } = lab;
-    const { cores, timeout, emit, signal } = lab.session;
+    const { cores, emit, signal } = lab.session;
+    const timeout = lab.timeoutIn(workspace);
     const step = cellStep(cell);
     const facts = await probeFacts(workspace);
-    await journal.update(cell, { facts: { ...facts, ...tree.revision } });
+    const noCoverage = coverage.enabled ? cell.target.build.noCoverage : undefined;
+    await journal.update(cell, { facts: { ...facts, ...tree.revision }, timeout, ...(noCoverage && { noCoverage }) });
     verifyFacts(facts, cell);
 
     const record = (result: TestResult): void => {

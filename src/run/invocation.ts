@@ -1,14 +1,13 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import semver from 'semver';
 import { maskCredentials } from '../core/error.js';
-import { loadMatrix, type Matrix, type Selectors } from '../matrix/definition.js';
+import { loadMatrix, type Matrix, matrixPath, type Selectors } from '../matrix/definition.js';
 import { EXTENSIONS } from '../matrix/extensions.js';
 import { findProject } from '../matrix/project.js';
 import { parseSourceSpec } from '../matrix/source-spec.js';
 import type { Invocation, RunRecord } from '../store/record.js';
 
-const SELECTORS = ['file', 'php', 'arch', 'build', 'mode', 'ext', 'cell'] as const;
+const SELECTORS = ['file', 'php', 'arch', 'build', 'mode', 'ext', 'service', 'distro', 'cell'] as const;
 
 /** What a run remembers of how it was asked for. */
 export function invocationOf(
@@ -33,12 +32,14 @@ export function reloadMatrix(record: RunRecord, given: Selectors & { readonly cw
   };
   return loadMatrix({
     cwd,
-    file: given.file === undefined ? then.file : resolve(given.cwd, given.file),
+    file: given.file === undefined ? then.file : matrixPath(given.file, given.cwd),
     php: given.php?.map(fromHere) ?? then.php,
     arch: given.arch ?? then.arch,
     build: given.build ?? then.build,
     mode: given.mode ?? then.mode,
     ext: given.ext ?? then.ext,
+    service: given.service ?? then.service,
+    distro: given.distro ?? then.distro,
     cell: given.cell ?? then.cell,
     tests: then.tests,
   });

@@ -1,7 +1,7 @@
 import { errorData, LoggedError } from '../core/error.js';
 import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../coverage/model.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
-import { type CellRecord, RUN_FORMAT, type RunRecord, runStatusOf } from '../store/record.js';
+import { type CellRecord, type LeftOut, RUN_FORMAT, type RunRecord, runStatusOf } from '../store/record.js';
 import type { RunWriter } from '../store/run-writer.js';
 import { type Counts, type TestResult, zeroCounts } from '../suite/result.js';
 
@@ -15,7 +15,7 @@ export class Journal {
   readonly #origin: Origin;
   readonly #warnings: readonly string[];
   readonly #cells: Map<string, CellRecord>;
-  readonly #leftOut: { id: string; reason: string }[] = [];
+  readonly #leftOut: LeftOut[] = [];
   readonly #merged = new Map<string, Coverage>();
   readonly #totals: Record<string, CoverageTotals> = {};
 

@@ -1,18 +1,22 @@
 import { Builder, type BuiltImage } from '../build/builder.js';
 import type { BuildObserver } from '../build/compile.js';
 import { Toolchains } from '../build/toolchains.js';
+import { allEnded } from '../core/all-ended.js';
+import { PhpMatrixError } from '../core/error.js';
 import { oncePerKey } from '../core/once.js';
 import { count, duration } from '../core/quantity.js';
 import { Slots } from '../core/slots.js';
 import type { Cell, Target } from '../matrix/cells.js';
 import type { AptContext } from '../source/debian.js';
 import type { Source } from '../source/fetch.js';
+import { slownessOf } from '../suite/instruments.js';
+import { withServices } from '../suite/services.js';
 import { prepareWorkspace, testContainer, type Workspace } from '../suite/workspace.js';
 import type { Step } from './events.js';
-import { fetchSources, type Prepared } from './preparation.js';
+import { exclusionOf, fetchSources, type Prepared } from './preparation.js';
 import { type Prerequisites, prerequisites } from './prerequisites.js';
 import type { Session } from './session.js';
-import { buildStep, Steps } from './steps.js';
+import { buildStep, cellStep, Steps } from './steps.js';
 
 export type TimedBuild = BuiltImage & { readonly ms: number };
 
@@ -35,6 +39,7 @@ export class Lab {
   readonly session: Session;
   readonly steps: Steps;
   readonly #memory: number | undefined;
+  readonly #toolchains: Toolchains;
   readonly #builder: Builder;
   readonly #prerequisites: Prerequisites;
   /** Each test container holds a copy of the tree in memory, so only a few may wait for cores at once. */
@@ -47,6 +52,7 @@ export class Lab {
     this.session = session;
     this.steps = new Steps(steps, folder, emit, signal);
     this.#memory = memory;
+    this.#toolchains = toolchains;
     this.#builder = new Builder({ engine, toolchains, cores, cacheDir: settings.cacheDir, signal });
     this.#prerequisites = prerequisites(engine, toolchains, this.#targets, this.steps, signal);
     this.#containers = new Slots(Math.min(4, cores.size + 1));
@@ -72,6 +78,25 @@ export class Lab {
     return fetchSources(this.#targets, this.steps, this.fetchContext);
   }
 
+  /** Why a cell is not to be run. Without its source, this gives only the reasons that need no version. */
+  async leftOut(cell: Cell, source?: Source | Error): Promise<string | undefined> {
+    const known = source && !(source instanceof Error) ? exclusionOf(cell, source) : cell.leftOut;
+    const limit = cell.limits.find(({ emulated }) => emulated);
+    return known ?? (limit && (await this.#isEmulated(cell)) ? limit.reason : undefined);
+  }
+
+  /** Throws if the one cell that the user named is left out. */
+  async insistOn(cell: Cell, source?: Source | Error): Promise<void> {
+    const reason = await this.leftOut(cell, source);
+    if (reason) throw new PhpMatrixError('usage', `${cell.id} is left out: ${reason}`, 'Choose another cell.');
+  }
+
+  /** Wall-clock seconds for one of this workspace's tests. */
+  timeoutIn({ instruments }: Workspace): number {
+    const { timeout, stretchTimeout } = this.session;
+    return stretchTimeout ? timeout * slownessOf(instruments) : timeout;
+  }
+
   /** Builds a target as a step of its own, once however many cells ask. */
   build(target: Target, source: Source, log: BuildObserver['log'] = () => {}): Promise<TimedBuild> {
     const step = buildStep(target);
@@ -90,17 +115,29 @@ export class Lab {
     return { ...built, ms: Date.now() - started };
   }
 
-  /** Lends `work` a fresh container of the cell, which is removed afterwards. */
-  withWorkspace<T>(built: BuiltCell, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+  /** Lends `work` a fresh container of the cell, with its services. All are removed afterwards. */
+  async withWorkspace<T>(built: BuiltCell, work: (workspace: Workspace) => Promise<T>): Promise<T> {
     const { engine, signal } = this.session;
+    const { cell, source, selection, image } = built;
+    const progress = (text: string): void => this.steps.progress(cellStep(cell), { text });
+    const emulated = await this.#isEmulated(cell);
+    const services = await allEnded(
+      cell.services.map(async (service) => ({ service, image: await this.#toolchains.forService(service, progress) })),
+    );
     return this.#containers.use(1, signal, () =>
-      engine.withContainer(testContainer(built.image, engine.info, this.#memory), signal, async (container) =>
-        work(await prepareWorkspace(container, built.cell, built.source.tree, built.selection)),
+      engine.withContainer(testContainer(image, engine.info, this.#memory), signal, (tests) =>
+        withServices(services, { engine, tests, signal }, async () =>
+          work(await prepareWorkspace(tests, cell, source.tree, selection, emulated)),
+        ),
       ),
     );
   }
 
+  async #isEmulated({ target }: Cell): Promise<boolean> {
+    return (await this.#prerequisites.execution(target.platform)) === 'emulated';
+  }
+
   get #targets(): Target[] {
-    return this.session.cells.map(({ target }) => target);
+    return this.session.cells.filter(({ leftOut }) => !leftOut).map(({ target }) => target);
   }
 }

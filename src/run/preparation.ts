@@ -81,7 +81,8 @@ export async function selectForAll(
 /** Why a cell is left out, now that its source's version is known. */
 export function exclusionOf(cell: Cell, { version }: Source): string | undefined {
   const range = cell.unlessVersion.find((one) => semver.satisfies(version, one));
-  return range && `excluded: PHP ${version} matches "${range}"`;
+  if (range) return `excluded: PHP ${version} matches "${range}"`;
+  return cell.leftOut ?? cell.limits.find(({ versions }) => versions && semver.satisfies(version, versions))?.reason;
 }
 
 function describeSource({ version, tree: { revision } }: Source): string {

@@ -1,8 +1,9 @@
 import type { Toolchains } from '../build/toolchains.js';
 import { PhpMatrixError } from '../core/error.js';
 import type { Engine } from '../engine/engine.js';
-import { runnablePlatforms } from '../engine/probe.js';
+import { type Execution, executionOf } from '../engine/probe.js';
 import type { Target } from '../matrix/cells.js';
+import { DEFAULT_DISTRO } from '../matrix/distros.js';
 import type { Platform } from '../platform/platforms.js';
 import { BASE_STEP, type Steps } from './steps.js';
 
@@ -12,6 +13,7 @@ export interface Prerequisites {
   readonly debianImage: () => Promise<string>;
   /** Rejects if nothing can be built for this target on this engine. */
   readonly ready: (target: Target) => Promise<void>;
+  readonly execution: (platform: Platform) => Promise<Execution>;
 }
 
 export function prerequisites(
@@ -23,21 +25,24 @@ export function prerequisites(
 ): Prerequisites {
   const foreign = [...new Set(targets.map(({ platform }) => platform))].filter((one) => one !== engine.info.platform);
   let base: Promise<string> | undefined;
-  let runnable: Promise<Set<Platform>> | undefined;
+  let executions: Promise<Map<Platform, Execution>> | undefined;
   const debianImage = (): Promise<string> => {
     const progress = (text: string): void => steps.progress(BASE_STEP, { text });
     base ??= steps.follow(BASE_STEP, toolchains.base(progress), () => 'ready');
     return base;
   };
-  const ready = async ({ platform }: Target): Promise<void> => {
-    if (foreign.includes(platform)) {
-      runnable ??= runnablePlatforms(engine, foreign, signal);
-      if (!(await runnable).has(platform)) {
-        const hint = `Run "phpmatrix doctor --fix --arch ${platform.arch}".`;
-        throw new PhpMatrixError('host', `the engine cannot run ${platform.arch} programs`, hint);
-      }
-    }
-    await debianImage();
+  const execution = async (platform: Platform): Promise<Execution> => {
+    if (!foreign.includes(platform)) return 'native';
+    executions ??= executionOf(engine, foreign, signal);
+    return (await executions).get(platform) ?? 'none';
   };
-  return { debianImage, ready };
+  const ready = async ({ platform, distro, build }: Target): Promise<void> => {
+    if ((await execution(platform)) === 'none') {
+      const hint = `Run "phpmatrix doctor --fix --arch ${platform.arch}".`;
+      throw new PhpMatrixError('host', `the engine cannot run ${platform.arch} programs`, hint);
+    }
+    // Any other base is made as a part of its builds.
+    if (distro === DEFAULT_DISTRO && !build.image) await debianImage();
+  };
+  return { debianImage, ready, execution };
 }

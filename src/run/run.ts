@@ -13,7 +13,7 @@ import { CellRunner } from './cell-runner.js';
 import { invocationOf } from './invocation.js';
 import { Journal } from './journal.js';
 import { Lab } from './lab.js';
-import { exclusionOf, type Prepared, selectForAll, selectionOf } from './preparation.js';
+import { type Prepared, selectForAll, selectionOf } from './preparation.js';
 import { openSession, type SessionOptions } from './session.js';
 import { cellStep, stepsOf } from './steps.js';
 
@@ -65,14 +65,16 @@ export async function recordCells(
   narrow: Subset['tests'] = (_, all) => all,
 ): Promise<Run> {
   const { cells, signal, warn } = lab.session;
-  const kept = cells.filter((cell) => {
+  const kept: Cell[] = [];
+  for (const cell of cells) {
     const prepared = sources.get(cell.target.php);
-    const reason = prepared && !(prepared instanceof Error) && exclusionOf(cell, prepared.source);
-    if (!reason) return true;
-    journal.leaveOut(cell, reason);
-    lab.steps.finish(cellStep(cell), 'skipped', reason);
-    return false;
-  });
+    // What stops the probe of the engine stops the cell's build too, and is recorded there.
+    const reason = await lab.leftOut(cell, prepared instanceof Error ? prepared : prepared?.source).catch(() => {});
+    if (reason) {
+      journal.leaveOut(cell, reason);
+      lab.steps.finish(cellStep(cell), 'skipped', reason);
+    } else kept.push(cell);
+  }
   const runner = new CellRunner({ lab, cells: kept, journal, coverage });
   await allEnded(
     [...sources].map(async ([php, prepared]) => {

@@ -10,7 +10,7 @@ import { hostPlatform, planCells } from './plan.js';
 export interface SessionOptions {
   /** The cores to use. By default all of the engine's. */
   readonly jobs?: number;
-  /** Wall-clock seconds per test, in place of the matrix's. */
+  /** Wall-clock seconds per test in every cell, in place of the matrix's and its multiples for slow cells. */
   readonly timeout?: number;
   readonly settings?: Settings;
   /** Aborting removes the containers, and a run resolves with the results so far. */
@@ -25,6 +25,8 @@ export interface Session {
   readonly engine: Engine;
   readonly cores: Slots;
   readonly timeout: number;
+  /** Whether a slow cell gets a multiple of `timeout`. */
+  readonly stretchTimeout: boolean;
   readonly settings: Settings;
   readonly signal: AbortSignal;
   readonly emit: RunListener;
@@ -56,5 +58,6 @@ export async function openSession(
   };
   const cores = new Slots(options.jobs ?? engine.info.cpus);
   const timeout = options.timeout ?? matrix.timeout;
-  return { matrix, cells, engine, cores, timeout, settings, signal, emit, warn, warnings };
+  const stretchTimeout = options.timeout === undefined;
+  return { matrix, cells, engine, cores, timeout, stretchTimeout, settings, signal, emit, warn, warnings };
 }

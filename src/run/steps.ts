@@ -12,10 +12,11 @@ export const BASE_IMAGE: Step = { id: BASE_STEP, title: 'image   Debian' };
 
 /** The steps that take these cells from their sources to the work named by `verb`. */
 export function stepsOf(cells: readonly Cell[], verb = 'test'): Step[] {
+  const possible = cells.filter(({ leftOut }) => !leftOut);
   const all = [
     BASE_IMAGE,
-    ...cells.map(({ target }) => ({ id: sourceStep(target), title: `source  ${describeSpec(target.source)}` })),
-    ...cells.map(({ target }) => ({ id: buildStep(target), title: `build   ${target.id}` })),
+    ...possible.map(({ target }) => ({ id: sourceStep(target), title: `source  ${describeSpec(target.source)}` })),
+    ...possible.map(({ target }) => ({ id: buildStep(target), title: `build   ${target.id}` })),
     ...cells.map((cell) => ({ id: cellStep(cell), title: `${verb.padEnd(7)} ${cell.id}` })),
   ];
   return [...new Map(all.map((step) => [step.id, step])).values()];

@@ -24,7 +24,8 @@ export interface TrialJob {
 
 /** Runs tests once in a container that is kept, and records nothing. */
 export async function runTrial(lab: Lab, { source }: BuiltCell, workspace: Workspace, job: TrialJob): Promise<Trial> {
-  const { cores, timeout, signal } = lab.session;
+  const { cores, signal } = lab.session;
+  const timeout = lab.timeoutIn(workspace);
   const { tests, capture, onResult } = job;
   if (tests.size === 0) return { attempts: [] };
   const runner = (await readText(source.tree, 'run-tests.php')) ?? '';

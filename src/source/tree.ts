@@ -30,7 +30,8 @@ export interface Revision {
 
 /** A file left out by mistake makes the build fail. It cannot make it stale, because the build never sees it. */
 export function isBuildInput(path: string): boolean {
-  if (!path.includes('/')) return /^(configure|buildconf|CMakeLists\.txt)$|\.(ac|m4|in|c|h)$/.test(path);
+  if (!path.includes('/'))
+    return /^(configure|buildconf|CMakeLists\.txt|CMakePresets\.json)$|\.(ac|m4|in|c|h|cmake)$/.test(path);
   return !/^(\.|docs\/)|(^|\/)tests\/|\.(phpt|md)$/.test(path);
 }
 

@@ -22,7 +22,17 @@ export interface CellRecord extends CellNames {
   readonly counts: Counts;
   readonly compile?: BuiltImage & { readonly ms: number };
   readonly coverage?: CoverageTotals;
+  /** Why its build has no coverage, in a run that collects it. */
+  readonly noCoverage?: string;
+  /** The wall-clock seconds that each test had. */
+  readonly timeout?: number;
   readonly error?: ErrorData & { readonly log?: CellFile };
+}
+
+/** A cell that was excluded by its version, or cannot exist. */
+export interface LeftOut {
+  readonly id: string;
+  readonly reason: string;
 }
 
 /** How a run was asked for, so that its cells can be made again. */
@@ -46,7 +56,7 @@ export interface RunRecord {
   /** The id of the run whose failures alone this one ran. */
   readonly rerunOf?: string;
   readonly cells: readonly CellRecord[];
-  readonly leftOut: readonly { readonly id: string; readonly reason: string }[];
+  readonly leftOut: readonly LeftOut[];
   /** Totals of each merged tracefile, by source label. */
   readonly coverage: Readonly<Record<string, CoverageTotals>>;
   readonly warnings: readonly string[];

@@ -1,9 +1,18 @@
 import { indent, PhpMatrixError } from '../core/error.js';
 import type { Cell } from '../matrix/cells.js';
+import { EXTENSIONS } from '../matrix/extensions.js';
 import type { Endian } from '../platform/platforms.js';
 
-/** What a built binary says about itself. */
-export interface BinaryFacts {
+/** What the compiler recorded in a binary. One without debug information has none of it. */
+interface CompilerFacts {
+  readonly compiler?: 'gcc' | 'clang';
+  readonly optimised?: boolean;
+  readonly asan?: boolean;
+  readonly ubsan?: boolean;
+}
+
+/** What a built binary says about itself. A stored run need not have the optional facts. */
+export interface BinaryFacts extends CompilerFacts {
   readonly version: string;
   readonly intSize: number;
   readonly endian: Endian;
@@ -14,6 +23,15 @@ export interface BinaryFacts {
   readonly extensions: readonly string[];
   readonly opcache: boolean;
   readonly jit: boolean;
+  /** `tracing`, `function` or `other`, where the JIT is on. */
+  readonly jitKind?: string;
+  readonly fileCache?: boolean;
+  readonly repeat?: boolean;
+  readonly valgrind?: boolean;
+  readonly werror?: boolean;
+  readonly sapis?: readonly string[];
+  /** The code name of the system that it was built and run on. */
+  readonly distro?: string;
 }
 
 const NAMES = [
@@ -29,10 +47,10 @@ const NAMES = [
   'jit',
 ] as const;
 
-/** Reads the output of `images/test/facts.php`. */
+/** Reads the output of `images/test/facts.sh` and `facts.php`. */
 export function parseFacts(output: string): BinaryFacts {
   const said = new Map(output.split('\n').map((line) => line.split('\t') as [string, string | undefined]));
-  const value = (name: (typeof NAMES)[number]): string => said.get(name) ?? '';
+  const value = (name: string): string => said.get(name) ?? '';
   if (NAMES.some((name) => value(name) === '')) {
     throw new PhpMatrixError(
       'suite',
@@ -50,22 +68,51 @@ export function parseFacts(output: string): BinaryFacts {
     extensions: value('extensions').split(',').sort(),
     opcache: value('opcache') === '1',
     jit: value('jit') === '1',
+    jitKind: value('jitKind') || undefined,
+    ...(said.has('sapis') && {
+      fileCache: value('fileCache') === '1',
+      repeat: output.includes('Finished execution, repeating...'),
+      valgrind: value('valgrind') === '1',
+      werror: value('werror') === '1',
+      sapis: value('sapis').split(','),
+    }),
+    distro: said.get('distro'),
+    ...(said.has('producer') && compilerFacts(value('producer'))),
+  };
+}
+
+function compilerFacts(producer: string): CompilerFacts {
+  const words = producer.split(' ');
+  const sanitizers = words.flatMap((word) => /^-fsanitize=(.*)/.exec(word)?.[1]?.split(',') ?? []);
+  return {
+    compiler: producer.includes('clang version') ? 'clang' : 'gcc',
+    optimised: (words.findLast((word) => word.startsWith('-O')) ?? '-O0') !== '-O0',
+    asan: sanitizers.includes('address'),
+    ubsan: sanitizers.includes('undefined'),
   };
 }
 
 /** Throws unless the binary is what the cell's id promises. */
 export function verifyFacts(facts: BinaryFacts, { target: { platform, build }, mode, extensions }: Cell): void {
-  const absent = extensions.filter((name) => !facts.extensions.includes(name));
+  const isSapi = (name: string): boolean => EXTENSIONS[name]?.sapi === true;
+  const absent = extensions.filter((name) => !isSapi(name) && !facts.extensions.includes(name));
+  const shown = { ...facts, musl: facts.libc === 'musl', clang: facts.compiler === 'clang', release: facts.optimised };
+  const flagged = (['zts', 'debug'] as const).filter((name) => build.configure.includes(`--enable-${name}`));
   const problems = [
     facts.intSize !== platform.intSize &&
       `its integers have ${facts.intSize} bytes, but those of ${platform.arch} have ${platform.intSize}`,
     facts.endian !== platform.endian &&
       `it is ${facts.endian}-endian, but ${platform.arch} is ${platform.endian}-endian`,
-    ...(['zts', 'debug'] as const).map(
-      (name) => build.configure.includes(`--enable-${name}`) && !facts[name] && `it is not a ${name} build`,
+    ...[...new Set([...flagged, ...build.kinds])].map(
+      (name) => !shown[name] && `it is not ${name === 'asan' ? 'an' : 'a'} ${name} build`,
     ),
+    ...extensions.filter(isSapi).map((name) => !facts.sapis?.includes(name) && `it has no ${name}`),
     absent.length > 0 && `it did not load ${absent.join(', ')}`,
     ...mode.proves.map((name) => !facts[name] && `${name} is not on in PHP ${facts.version} on ${platform.arch}`),
+    facts.jitKind !== undefined &&
+      mode.jitKind !== undefined &&
+      facts.jitKind !== mode.jitKind &&
+      `its JIT is not the ${mode.jitKind} one`,
   ].filter((problem) => problem !== false);
   if (problems.length === 0) return;
   const hint = "Check the build's flags and the mode's settings, or exclude this cell.";

@@ -4,9 +4,10 @@ import { count, sample } from '../core/quantity.js';
 import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import { ArtefactCollector, type SaveArtefact } from './artefacts.js';
+import { throughFileCache } from './file-cache.js';
 import { Ledger, type Outcome } from './ledger.js';
 import { isFailure, type TestResult } from './result.js';
-import { runnerFlags } from './runner-flags.js';
+import { instrumentFlags, runnerFlags } from './runner-flags.js';
 import { describeExit } from './signals.js';
 import { supervisorEnv } from './supervisor.js';
 import { SUPERVISED, type Workspace } from './workspace.js';
@@ -23,6 +24,8 @@ export interface PhptJob {
   readonly timeout: number;
   /** Records how the runner would start the test's script, for rerun.sh, and runs nothing. */
   readonly capture?: boolean;
+  /** In the file cache mode, whether this round fills the cache or runs from it. */
+  readonly pass?: 'prime' | 'use';
 }
 
 export interface SuiteObserver {
@@ -32,7 +35,14 @@ export interface SuiteObserver {
 }
 
 /** Runs tests with the tree's own run-tests.php. Throws if any is left without a result, having reported those as missing. */
-export async function runPhpt(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
+export function runPhpt(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
+  if (!workspace.instruments.fileCache || job.capture) return runRound(workspace, job, observer);
+  return throughFileCache(job.tests, observer, (tests, pass, each) =>
+    runRound(workspace, { ...job, tests, pass }, each),
+  );
+}
+
+async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
   const { container } = workspace;
   const ledger = new Ledger(job.tests);
   const artefacts = new ArtefactCollector(container, observer.artefact);
@@ -82,18 +92,23 @@ export async function runPhpt(workspace: Workspace, job: PhptJob, observer: Suit
   if (lost) throw lost;
 }
 
-function runnerCommand({ iniArguments }: Workspace, { runner, jobs, timeout, capture }: PhptJob): string[] {
+function runnerCommand(
+  { iniArguments, instruments }: Workspace,
+  { runner, jobs, timeout, capture, pass }: PhptJob,
+): string[] {
   return [
     `${SCRIPTS_DIR}/run-tests.sh`,
     ...['-q', '-n', '-p', `${SUPERVISED}/sapi/cli/php`],
     ...runnerFlags(runner, jobs, timeout),
+    // A captured script is for the user to put under gdb or valgrind.
+    ...instrumentFlags(runner, { ...instruments, valgrind: instruments.valgrind && !capture }, pass),
     ...(capture ? ['--keep-all', '--no-clean'] : []),
     ...iniArguments,
     ...['-W', 'php://fd/3', '-r', `${SCRIPTS_DIR}/tests.txt`],
   ];
 }
 
-function runnerEnv({ env }: Workspace, { timeout, capture }: PhptJob): Record<string, string> {
+function runnerEnv({ env, instruments }: Workspace, { timeout, capture }: PhptJob): Record<string, string> {
   return {
     SKIP_IO_CAPTURE_TESTS: '1',
     ...env,
@@ -104,6 +119,7 @@ function runnerEnv({ env }: Workspace, { timeout, capture }: PhptJob): Record<st
     TEST_PHP_EXECUTABLE: `${SUPERVISED}/sapi/cli/php`,
     TEST_PHP_CGI_EXECUTABLE: `${SUPERVISED}/sapi/cgi/php-cgi`,
     ...supervisorEnv(timeout),
+    ...(instruments.emulated && { PHPMATRIX_EMULATED: '1' }),
     ...(capture && { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` }),
   };
 }

@@ -21,7 +21,8 @@ export interface TestResult {
 
 export type Counts = Readonly<Record<TestStatus, number>>;
 
-export const ARTEFACTS = ['diff', 'out', 'exp'] as const;
+/** `mem` is valgrind's report. */
+export const ARTEFACTS = ['diff', 'out', 'exp', 'mem'] as const;
 export type Artefact = (typeof ARTEFACTS)[number];
 
 export function zeroCounts(): Record<TestStatus, number> {

@@ -1,13 +1,33 @@
+import { PhpMatrixError } from '../core/error.js';
+import { type Instruments, REPEAT_ARGUMENTS } from './instruments.js';
+
 /**
  * The optional flags to give this copy of run-tests.php. An unknown switch makes it exit,
  * so each is used only if its source has a case for it.
  */
 export function runnerFlags(source: string, jobs: number, timeout: number): string[] {
-  const has = (flag: string): boolean => new RegExp(`case\\s+['"]${flag}['"]`).test(source);
+  const has = (flag: string): boolean => hasSwitch(source, flag);
   return [
     ...['--offline', '--no-color', '--no-progress'].filter(has),
     ...(has('j') ? [`-j${jobs}`] : []),
     // The supervisor's wall clock must always run out before the runner's own patience does.
     ...(has('--set-timeout') ? ['--set-timeout', String(timeout + 60)] : []),
   ];
+}
+
+/** The flags without which the cell would not be what its id says. Throws if this runner lacks one. */
+export function instrumentFlags(source: string, instruments: Instruments, pass: 'prime' | 'use' = 'prime'): string[] {
+  const flags = [
+    ...(instruments.asan ? ['--asan'] : []),
+    ...(instruments.valgrind ? ['-m'] : []),
+    ...(instruments.repeat ? REPEAT_ARGUMENTS : []),
+    ...(instruments.fileCache ? [`--file-cache-${pass}`] : []),
+  ];
+  const unknown = flags.find((flag) => flag.startsWith('--') && !hasSwitch(source, flag));
+  if (!unknown) return flags;
+  throw new PhpMatrixError('suite', `this PHP's run-tests.php has no ${unknown}`, 'Exclude this cell.');
+}
+
+function hasSwitch(source: string, flag: string): boolean {
+  return new RegExp(`case\\s+['"]${flag}['"]`).test(source);
 }

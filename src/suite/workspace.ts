@@ -8,6 +8,7 @@ import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Tree } from '../source/tree.js';
 import { type BinaryFacts, parseFacts, verifyFacts } from './facts.js';
+import { allocatorEnv, type Instruments, instrumentsOf, REPEAT_ARGUMENTS, toolEnv } from './instruments.js';
 import type { Selection } from './selection.js';
 import { describeExit } from './signals.js';
 
@@ -29,6 +30,7 @@ export interface Workspace {
   /** The same, as `-d` arguments. */
   readonly iniArguments: readonly string[];
   readonly env: Readonly<Record<string, string>>;
+  readonly instruments: Instruments;
 }
 
 export function testContainer(image: string, engine: EngineInfo, limit = Number.POSITIVE_INFINITY): ContainerSpec {
@@ -49,6 +51,7 @@ export async function prepareWorkspace(
   cell: Cell,
   tree: Tree,
   selection: Selection,
+  emulated = false,
 ): Promise<Workspace> {
   async function* testFiles(): AsyncGenerator<ArchiveFile> {
     // All of them, because tests include and list files far from their own folder.
@@ -80,13 +83,32 @@ export async function prepareWorkspace(
     modules,
     settings,
     iniArguments: settings.flatMap((setting) => ['-d', setting]),
-    env: { USER: 'php', ...cell.mode.env },
+    env: Object.assign({ USER: 'php' }, toolEnv(cell), ...cell.services.map(({ testEnv }) => testEnv), cell.mode.env),
+    instruments: instrumentsOf(cell, emulated),
   };
 }
 
-export async function probeFacts({ container, iniArguments, env }: Workspace): Promise<BinaryFacts> {
-  const php = [`${SUPERVISED}/sapi/cli/php`, '-n', ...iniArguments, '-d', 'open_basedir=', '-d', 'disable_functions='];
-  const command = ['timeout', '--signal=KILL', String(PROBE_SECONDS), ...php, `${SCRIPTS_DIR}/facts.php`];
+/** The environment of a script that is started without the runner. */
+export function directEnv({ env, instruments }: Workspace): Record<string, string> {
+  return { ...allocatorEnv(instruments), ...env };
+}
+
+/** The start of a command that runs a script in the cell's mode, without the runner. `defaults` yield to the mode. */
+export function directCommand({ instruments, iniArguments }: Workspace, defaults: readonly string[] = []): string[] {
+  return [
+    ...(instruments.valgrind ? [`${SUPERVISED}/bin/valgrind`, '-q'] : []),
+    ...[`${SUPERVISED}/sapi/cli/php`, '-n'],
+    ...(instruments.repeat ? REPEAT_ARGUMENTS : []),
+    ...defaults.flatMap((setting) => ['-d', setting]),
+    ...iniArguments,
+  ];
+}
+
+export async function probeFacts(workspace: Workspace): Promise<BinaryFacts> {
+  const { container, env } = workspace;
+  const php = [...directCommand(workspace), '-d', 'open_basedir=', '-d', 'disable_functions='];
+  const probe = [`${SCRIPTS_DIR}/facts.sh`, ...php, `${SCRIPTS_DIR}/facts.php`];
+  const command = ['timeout', '--signal=KILL', String(PROBE_SECONDS), ...probe];
   let output = '';
   try {
     for await (const { data } of container.exec(command, { env })) output += data.toString();

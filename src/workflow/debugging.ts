@@ -3,7 +3,7 @@ import { plainFiles, readScripts } from '../engine/archive.js';
 import { SCRIPTS_DIR } from '../engine/layout.js';
 import type { BuiltCell, Lab } from '../run/lab.js';
 import { runWholeTrial } from '../run/trial.js';
-import type { Workspace } from '../suite/workspace.js';
+import { directEnv, type Workspace } from '../suite/workspace.js';
 
 const CAPTURED = `${SCRIPTS_DIR}/captured`;
 
@@ -11,7 +11,7 @@ const CAPTURED = `${SCRIPTS_DIR}/captured`;
 export async function equip(workspace: Workspace, cell: string, emulated: boolean): Promise<Record<string, string>> {
   const ini = plainFiles([['php.ini', workspace.settings.map(iniLine).join('')]]);
   await workspace.container.upload(SCRIPTS_DIR, [...(await readScripts(packageFile('images/debug'))), ...ini]);
-  return { ...workspace.env, PHPMATRIX_CELL: cell, PHPMATRIX_EMULATED: emulated ? '1' : '' };
+  return { ...directEnv(workspace), PHPMATRIX_CELL: cell, PHPMATRIX_EMULATED: emulated ? '1' : '' };
 }
 
 /** What the CLI makes of a `-d` argument: it quotes a value that starts with anything but a letter, digit or quote. */

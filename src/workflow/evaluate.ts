@@ -8,16 +8,17 @@ import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import { Lab } from '../run/lab.js';
-import { exclusionOf } from '../run/preparation.js';
 import { openSession, type SessionOptions } from '../run/session.js';
 import { cellStep, stepsOf } from '../run/steps.js';
 import type { Source } from '../source/fetch.js';
 import { NO_TESTS } from '../suite/selection.js';
 import { endingOf, supervisorEnv } from '../suite/supervisor.js';
-import { provenFacts, type Workspace } from '../suite/workspace.js';
+import { directCommand, directEnv, provenFacts, type Workspace } from '../suite/workspace.js';
 import type { Script } from './script.js';
 
 const FOLDER = 'phpmatrix-eval';
+/** The defaults for errors differ between versions, and must not make their outputs differ. */
+const ERROR_SETTINGS = ['error_reporting=-1', 'display_errors=1', 'log_errors=0'];
 
 /** Runs a script in every cell, with the limits of a test. */
 export async function evaluate(matrix: Matrix, script: Script, options: SessionOptions): Promise<Evaluation> {
@@ -35,7 +36,7 @@ export async function evaluate(matrix: Matrix, script: Script, options: SessionO
   });
   session.signal.throwIfAborted();
   if (outcomes.length + errors.length === 0) {
-    throw new PhpMatrixError('suite', 'every cell was excluded', 'Check "exclude" in the matrix.');
+    throw new PhpMatrixError('suite', 'every cell was left out', '"phpmatrix plan" says why.');
   }
 
   return { groups: groupByOutput(outcomes), errors };
@@ -47,14 +48,14 @@ async function evaluateIn(
   source: Source | Error | undefined,
   script: Script,
 ): Promise<(Outcome & { cell: Traits })[]> {
-  if (!source || source instanceof Error) throw source;
-  const { cores, timeout, signal } = lab.session;
+  const { cores, signal } = lab.session;
   const step = cellStep(cell);
-  const excluded = exclusionOf(cell, source);
+  const excluded = await lab.leftOut(cell, source);
   if (excluded) {
     lab.steps.finish(step, 'skipped', excluded);
     return [];
   }
+  if (!source || source instanceof Error) throw source;
   const path = posix.join(FOLDER, script.name);
   const copies = script.beside.map((file) => ({ ...file, path: posix.join(FOLDER, file.path) }));
   const selection = { ...NO_TESTS, copies, edits: new Map([[path, script.content]]) };
@@ -62,18 +63,20 @@ async function evaluateIn(
   lab.steps.progress(step, { text: 'running' });
   return lab.withWorkspace({ cell, source, selection, image }, async (workspace) => {
     const facts = await provenFacts(workspace, cell);
-    const outcome = await cores.use(1, signal, () => runScript(workspace, `${TEST_DIR}/${path}`, timeout));
+    const outcome = await cores.use(1, signal, () =>
+      runScript(workspace, `${TEST_DIR}/${path}`, lab.timeoutIn(workspace)),
+    );
     lab.steps.finish(step, outcome.exitCode === 0 ? 'ok' : 'failed', outcome.reason ?? `exit code ${outcome.exitCode}`);
     return [{ ...outcome, cell: traitsOf(namesOf(cell), facts) }];
   });
 }
 
-async function runScript({ container, iniArguments, env }: Workspace, path: string, timeout: number): Promise<Outcome> {
+async function runScript(workspace: Workspace, path: string, timeout: number): Promise<Outcome> {
   const chunks: Record<'stdout' | 'stderr', Buffer[]> = { stdout: [], stderr: [] };
-  const command = [`${SCRIPTS_DIR}/script.sh`, ...iniArguments, '-f', path];
+  const command = [`${SCRIPTS_DIR}/script.sh`, ...directCommand(workspace, ERROR_SETTINGS), '-f', path];
   try {
-    const options = { env: { ...env, ...supervisorEnv(timeout) }, cwd: posix.dirname(path) };
-    for await (const { stream, data } of container.exec(command, options)) chunks[stream].push(data);
+    const options = { env: { ...directEnv(workspace), ...supervisorEnv(timeout) }, cwd: posix.dirname(path) };
+    for await (const { stream, data } of workspace.container.exec(command, options)) chunks[stream].push(data);
   } catch (error) {
     if (!(error instanceof CommandFailed)) throw error;
   }

@@ -1,11 +1,9 @@
 import type { Readable } from 'node:stream';
-import { PhpMatrixError } from '../core/error.js';
 import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR } from '../engine/layout.js';
 import { sizeOf, type Terminal } from '../engine/terminal.js';
 import type { Matrix } from '../matrix/definition.js';
 import { type BuiltCell, Lab } from '../run/lab.js';
-import { exclusionOf } from '../run/preparation.js';
 import { openSession, type SessionOptions } from '../run/session.js';
 import { cellStep, stepsOf } from '../run/steps.js';
 import type { BinaryFacts } from '../suite/facts.js';
@@ -39,9 +37,8 @@ export async function withShell<T>(
   return Lab.use(session, { steps: stepsOf(session.cells, 'shell') }, async (lab) => {
     const [cell] = session.cells;
     const source = cell && (await lab.fetch()).get(cell.target.php);
+    if (cell) await lab.insistOn(cell, source);
     if (!cell || !source || source instanceof Error) throw source;
-    const excluded = exclusionOf(cell, source);
-    if (excluded) throw new PhpMatrixError('usage', `${cell.id} is ${excluded}`, 'Check "exclude" in the matrix.');
     const selection = selectTests(matrix.tests, source.tree, matrix.project.root);
     const { image } = await lab.build(cell.target, source);
     return enterCell(lab, { cell, source, selection, image }, undefined, work);

@@ -27,7 +27,8 @@ export async function bisect(matrix: Matrix, options: BisectOptions): Promise<Bi
   const session = await openSession(matrix, options);
   const [cell] = session.cells;
   if (!cell) throw new PhpMatrixError('usage', 'bisect needs a cell');
-  return Lab.use(session, { steps: [BASE_IMAGE, { id: STEP, title: `bisect  ${cell.id}` }] }, (lab) => {
+  return Lab.use(session, { steps: [BASE_IMAGE, { id: STEP, title: `bisect  ${cell.id}` }] }, async (lab) => {
+    await lab.insistOn(cell);
     const context = { ...lab.fetchContext, progress: (text: string) => lab.steps.progress(STEP, { text }) };
     const work = withHistory(cell.target.source, options, context, (history) => walk(lab, cell, history, options));
     return lab.steps.follow(STEP, work, ({ steps }) => `tried ${count(steps.length, 'commit')}`);

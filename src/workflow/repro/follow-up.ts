@@ -53,7 +53,7 @@ export async function followUp(
       say('getting a backtrace');
       const path = pathOf(selection, test);
       const captured = path !== undefined && (await captureTest(lab, built, workspace, path));
-      const backtrace = captured && (await backtraceOf(workspace, env, lab.session.timeout));
+      const backtrace = captured && (await backtraceOf(workspace, env, lab.timeoutIn(workspace)));
       if (backtrace) answers.backtraces.set(test, backtrace);
     }
     if (drafts.length === 0) return answers;

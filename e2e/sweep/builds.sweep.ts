@@ -1,0 +1,96 @@
+import { expect, test } from 'vitest';
+import { tempFolder } from '../../src/testing/folders.js';
+import { cellFile, phpmatrix, resultsOf, run } from '../support/cli.js';
+import { plantFaults } from '../support/planted-faults.js';
+
+const AMD64 = ['--php', 'debian:8.2', '--arch', 'amd64'];
+const PLANTED = ['--php', './planted.tar', '--arch', 'amd64', '--no-coverage', 't'];
+const MODES = [
+  '--build',
+  'debug-zts',
+  '--ext',
+  'zend_test',
+  '--mode',
+  'plain,opcache,jit,jit-function,file-cache,repeat,valgrind',
+];
+
+test('every mode runs real tests on one debug-zts compile', async () => {
+  const result = await run(tempFolder(), [
+    ...AMD64,
+    ...MODES,
+    'ext/json/tests/00*',
+    'Zend/tests/try/catch_finally*',
+    'tests/basic/002.phpt',
+  ]);
+  expect(result.code, result.log).toBe(0);
+  expect(result.cells.map(({ facts }) => facts)).toMatchObject([
+    { debug: true, zts: true, opcache: false, valgrind: false, repeat: false },
+    { opcache: true, jit: false, fileCache: false },
+    { jitKind: 'tracing' },
+    { jitKind: 'function' },
+    { fileCache: true },
+    { repeat: true },
+    { valgrind: true, emulated: false },
+  ]);
+  expect(result.cells.filter(({ counts }) => counts.passed < 10)).toEqual([]);
+  expect(new Set(result.cells.map(({ compile }) => compile?.image)).size).toBe(1);
+});
+
+test('a planted leak fails under debug and under valgrind, each with its report', async () => {
+  const cwd = await plantFaults('leak', 'overflow');
+  const result = await run(cwd, [...PLANTED, ...MODES, '--cell', '*-zts,*-valgrind']);
+  const [debug, valgrind] = result.cells.map(({ id }) => id);
+  expect(result.code, result.log).toBe(1);
+  expect((await resultsOf(result, debug))['t/leak.phpt'].status).toBe('failed');
+  expect(cellFile(result, debug, 'failures/t/leak.phpt.out')).toMatch(
+    /php_date\.c\(\d+\) : +Freeing 0x\w+ \(77 bytes\)/,
+  );
+  expect(await resultsOf(result, valgrind)).toMatchObject({
+    't/leak.phpt': { status: 'leaked' },
+    't/overflow.phpt': { status: 'leaked' },
+  });
+  expect(cellFile(result, valgrind, 'failures/t/leak.phpt.mem')).toMatch(
+    /77 bytes in 1 blocks are definitely lost.*zif_checkdate/s,
+  );
+  expect(result.out).toMatch(/Invalid write of size 1\n.*zif_checkdate \(php_date\.c:\d+\)/);
+});
+
+test('real tests pass under the sanitizers, and planted faults fail with their reports', async () => {
+  const clean = await run(tempFolder(), [...AMD64, '--build', 'asan-ubsan', 'ext/json']);
+  expect(clean.cells, clean.log).toMatchObject([
+    { status: 'passed', facts: { asan: true, ubsan: true }, timeout: 360 },
+  ]);
+
+  const cwd = await plantFaults('overflow', 'leak', 'undefined');
+  const result = await run(cwd, [...PLANTED, '--build', 'asan-ubsan']);
+  const output = (name: string) => cellFile(result, 'planted-amd64-asan-ubsan', `failures/t/${name}.phpt.out`);
+  expect([result.code, result.cells[0].counts.failed], result.log).toEqual([1, 3]);
+  expect(output('overflow')).toMatch(/AddressSanitizer: heap-buffer-overflow.*zif_checkdate .*php_date\.c:\d+/s);
+  expect(output('leak')).toContain('Direct leak of 77 byte(s)');
+  expect(output('undefined')).toContain('runtime error: signed integer overflow');
+  const direct = await phpmatrix(cwd, [
+    'eval',
+    'checkdate(1, 5, 31000);',
+    ...PLANTED.slice(0, 4),
+    '--build',
+    'asan-ubsan',
+  ]);
+  expect([direct.code, direct.out]).toEqual([1, expect.stringContaining('heap-buffer-overflow')]);
+});
+
+test('musl builds every bundled extension', async () => {
+  const result = await run(tempFolder(), [...AMD64, '--build', 'musl', '--ext', 'bundled', 'ext/json', 'ext/ctype']);
+  expect(result.cells, result.log).toMatchObject([{ status: 'passed', facts: { libc: 'musl' }, coverage: {} }]);
+});
+
+test('an optimised clang build has no coverage and says so, and werror stops at a planted warning', async () => {
+  const build = ['--build', 'clang-werror-release'];
+  const result = await run(tempFolder(), [...AMD64, ...build, 'ext/json']);
+  expect(result.cells, result.log).toMatchObject([
+    { status: 'passed', facts: { compiler: 'clang', optimised: true, werror: true } },
+  ]);
+  expect(result.out).toContain("no coverage: PHP's gcov support needs GCC");
+
+  const warned = await run(await plantFaults('warning'), [...PLANTED, ...build]);
+  expect([warned.code, warned.out]).toEqual([3, expect.stringContaining("error: unused variable 'unused'")]);
+});

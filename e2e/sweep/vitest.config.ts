@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['e2e/sweep/*.sweep.ts'],
+    globalSetup: ['e2e/support/require-engine.ts'],
+    reporters: ['verbose'],
+    maxWorkers: 1,
+    testTimeout: 90 * 60_000,
+  },
+});

@@ -1,0 +1,15 @@
+# MariaDB, set up by the variables of the official images.
+ARG PARENT
+FROM ${PARENT}
+ARG OWNER
+LABEL phpmatrix.owner=${OWNER} phpmatrix.role=service
+
+USER root
+RUN install-packages.sh mariadb-server \
+ && rm -rf /var/lib/mysql /etc/mysql/mariadb.conf.d/50-server.cnf \
+ && install -d -o php -g php /var/lib/mysql
+COPY serve.sh /usr/local/bin/
+USER php
+RUN mariadb-install-db --no-defaults --datadir=/var/lib/mysql --skip-test-db --innodb-log-file-size=16M \
+    --auth-root-authentication-method=normal
+CMD ["serve.sh"]
