@@ -12,7 +12,8 @@ RUN use-mirror.sh "${MIRROR}" \
     gdb-multiarch less nano
 
 # Some tests need the user to have a passwd entry, and many fail as root.
-RUN groupadd --force --non-unique --gid 1000 php \
+RUN { ! id php >/dev/null 2>&1 || userdel php; } \
+ && groupadd --force --non-unique --gid 1000 php \
  && useradd --non-unique --uid 1000 --gid 1000 --create-home php \
  && install -d -o php -g php /build /ccache /opt/phpmatrix
 USER php

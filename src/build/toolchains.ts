@@ -8,7 +8,7 @@ import type { Engine } from '../engine/engine.js';
 import { type Image, ImageFailed } from '../engine/images.js';
 import { proxyVariables } from '../host/apt.js';
 import type { Service } from '../matrix/services.js';
-import type { Platform } from '../platform/platforms.js';
+import { findPlatform, type Platform } from '../platform/platforms.js';
 import { debianImage, type ImageContext, namedImage } from './plain-images.js';
 
 type Progress = (text: string) => void;
@@ -37,6 +37,15 @@ export class Toolchains {
     return this.#once(`base ${image ?? distro}`, async () => {
       const context = this.#context(progress);
       const parent = await (image ? namedImage(image, context) : debianImage(distro, context));
+      const own = this.#engine.info.platform;
+      if (image && findPlatform(parent.architecture ?? own.arch) !== own) {
+        const hint = `Name its ${own.arch} variant. PHP is cross-compiled, whatever the cell's architecture.`;
+        throw new PhpMatrixError(
+          'build',
+          `the image ${image} is for ${parent.architecture}, and the engine is ${own.arch}`,
+          hint,
+        );
+      }
       // A user's image keeps its own package sources.
       const args = { PARENT: parent.id, MIRROR: image ? '' : (this.#settings.mirror ?? '') };
       const what = image ? `the compiler in ${image}, which needs apt and sh` : 'the compiler';

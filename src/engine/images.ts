@@ -9,8 +9,9 @@ import { type Labels, labelChanges, labelFilter, ownerLabel, ROLE } from './labe
 export interface Image {
   readonly id: string;
   readonly labels: Labels;
-  /** Its entry point and command. A listing does not have this. */
+  /** Its entry point and command. A listing has neither this nor the architecture. */
   readonly command?: readonly string[];
+  readonly architecture?: string;
 }
 
 export interface ImageRecipe {
@@ -46,7 +47,7 @@ export class Images {
   async find(name: string): Promise<Image | undefined> {
     const found = await unlessStatus([404], this.#docker.getImage(name).inspect());
     const command = [found?.Config?.Entrypoint ?? [], found?.Config?.Cmd ?? []].flat();
-    return found && { id: found.Id, labels: found.Config?.Labels ?? {}, command };
+    return found && { id: found.Id, labels: found.Config?.Labels ?? {}, command, architecture: found.Architecture };
   }
 
   /** Our images that have these labels, newest first. */

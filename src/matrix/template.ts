@@ -29,8 +29,9 @@ matrix:
   # build: [default, debug-zts]
   # mode: [plain, jit]
 
-# Bundled extensions, on top of --disable-all.
+# Extensions on top of --disable-all, or the presets bundled and common.
 extensions: ${list(values.extensions ?? [])}
+# services: [mysql, postgres]
 
 # Files, folders or globs, in the PHP tree or on disk. An empty list means PHP's whole suite.
 tests: ${list(values.tests?.length ? values.tests : start.tests)}
