@@ -26,8 +26,11 @@ export async function connect(
   resize: (size: Size) => Promise<unknown>,
 ): Promise<void> {
   const { input, output } = terminal;
-  // A resize fails only once the command has ended.
-  const onResize = (): void => void resize(sizeOf(terminal)).catch(() => {});
+  let resized: Promise<unknown> = Promise.resolve();
+  // One at a time, or the engine may apply an older size last. A resize fails only once the command has ended.
+  const onResize = (): void => {
+    resized = resized.then(() => resize(sizeOf(terminal))).catch(() => {});
+  };
   input.setRawMode(true);
   output.on('resize', onResize);
   try {
