@@ -1,12 +1,29 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const MINUTE = 60_000;
 /** Compiles what the other files share, so that no two of them compile the same thing at once. */
 const FIRST = ['e2e/sources.test.ts'];
 /** These count the engine's containers and images. */
 const ALONE = ['e2e/interruption.test.ts', 'e2e/host.test.ts'];
+/** Started late, one of these would be left to run on its own. */
+const LONGEST = [...FIRST, 'e2e/platforms.test.ts', 'e2e/install.test.ts', 'e2e/guide.test.ts'];
 
-const endToEnd = (name: string, groupOrder: number, maxWorkers: number, include: string[], exclude: string[] = []) => ({
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const group = (file: TestSpecification) => file.project.config.sequence.groupOrder;
+    const isLong = (file: TestSpecification) => Number(LONGEST.some((path) => file.moduleId.endsWith(path)));
+    return (await super.sort(files)).sort((a, b) => group(a) - group(b) || isLong(b) - isLong(a));
+  }
+}
+
+const endToEnd = (
+  name: string,
+  groupOrder: number,
+  maxWorkers: number | string,
+  include: string[],
+  exclude: string[] = [],
+) => ({
   test: {
     ...{ name, maxWorkers, include, exclude },
     globalSetup: ['e2e/support/require-engine.ts'],
@@ -18,6 +35,7 @@ const endToEnd = (name: string, groupOrder: number, maxWorkers: number, include:
 
 export default defineConfig({
   test: {
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         test: {
@@ -25,10 +43,11 @@ export default defineConfig({
           include: ['src/**/*.test.ts'],
           maxWorkers: '100%',
           testTimeout: 30_000,
-          sequence: { groupOrder: 0 },
+          sequence: { groupOrder: 1 },
         },
       },
-      endToEnd('e2e-first', 1, 1, FIRST),
+      // Beside the unit tests, since it begins with downloads.
+      endToEnd('e2e-first', 1, '100%', FIRST),
       // Much of a short run is spent waiting for the engine, or on one core.
       endToEnd('e2e', 2, 2, ['e2e/**/*.test.ts'], [...FIRST, ...ALONE]),
       endToEnd('e2e-alone', 3, 1, ALONE),

@@ -14,3 +14,6 @@ if [ "${REGENERATE:-}" = 1 ]; then
 fi
 sh ./configure "$@"
 rm -rf autom4te.cache
+# Every file includes this header, and the compiler cache compares the numbers of its #include lines.
+# Without this, one more line above them, as from a new setting or another autoconf, would recompile everything.
+sed -i '/^# *include /i #line 1' main/php_config.h
