@@ -7,5 +7,6 @@ export default defineConfig({
     reporters: ['verbose'],
     maxWorkers: 1,
     testTimeout: 90 * 60_000,
+    hookTimeout: 5 * 60_000,
   },
 });
