@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { readResults } from '../../src/index.js';
 import { tempFolder } from '../../src/testing/folders.js';
 import { cellFile, phpmatrix, resultsOf, run } from '../support/cli.js';
 import { plantFaults } from '../support/planted-faults.js';
@@ -55,18 +56,36 @@ test('a planted leak fails under debug and under valgrind, each with its report'
   expect(result.out).toMatch(/Invalid write of size 1\n.*zif_checkdate \(php_date\.c:\d+\)/);
 });
 
+test('without debug, valgrind finds the planted leak and takes no reference cycle for one', async () => {
+  const cycles = [
+    'Zend/tests/gc_0[01]*',
+    'Zend/tests/closure_03*',
+    'Zend/tests/generators/gc_*',
+    'ext/json/tests/00[34].phpt',
+  ];
+  const result = await run(await plantFaults('leak'), [...PLANTED, '--mode', 'valgrind', ...cycles]);
+  const others = (await readResults(result, 'planted-amd64-valgrind')).filter(({ status }) => status !== 'passed');
+  expect(others, result.log).toMatchObject([{ test: 't/leak.phpt', status: 'leaked' }]);
+});
+
+test('with debug, the address sanitizer reports the planted leak', async () => {
+  const args = [...PLANTED, '--build', 'debug-zts-asan', 'ext/json/tests/00[34].phpt'];
+  const result = await run(await plantFaults('leak'), args);
+  expect(result.cells, result.log).toMatchObject([{ counts: { passed: 2, failed: 1 } }]);
+  expect(cellFile(result, result.cells[0].id, 'failures/t/leak.phpt.out')).toContain('Direct leak of 77 byte(s)');
+});
+
 test('real tests pass under the sanitizers, and planted faults fail with their reports', async () => {
   const clean = await run(tempFolder(), [...AMD64, '--build', 'asan-ubsan', 'ext/json']);
   expect(clean.cells, clean.log).toMatchObject([
     { status: 'passed', facts: { asan: true, ubsan: true }, timeout: 360 },
   ]);
 
-  const cwd = await plantFaults('overflow', 'leak', 'undefined');
+  const cwd = await plantFaults('overflow', 'undefined');
   const result = await run(cwd, [...PLANTED, '--build', 'asan-ubsan']);
   const output = (name: string) => cellFile(result, 'planted-amd64-asan-ubsan', `failures/t/${name}.phpt.out`);
-  expect([result.code, result.cells[0].counts.failed], result.log).toEqual([1, 3]);
+  expect([result.code, result.cells[0].counts.failed], result.log).toEqual([1, 2]);
   expect(output('overflow')).toMatch(/AddressSanitizer: heap-buffer-overflow.*zif_checkdate .*php_date\.c:\d+/s);
-  expect(output('leak')).toContain('Direct leak of 77 byte(s)');
   expect(output('undefined')).toContain('runtime error: signed integer overflow');
   const direct = await phpmatrix(cwd, [
     'eval',

@@ -6,7 +6,7 @@ import { run } from '../support/cli.js';
 const COMMON = ['--php', 'debian:8.2', '--ext', 'common', '--service', 'mysql,postgres', '--no-coverage'];
 const SERVED = [
   'ext/mysqli/tests/00[1-3].phpt',
-  'ext/pdo_pgsql/tests/bug4*',
+  'ext/pdo_pgsql/tests/bug4[36]*',
   'sapi/fpm/tests/socket-ipv4-basic.phpt',
   'sapi/phpdbg/tests/breakpoints_00[1-3].phpt',
 ];

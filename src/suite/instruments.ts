@@ -1,3 +1,4 @@
+import { SCRIPTS_DIR } from '../engine/layout.js';
 import type { Cell } from '../matrix/cells.js';
 
 /** What emulation, a sanitizer or a mode changes about running a cell's scripts. */
@@ -35,11 +36,17 @@ export function slownessOf(instruments: Instruments): number {
 
 /** The settings of the tools that watch a cell's PHP. */
 export function toolEnv({ target, mode }: Cell): Record<string, string> {
+  // Only a debug build frees reference cycles when it exits. In any other they look like leaks.
+  const leavesCycles = !target.build.configure.includes('--enable-debug');
   return {
+    ...(target.build.kinds.includes('asan') && leavesCycles && { ASAN_OPTIONS: 'detect_leaks=0' }),
     ...(target.build.kinds.includes('ubsan') && { UBSAN_OPTIONS: 'print_stacktrace=1' }),
     ...(mode.proves.includes('valgrind') && {
       // The runner's own switches report no leak.
-      VALGRIND_OPTS: '--leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite',
+      VALGRIND_OPTS: [
+        '--leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite',
+        ...(leavesCycles ? [`--suppressions=${SCRIPTS_DIR}/cycles.supp`] : []),
+      ].join(' '),
       // Frees what a fatal error or exit() abandons, which is no leak.
       USE_TRACKED_ALLOC: '1',
     }),
