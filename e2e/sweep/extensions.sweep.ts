@@ -6,6 +6,8 @@ import { run } from '../support/cli.js';
 const COMMON = ['--php', 'debian:8.2', '--ext', 'common', '--service', 'mysql,postgres', '--no-coverage'];
 const SERVED = [
   'ext/mysqli/tests/00[1-3].phpt',
+  // Needs a server that offers TLS.
+  'ext/mysqli/tests/gh8978.phpt',
   'ext/pdo_pgsql/tests/bug4[36]*',
   'sapi/fpm/tests/socket-ipv4-basic.phpt',
   'sapi/phpdbg/tests/breakpoints_00[1-3].phpt',

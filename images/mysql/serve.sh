@@ -13,4 +13,5 @@ CREATE DATABASE \`$database\`;
 SQL
 
 exec /usr/sbin/mariadbd --no-defaults --datadir=/var/lib/mysql --socket=/tmp/mysql.sock --init-file=/tmp/init.sql \
+	--ssl-key=/var/lib/mysql/key.pem --ssl-cert=/var/lib/mysql/cert.pem \
 	--character-set-server=utf8mb4 --innodb-log-file-size=16M --innodb-flush-log-at-trx-commit=0 --debug-no-sync
