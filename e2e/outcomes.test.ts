@@ -54,8 +54,8 @@ test("tests see a confined container, both binaries, and the mode's settings", a
       '0same',
     ),
     't/user.phpt': phpt(
-      "echo get_current_user(), preg_match('/CapBnd:\\s+0+\\n/', file_get_contents('/proc/self/status'));",
-      'php1',
+      "echo get_current_user(), preg_match('/CapBnd:\\s+0+\\n/', file_get_contents('/proc/self/status')), fileowner('/proc/1'), getenv('HOME');",
+      'php10/home/php',
     ),
     't/network.phpt': phpt(
       "echo count(file('/proc/net/route')), stream_socket_server('tcp://[::1]:0') ? 'ipv6' : '';",

@@ -8,6 +8,10 @@ const SERVED = [
   'ext/mysqli/tests/00[1-3].phpt',
   // Needs a server that offers TLS.
   'ext/mysqli/tests/gh8978.phpt',
+  // Needs a short version string.
+  'ext/mysqli/tests/mysqli_stmt_execute_stored_proc.phpt',
+  // Needs process 1 to be another user's.
+  'ext/pcntl/tests/pcntl_setpriority_error_linux.phpt',
   'ext/pdo_pgsql/tests/bug4[36]*',
   'sapi/fpm/tests/socket-ipv4-basic.phpt',
   'sapi/phpdbg/tests/breakpoints_00[1-3].phpt',

@@ -23,6 +23,8 @@ export interface ContainerSpec {
   readonly processes?: number;
   /** Those that it keeps. By default it has none. */
   readonly capabilities?: readonly string[];
+  /** Who runs the commands, while process 1 is root's. By default the image's user has both. */
+  readonly user?: string;
 }
 
 type Environment = Readonly<Record<string, string>>;
@@ -56,8 +58,10 @@ export class Container {
   readonly #container: Docker.Container;
   readonly #lifeline: Duplex;
   readonly #signal: AbortSignal;
+  readonly #user: string | undefined;
 
-  private constructor(container: Docker.Container, lifeline: Duplex, signal: AbortSignal) {
+  private constructor(container: Docker.Container, lifeline: Duplex, signal: AbortSignal, user?: string) {
+    this.#user = user;
     this.#container = container;
     this.#lifeline = lifeline;
     this.#signal = signal;
@@ -67,6 +71,7 @@ export class Container {
     const container = await create(docker, {
       Image: spec.image,
       Hostname: spec.hostname,
+      User: spec.user && '0',
       Entrypoint: [],
       // The shell stays as process 1, where it reaps the orphans that tests leave.
       Cmd: ['sh', '-c', 'cat >/dev/null; exit'],
@@ -93,7 +98,7 @@ export class Container {
       // A broken connection surfaces in whichever command is running.
       lifeline.on('error', () => {}).resume();
       await container.start();
-      return new Container(container, lifeline, signal);
+      return new Container(container, lifeline, signal, spec.user);
     } catch (error) {
       lifeline?.destroy();
       await remove(container);
@@ -138,7 +143,7 @@ export class Container {
 
   async #create(command: readonly string[], env: Environment, options: Docker.ExecCreateOptions): Promise<Docker.Exec> {
     const Env = Object.entries(env).map(([name, value]) => `${name}=${value}`);
-    const all = { Cmd: [...command], Env, AttachStdout: true, AttachStderr: true, ...options };
+    const all = { Cmd: [...command], Env, User: this.#user, AttachStdout: true, AttachStderr: true, ...options };
     const exec = await unlessStatus([404, 409], this.#container.exec(all));
     if (!exec) throw stopped();
     return exec;

@@ -65,6 +65,29 @@ test.each([
     'BORKED',
     { status: 'borked', reason: 'invalid output: Fatal error on line 1' },
   ],
+  [
+    'a guard that skips after the container refused it a namespace',
+    [
+      'BORK Warning: pcntl_unshare(): Error 1: No privilege to use these flags in /php/t/a.skip.php on line 6',
+      'skip Insufficient privileges [t/a.phpt] reason: invalid output from SKIPIF',
+    ],
+    [],
+    'BORKED',
+    { status: 'skipped', reason: 'Insufficient privileges' },
+  ],
+  [
+    'a guard that skips after any other warning',
+    [
+      'BORK Warning: Undefined variable $a in /php/t/a.skip.php on line 6',
+      'skip no [t/a.phpt] reason: invalid output from SKIPIF',
+    ],
+    [],
+    'BORKED',
+    {
+      status: 'borked',
+      reason: 'invalid output from SKIPIF: Warning: Undefined variable $a in /php/t/a.skip.php on line 6 skip no',
+    },
+  ],
   ['a record without a log line', [], [], 'BORKED', { status: 'borked' }],
   [
     'a crash',

@@ -5,6 +5,9 @@ import { type Ending, endingOf } from './supervisor.js';
 
 const MAX_REASON = 500;
 const RESULT_LINE = /^((?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)(?:&[A-Z]+)*) (.*)$/s;
+/** One of PHP's guards means to skip where namespaces are forbidden, as in any container, but prints a warning first. */
+const REFUSED_NAMESPACE =
+  /^invalid output from SKIPIF: Warning: pcntl_unshare\(\): Error 1: [\w ]+ in \S+ on line \d+ skip (.+)$/;
 
 export interface Outcome {
   readonly result: TestResult;
@@ -37,6 +40,7 @@ export class Ledger {
   readonly #logged = new Map<string, { readonly label: string; readonly reason: string }>();
   #openLine = '';
   #summarised = false;
+  #excused = false;
 
   /** `names` maps each selected test's path in the tree to its name in results. */
   constructor(names: ReadonlyMap<string, string>) {
@@ -47,6 +51,11 @@ export class Ledger {
   /** Whether the runner reached its closing summary. */
   get finished(): boolean {
     return this.#summarised;
+  }
+
+  /** Whether a test that the runner holds against the run was reported as skipped. */
+  get excused(): boolean {
+    return this.#excused;
   }
 
   get unreported(): string[] {
@@ -142,9 +151,11 @@ export class Ledger {
 
     // The runner passes a killed test whose output so far happens to match, and records "WARN&FAIL" as a warning.
     const failed = observed?.killed !== undefined || (verdict.status === 'warned' && logged?.label.endsWith('&FAIL'));
-    const status = failed ? 'failed' : verdict.status;
+    const [, excuse] = (verdict.status === 'borked' && !failed && REFUSED_NAMESPACE.exec(logged?.reason ?? '')) || [];
+    if (excuse) this.#excused = true;
+    const status = failed ? 'failed' : excuse ? 'skipped' : verdict.status;
     const crash = status === 'failed' || status === 'borked' ? observed?.crashed : undefined;
-    const reason = observed?.killed ?? crash ?? (status === 'passed' ? '' : logged?.reason);
+    const reason = observed?.killed ?? crash ?? excuse ?? (status === 'passed' ? '' : logged?.reason);
     return [
       {
         place,

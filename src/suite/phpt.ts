@@ -87,7 +87,8 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
 
   if (!ledger.finished || status > 1) throw runnerError(`${describeExit(status)} before it finished`, ledger, tail);
   if (ledger.unreported.length > 0) throw runnerError('finished without running every test', ledger, tail);
-  if (status === 1 && failures === 0) throw runnerError('reported a failure, but for no test', ledger, tail);
+  if (status === 1 && failures === 0 && !ledger.excused)
+    throw runnerError('reported a failure, but for no test', ledger, tail);
   const lost = await artefacts.finish();
   if (lost) throw lost;
 }

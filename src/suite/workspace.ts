@@ -40,6 +40,8 @@ export function testContainer(image: string, engine: EngineInfo, limit = Number.
   const owned = `${options},uid=1000,gid=1000,mode=755`;
   return {
     image,
+    // Tests take process 1 for one that they may not touch.
+    user: 'php',
     memory,
     processes: 4096,
     tmpfs: { [TEST_DIR]: owned, [SCRIPTS_DIR]: owned, '/tmp': `${options},mode=1777` },
