@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { readResults } from '../../src/index.js';
 import { tempFolder } from '../../src/testing/folders.js';
 import { run } from '../support/cli.js';
+import { toolchains } from '../support/engine.js';
 
 const COMMON = ['--php', 'debian:8.2', '--ext', 'common', '--service', 'mysql,postgres', '--no-coverage'];
 const SERVED = [
@@ -12,6 +13,8 @@ const SERVED = [
   'ext/mysqli/tests/mysqli_stmt_execute_stored_proc.phpt',
   // Needs process 1 to be another user's.
   'ext/pcntl/tests/pcntl_setpriority_error_linux.phpt',
+  // Needs a route for multicast.
+  'ext/sockets/tests/bug63000.phpt',
   'ext/pdo_pgsql/tests/bug4[36]*',
   'sapi/fpm/tests/socket-ipv4-basic.phpt',
   'sapi/phpdbg/tests/breakpoints_00[1-3].phpt',
@@ -23,4 +26,18 @@ test('with "common", the tests of mysqli, pdo_pgsql, FPM and phpdbg pass on 64-b
   for (const { id } of result.cells) {
     expect((await readResults(result, id)).filter(({ status }) => status !== 'passed')).toEqual([]);
   }
+});
+
+test('the extensions outside "common" build together, with a base image and commands of the user', async () => {
+  const extensions = 'dl_test enchant imap ldap odbc pdo_dblib pdo_firebird pdo_odbc pspell snmp'.split(' ');
+  const mine = { image: await toolchains.base(), commands: { configure: './configure "$@"', make: 'make -j"$JOBS"' } };
+  const matrix = { php: 'debian:8.2', arch: 'amd64', build: 'debug-mine' };
+  const cwd = tempFolder({ 'phpmatrix.yml': JSON.stringify({ matrix, extensions, builds: { mine } }) });
+  const result = await run(cwd, [
+    'ext/enchant/tests/broker_init.phpt',
+    'ext/imap/tests/imap_8bit_basic.phpt',
+    'ext/ldap/tests/ldap_escape_all.phpt',
+    'ext/standard/tests/general_functions/dl-use_register_functions_directly.phpt',
+  ]);
+  expect(result.cells, result.log).toMatchObject([{ status: 'passed', counts: { passed: 4 } }]);
 });

@@ -9,7 +9,7 @@ ARG MIRROR
 COPY use-mirror.sh install-packages.sh /usr/local/sbin/
 RUN use-mirror.sh "${MIRROR}" \
  && install-packages.sh autoconf bison ca-certificates ccache file g++ libc6-dev make netbase passwd pkg-config procps \
-    re2c xz-utils gdb-multiarch less nano
+    iproute2 re2c xz-utils gdb-multiarch less nano
 
 # Some tests need the user to have a passwd entry, and many fail as root.
 RUN { ! id php >/dev/null 2>&1 || userdel php; } \

@@ -7,4 +7,6 @@ LABEL phpmatrix.owner=${OWNER} phpmatrix.role=toolchain
 USER root
 ARG PACKAGES
 RUN set -f && install-packages.sh ${PACKAGES}
+# configure looks for libraries in one folder, and imap's is not where Debian has the others.
+RUN [ ! -e /usr/lib/libc-client.so ] || for folder in /usr/lib/*-linux-*/; do ln -sf /usr/lib/libc-client.so "$folder"; done
 USER php

@@ -57,6 +57,8 @@ export function recipeFor(target: Target, version: string): Recipe {
       '--enable-option-checking=fatal',
       '--disable-all',
       ...(extensions.includes('phpdbg') ? [] : ['--disable-phpdbg']),
+      // The bundled PCRE is too old to know this processor, and configure does not notice.
+      ...(platform.arch === 'riscv64' && semver.satisfies(version, '<8.3') ? ['--without-pcre-jit'] : []),
       ...(build.coverage ? ['--enable-gcov'] : []),
       ...(byOption ? sanitizers.map(({ option }) => option) : []),
       ...(wanted.some(({ needsLibdir }) => needsLibdir) ? [`--with-libdir=lib/${multiarch}`] : []),

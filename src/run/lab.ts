@@ -10,6 +10,7 @@ import type { Cell, Target } from '../matrix/cells.js';
 import type { AptContext } from '../source/debian.js';
 import type { Source } from '../source/fetch.js';
 import { slownessOf } from '../suite/instruments.js';
+import { routeMulticast } from '../suite/multicast.js';
 import { withServices } from '../suite/services.js';
 import { prepareWorkspace, testContainer, type Workspace } from '../suite/workspace.js';
 import type { Step } from './events.js';
@@ -125,11 +126,13 @@ export class Lab {
       cell.services.map(async (service) => ({ service, image: await this.#toolchains.forService(service, progress) })),
     );
     return this.#containers.use(1, signal, () =>
-      engine.withContainer(testContainer(image, engine.info, this.#memory), signal, (tests) =>
-        withServices(services, { engine, tests, signal }, async () =>
+      engine.withContainer(testContainer(image, engine.info, this.#memory), signal, async (tests) => {
+        const host = { engine, tests, signal };
+        if (cell.extensions.includes('sockets')) await routeMulticast(image, host);
+        return withServices(services, host, async () =>
           work(await prepareWorkspace(tests, cell, source.tree, selection, emulated)),
-        ),
-      ),
+        );
+      }),
     );
   }
 
