@@ -90,6 +90,7 @@ test.each([
   ['arch: i386, build: musl', '8.2.0', ['--host=i686-linux-musl', 'CC=i386-linux-musl-gcc', 'musl-dev']],
   ['arch: armhf, build: musl', '8.2.0', ['--host=arm-linux-musleabihf', 'CC=arm-linux-musleabihf-gcc']],
   ['arch: s390x, build: clang', '8.2.0', ['CC=clang --target=s390x-linux-gnu', 'clang:native']],
+  ['arch: riscv64, build: default', '8.2.0', ['--without-pcre-jit']],
   ['arch: i386, build: asan', '8.2.0', ['--enable-address-sanitizer', '--enable-gcov', 'libasan8']],
   ['arch: i386, build: asan', '7.4.0', [expect.stringMatching(/^CFLAGS=.*-fsanitize=address/)]],
 ])('%s on PHP %s gets its compiler and libraries', async (axes, version, expected) => {
