@@ -13,8 +13,6 @@ const SERVED = [
   'ext/mysqli/tests/mysqli_stmt_execute_stored_proc.phpt',
   // Needs process 1 to be another user's.
   'ext/pcntl/tests/pcntl_setpriority_error_linux.phpt',
-  // Needs a route for multicast.
-  'ext/sockets/tests/bug63000.phpt',
   'ext/pdo_pgsql/tests/bug4[36]*',
   'sapi/fpm/tests/socket-ipv4-basic.phpt',
   'sapi/phpdbg/tests/breakpoints_00[1-3].phpt',
@@ -26,6 +24,13 @@ test('with "common", the tests of mysqli, pdo_pgsql, FPM and phpdbg pass on 64-b
   for (const { id } of result.cells) {
     expect((await readResults(result, id)).filter(({ status }) => status !== 'passed')).toEqual([]);
   }
+});
+
+// On amd64 alone, because QEMU 7.2 lacks this socket option.
+test('a socket can join a multicast group', async () => {
+  const cell = ['--php', 'debian:8.2', '--arch', 'amd64', '--ext', 'sockets', '--no-coverage'];
+  const result = await run(tempFolder(), [...cell, 'ext/sockets/tests/bug63000.phpt']);
+  expect(result.cells, result.log).toMatchObject([{ status: 'passed', counts: { passed: 1 } }]);
 });
 
 test('the extensions outside "common" build together, with a base image and commands of the user', async () => {
