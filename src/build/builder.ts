@@ -12,6 +12,7 @@ import { type BuildObserver, configure, make, ownStep, uploadChanges, uploadTree
 import { inputsKey, nearestBuild, recordBuild } from './lineage.js';
 import { recipeFor } from './recipe.js';
 import type { Toolchains } from './toolchains.js';
+import { WARNINGS_LABEL, WarningCollector } from './warnings.js';
 
 export interface BuiltImage {
   readonly image: string;
@@ -49,7 +50,8 @@ export class Builder {
       image: target.build.image,
     });
     const scripts = await readScripts(packageFile('images/build'));
-    const family = keyOf([toolchain, recipe.configure, recipe.commands, contentsOf(scripts), tree.regenerate, realm]);
+    const made = [toolchain, recipe.configure, recipe.commands, contentsOf(scripts), WARNINGS_LABEL];
+    const family = keyOf([...made, tree.regenerate, realm]);
     const image = engine.images.nameFor('build', keyOf([family, inputsKey(tree.inputs)]));
     const result = { image, configure: recipe.configure };
     if (await engine.images.find(image)) {
@@ -83,12 +85,21 @@ export class Builder {
         // A few C files need a core each. Anything else may recompile the whole tree.
         const wanted = ancestor && onlyC ? ancestor.changed.length : cores.size;
         observer.progress('waiting for cores');
+        const warnings = new WarningCollector();
+        const log = (line: string): void => {
+          warnings.read(line);
+          observer.log(line);
+        };
         const compiled = await cores.use(wanted, signal, (jobs) =>
-          make(container, jobs, observer, ownStep(recipe, 'make')),
+          make(container, jobs, { ...observer, log }, ownStep(recipe, 'make')),
         );
         observer.progress('saving the image');
         const lineage = await recordBuild(family, tree.inputs, ancestor, cacheDir);
-        await container.commit(image, { ...engine.images.labelsFor('build'), ...lineage });
+        await container.commit(image, {
+          ...engine.images.labelsFor('build'),
+          ...lineage,
+          ...warnings.label(ancestor?.labels, ancestor?.changed),
+        });
         return { ...result, how: ancestor ? 'incremental' : 'clean', compiled };
       });
     });

@@ -17,6 +17,7 @@ const CANDIDATES = 16;
 
 export interface Ancestor {
   readonly image: string;
+  readonly labels: Labels;
   readonly depth: number;
   readonly changed: readonly string[];
 }
@@ -33,14 +34,14 @@ export async function nearestBuild(
   cacheDir: string,
 ): Promise<Ancestor | undefined> {
   const relatives = (await images.list({ [FAMILY]: family }))
-    .map(({ id, labels }) => ({ image: id, depth: Number(labels[DEPTH]), key: labels[INPUTS] ?? '' }))
+    .map(({ id, labels }) => ({ image: id, labels, depth: Number(labels[DEPTH]), key: labels[INPUTS] ?? '' }))
     .filter(({ depth }) => depth < MAX_DEPTH);
   const clean = relatives.slice(CANDIDATES).filter(({ depth }) => depth === 0);
   const usable: Ancestor[] = [];
-  for (const { image, depth, key } of [...relatives.slice(0, CANDIDATES), ...clean.slice(0, CANDIDATES)]) {
+  for (const { image, labels, depth, key } of [...relatives.slice(0, CANDIDATES), ...clean.slice(0, CANDIDATES)]) {
     const manifest = await readCachedJson<[string, Input][]>(manifestPath(key, cacheDir));
     const changed = manifest && changesBetween(new Map(manifest), inputs);
-    if (changed) usable.push({ image, depth, changed });
+    if (changed) usable.push({ image, labels, depth, changed });
   }
   return usable.sort((a, b) => costOf(a.changed) - costOf(b.changed) || a.depth - b.depth)[0];
 }
