@@ -1,7 +1,19 @@
 // Compiles src/ to a fresh dist/, so that the package never carries the output of a deleted source file.
 import { execSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: ['report'].flatMap((app) =>
+    ['tsx', 'css'].map((type) => ({ in: `src/web/${app}/main.${type}`, out: app })),
+  ),
+  outdir: 'dist/web',
+  bundle: true,
+  minify: true,
+  logLevel: 'warning',
+  banner: { js: '/*! Includes Preact (c) Jason Miller and Prism (c) Lea Verou, both under the MIT licence. */' },
+});
+// Last, since scripts/setup.sh takes the command's file for a sign that the build is whole.
 execSync('tsc', { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);

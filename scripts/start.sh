@@ -11,7 +11,7 @@ cd "${INIT_CWD:-.}"
 # Only work in cells needs an engine, and emulators for the architectures that it names.
 needs_engine='' file='' arch='' previous=''
 case $1 in
-run | repro | shell | eval | bisect) needs_engine=1 ;;
+run | repro | shell | eval | bisect | scaffold) needs_engine=1 ;;
 esac
 for argument; do
 	case $previous=$argument in

@@ -1,6 +1,9 @@
 import sax from 'sax';
 import { PhpMatrixError } from '../core/error.js';
 
+/** The `classname` of a test case that stands for a run or a cell. */
+export const OWN_CLASS = 'phpmatrix';
+
 /** The failed .phpt tests of a JUnit file, as run-tests.php and PHPUnit name them. `name` is the file's, for errors. */
 export function failuresInJunit(xml: string, name: string): string[] {
   const parser = sax.parser(true);
@@ -20,6 +23,8 @@ export function failuresInJunit(xml: string, name: string): string[] {
     }
     if (element === 'testcase') testcase = attributes as Record<string, string>;
     if (!testcase || (element !== 'failure' && element !== 'error')) return;
+    // Our own file has an entry for a cell that did not build, beside those of its tests.
+    if (testcase.classname === OWN_CLASS) return;
     const { file = '', name: title = '', classname = '' } = testcase;
     const path = [file, title, classname].map((text) => /^(.+?\.phpt)(?: |$)/s.exec(text.trim())?.[1]).find(Boolean);
     (path ? paths : others).push(path ?? title);

@@ -1,5 +1,5 @@
 import type { Settings } from '../core/settings.js';
-import { type Paint, painter } from '../report/text.js';
+import { jsonText, type Paint, painter, withoutCommands } from '../report/text.js';
 
 /** What a command may touch. Tests pass their own. */
 export interface Io {
@@ -35,7 +35,7 @@ export function paintFor(stream: Io['stdout'], env: NodeJS.ProcessEnv): Paint {
 }
 
 export function printJson({ stdout }: Io, data: unknown): void {
-  stdout.write(`${JSON.stringify(data, null, 2)}\n`);
+  stdout.write(`${jsonText(data, 2)}\n`);
 }
 
 /** Prints a command's result. With --json the account for people still goes out, beside the progress. */
@@ -46,6 +46,6 @@ export async function present(
   data: unknown,
 ): Promise<void> {
   const stream = json ? io.stderr : io.stdout;
-  stream.write(await account(paintFor(stream, io.env)));
+  stream.write(withoutCommands(await account(paintFor(stream, io.env))));
   if (json) printJson(io, data);
 }

@@ -28,6 +28,19 @@ export function wholeNumber(max: number): (text: string) => number {
   };
 }
 
+export function percentage(text: string): number {
+  if (/^\d+(\.\d+)?%?$/.test(text) && Number.parseFloat(text) <= 100) return Number.parseFloat(text);
+  throw new InvalidArgumentError('Give a percentage from 0 to 100, such as 80 or 62.5.');
+}
+
+/** The flags that choose among the cells of a stored run. */
+export function withCellFilter(command: Command): Command {
+  return command
+    .argument('[run]', "a run's folder or id (default: the latest)")
+    .option('--php <labels>', 'keep only the cells of these sources', commaList)
+    .option('--cell <globs>', 'keep only the cells whose id matches', commaList);
+}
+
 /** The flags that every command that takes a matrix shares. */
 export function withSelectors(command: Command): Command {
   return command

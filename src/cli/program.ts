@@ -4,14 +4,17 @@ import { packageVersion } from '../core/package-files.js';
 import { readSettings } from '../core/settings.js';
 import { MatrixError } from '../matrix/problem.js';
 import { MAX_TIMEOUT } from '../matrix/values.js';
-import { printable } from '../report/text.js';
+import { EXPORT_FORMATS } from '../report/export/format-names.js';
+import { printable, withoutCommands } from '../report/text.js';
 import type { Context, Io } from './io.js';
-import { commaList, wholeNumber, withSelectors } from './options.js';
+import { commaList, percentage, wholeNumber, withCellFilter, withSelectors } from './options.js';
 
 const JSON_FLAG = ['--json', 'print data as JSON'] as const;
 const JOBS_FLAG = ['-j, --jobs <n>', "cores to use (default: all of the engine's)", wholeNumber(1024)] as const;
 const timeoutFlag = (what: string, seconds: number) =>
   ['--timeout <seconds>', `wall-clock limit for ${what} (default: ${seconds})`, wholeNumber(MAX_TIMEOUT)] as const;
+const gateFlag = (lines: string) =>
+  ['--fail-under <percent>', `fail unless this much ran ${lines}`, percentage] as const;
 const repeatFlag = (meaning: string) => ['--repeat <n>', meaning, wholeNumber(10_000)] as const;
 
 /** Runs a command line and gives its exit code. Each command's code is loaded only when it is the one called. */
@@ -34,6 +37,8 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .option('--out <folder>', 'where to write the run (default: .phpmatrix/runs/<id>)')
     .option('--no-coverage', 'collect no coverage')
     .option('--failed', "run only the last run's failures, each in the cells where it failed")
+    .option('--diff <ref>', 'list the lines changed since this commit or branch that no cell ran, or only some')
+    .option(...gateFlag('of the changed lines with --diff, and otherwise of all lines'))
     .option(...JOBS_FLAG)
     .option(...timeoutFlag('each test', 120))
     .option(...JSON_FLAG)
@@ -109,6 +114,38 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .option(...JSON_FLAG)
     .action((test, flags) => perform(async (context) => (await import('./bisect.js')).bisect(test, flags, context)));
 
+  withCellFilter(command('report', 'show a run, open its page, or export it', '--format junit -o junit.xml'))
+    .addOption(new Option('--format <name>', 'what to write').choices(['text', 'html', ...EXPORT_FORMATS]))
+    .option('-o, --out <path>', 'the file to write, or for html the folder (default: stdout, or the run itself)')
+    .option('--open', 'open the page in a browser')
+    .addOption(new Option('--json', 'the same as --format json').conflicts('format'))
+    .action((run, flags) => perform(async (context) => (await import('./report.js')).report(run, flags, context)));
+
+  command('merge', 'join lcov tracefiles, or runs', 'amd64.info i386.info.gz -o all.info')
+    .argument('<input...>', 'tracefiles, plain or gzipped, or the folders or ids of runs; "-" reads stdin')
+    .option('-o, --out <path>', 'the result (default: stdout for a tracefile, .phpmatrix/runs/<id> for a run)')
+    .option('--strip <folders>', 'take these folders off the start of paths', commaList)
+    .option(...gateFlag('of all lines'))
+    .option(...JSON_FLAG)
+    .action((inputs, flags) => perform(async (context) => (await import('./merge.js')).merge(inputs, flags, context)));
+
+  withCellFilter(command('untested', 'list the PHP functions that no test of a run reaches', '--ext date'))
+    .option('--ext <names>', 'keep only the functions of these extensions', commaList)
+    .option('--partial', 'also list those that ran, but not every line')
+    .option('--all', 'shorten no list')
+    .option(...JSON_FLAG)
+    .action((run, flags) => perform(async (context) => (await import('./untested.js')).untested(run, flags, context)));
+
+  withSelectors(command('scaffold', 'start tests for a function, with the output that the cells give', 'intdiv'))
+    .argument('<name>', 'a function, or Class::method')
+    .option('--out <folder>', "where to write them (default: the extension's tests in a checkout, or else here)")
+    .option(...JOBS_FLAG)
+    .option(...timeoutFlag('each test', 10))
+    .option(...JSON_FLAG)
+    .action((name, flags) =>
+      perform(async (context) => (await import('./scaffold.js')).scaffold(name, flags, context)),
+    );
+
   command('init', 'write a first matrix file for this folder', '--php debian:8.2 ext/date')
     .argument('[test...]', 'the tests to list in it')
     .option('-f, --file <file>', 'the file to write (default: phpmatrix.yml)')
@@ -147,6 +184,6 @@ function reportError(error: unknown, { stderr, signal }: Io): number {
   const isBug =
     error instanceof Error && !(error instanceof PhpMatrixError) && !errnoOf(error) && !('statusCode' in error);
   const text = isBug ? String(error.stack) : describeError(error);
-  stderr.write(`${error instanceof MatrixError ? '' : 'phpmatrix: '}${printable(text)}\n`);
+  stderr.write(`${error instanceof MatrixError ? '' : 'phpmatrix: '}${withoutCommands(printable(text))}\n`);
   return error instanceof PhpMatrixError ? error.exitCode : EXIT.incomplete;
 }

@@ -1,21 +1,29 @@
 import { resolve } from 'node:path';
 import { EXIT, PhpMatrixError } from '../core/error.js';
 import { loadMatrix, type Matrix } from '../matrix/definition.js';
-import { formatRun } from '../report/terminal.js';
 import { hasSelectors, reloadMatrix } from '../run/invocation.js';
+import type { CoverageDemands } from '../run/judgement.js';
 import { failuresOf } from '../run/rerun.js';
-import { exitCodeOf, runMatrix, type Subset } from '../run/run.js';
+import { exitCodeOf, type Subset } from '../run/run.js';
 import type { Invocation } from '../store/record.js';
 import { readRun } from '../store/run-reader.js';
+import { runAndReport } from '../workflow/reported-run.js';
 import { type Context, present } from './io.js';
 import type { WorkFlags } from './options.js';
 import { withProgress } from './progress/view.js';
+import { showRun } from './show-run.js';
 
-export interface RunFlags extends WorkFlags {
+export interface RunFlags extends WorkFlags, CoverageDemands {
   readonly out?: string;
   readonly coverage: boolean;
   readonly failed?: boolean;
 }
+
+const WITHOUT_FAILURES = {
+  passed: 'passed',
+  failed: 'failed only its --fail-under',
+  incomplete: 'is incomplete, but in none of its cells',
+} as const;
 
 export async function run(tests: readonly string[], flags: RunFlags, context: Context): Promise<number> {
   const { cwd, settings } = context;
@@ -27,10 +35,10 @@ export async function run(tests: readonly string[], flags: RunFlags, context: Co
   const subset = await failuresOf(last, !hasSelectors(flags));
   if (subset)
     return perform(await reloadMatrix(last.record, { ...flags, cwd }), flags, context, subset, last.record.invocation);
-  const passed = last.record.status === 'passed';
-  const text = `Nothing to run again: the last run, ${last.record.id}, ${passed ? 'passed' : 'is incomplete, but in none of its cells'}.\n`;
+  const { id, status } = last.record;
+  const text = `Nothing to run again: the last run, ${id}, ${WITHOUT_FAILURES[status]}.\n`;
   await present(context, flags, () => text, { ...last.record, folder: last.folder });
-  return passed ? EXIT.passed : EXIT.incomplete;
+  return EXIT[status];
 }
 
 async function perform(
@@ -45,14 +53,13 @@ async function perform(
     out: flags.out === undefined ? undefined : resolve(cwd, flags.out),
     coverage: flags.coverage ? earlier?.coverage : false,
     jobs: flags.jobs,
+    diff: flags.diff,
+    failUnder: flags.failUnder,
     timeout: flags.timeout ?? earlier?.timeout,
   };
   const result = await withProgress(context, (onEvent) =>
-    runMatrix(matrix, { ...options, settings, signal, onEvent }, subset),
+    runAndReport(matrix, { ...options, settings, signal, onEvent }, subset),
   );
-  await present(context, flags, async (paint) => `\n${await formatRun(result, paint, cwd)}`, {
-    ...result.record,
-    folder: result.folder,
-  });
+  await showRun(result, flags, context, '\n');
   return exitCodeOf(result.record);
 }

@@ -17,7 +17,10 @@ export async function createAtomically<T>(path: string, produce: (temporary: str
   }
 }
 
-export function writeAtomically(path: string, content: string | Buffer | Iterable<string>): Promise<void> {
+export function writeAtomically(
+  path: string,
+  content: string | Buffer | Iterable<string> | AsyncIterable<string | Buffer>,
+): Promise<void> {
   return createAtomically(path, (temporary) => writeFile(temporary, content));
 }
 

@@ -3,6 +3,16 @@ export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
+/** Rounded down, so that 100.0% means all. */
+export function percent({ hit, found }: { readonly hit: number; readonly found: number }): string {
+  return `${(found === 0 ? 0 : Math.floor((hit * 1000) / found) / 10).toFixed(1)}%`;
+}
+
+/** `1,200 of 3,400` */
+export function share({ hit, found }: { readonly hit: number; readonly found: number }): string {
+  return `${hit.toLocaleString('en-US')} of ${found.toLocaleString('en-US')}`;
+}
+
 export function bytes(amount: number): string {
   const units = ['B', 'kB', 'MB', 'GB', 'TB'];
   const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(1, amount)) / 3));

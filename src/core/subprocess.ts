@@ -12,6 +12,8 @@ export interface ProgramOptions {
   /** What to call it in an error, where it runs through another program. */
   readonly name?: string;
   readonly signal?: AbortSignal;
+  /** Another exit code that is no failure. */
+  readonly tolerate?: number;
 }
 
 export class ProgramFailed extends PhpMatrixError {
@@ -35,7 +37,9 @@ export async function* streamProgram(argv: readonly string[], options: ProgramOp
     child.once('error', (error) => resolve(errnoOf(error) === 'ENOENT' ? notInstalled(program) : error));
     child.once('close', (code, signal) =>
       resolve(
-        code === 0 ? undefined : new ProgramFailed(options.name ?? program, signal ?? `exit code ${code}`, tail.text()),
+        code === 0 || code === options.tolerate
+          ? undefined
+          : new ProgramFailed(options.name ?? program, signal ?? `exit code ${code}`, tail.text()),
       ),
     );
   });

@@ -1,39 +1,117 @@
-import { PhpMatrixError } from '../core/error.js';
-import { addBranches, addFunction, addLine, type Coverage, type FileCoverage, fileIn, UNREACHED } from './model.js';
+import { posix } from 'node:path';
+import { errnoOf, messageOf, PhpMatrixError } from '../core/error.js';
+import { textOf } from '../core/text-stream.js';
+import { LcovRecord } from './lcov-record.js';
+import { adoptFile, type Coverage, UNREACHED } from './model.js';
 
-const SUMMARY = /^(TN|[LF]N?[FH]|BR[FH]):/;
+/** Totals, which we count ourselves. */
+const SUMMARY = /^(?:LF|LH|FNF|FNH|BRF|BRH|MCF|MCH|MRF|MRH):\s*\d+$/;
+const MAX_LINE_LENGTH = 1_000_000;
+// The two entries that nearly every line is, in their usual form. Counts of 16 digits may need their limit.
+const PLAIN_LINE = /DA:(\d{1,9}),(\d{1,15})\n/y;
+const PLAIN_BRANCH = /BRDA:(\d{1,9}),(\d{1,9}),(\d{1,9}),(\d{1,15}|-)\n/y;
 
-/** Reads a tracefile in the form that `formatLcov` writes. `name` is how errors refer to it. */
-export function parseLcov(text: string, name: string): Coverage {
-  const coverage: Coverage = new Map();
-  const lines = text.split('\n');
-  const damaged = (index: number, what: string): PhpMatrixError =>
-    new PhpMatrixError('usage', `${name}:${index + 1}  ${what}`, 'The tracefile is damaged. Restore it, or run again.');
-  let file: FileCoverage | undefined;
-  for (const [index, raw] of lines.entries()) {
-    const line = raw.trim();
-    if (line === '' || SUMMARY.test(line)) continue;
-    if (line.startsWith('SF:') && !file) file = fileIn(coverage, line.slice(3));
-    else if (line === 'end_of_record') file = undefined;
-    else if (!file || !addEntry(file, line)) throw damaged(index, `cannot read "${line.slice(0, 60)}"`);
+/** Reads a tracefile of lcov 1 or 2, gcovr, fastcov or llvm-cov piece by piece, and hands on each record. */
+export class LcovParser {
+  /** Whether it had MC/DC entries, which the model has no place for. */
+  hasConditions = false;
+  records = 0;
+  readonly #name: string;
+  readonly #onRecord: (record: LcovRecord) => void;
+  #record: LcovRecord | undefined;
+  #announced = false;
+  #line = 0;
+  #partial = '';
+
+  /** `name` is how errors refer to the file. */
+  constructor(name: string, onRecord: (record: LcovRecord) => void) {
+    this.#name = name;
+    this.#onRecord = onRecord;
   }
-  if (file) throw damaged(lines.length - 1, 'the last record is cut off');
-  return coverage;
+
+  push(piece: string): void {
+    const text = this.#partial + piece;
+    let at = 0;
+    for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', at)) {
+      this.#line++;
+      if (!this.#readPlain(text, at)) this.#read(text.slice(at, end).trim());
+      at = end + 1;
+    }
+    this.#partial = text.slice(at);
+    if (this.#partial.length > MAX_LINE_LENGTH) throw this.damaged('the line has no end', 1);
+  }
+
+  end(): void {
+    if (this.#partial.trim() !== '') {
+      if (this.#record && this.#partial.trim() !== 'end_of_record') throw this.damaged('the last record is cut off', 1);
+      this.push('\n');
+    }
+    if (this.#record || (this.#announced && this.records > 0)) throw this.damaged('the last record is cut off');
+  }
+
+  /** Reads a whole stream, plain or gzipped. */
+  async readAll(chunks: AsyncIterable<Buffer>): Promise<void> {
+    try {
+      for await (const text of textOf(chunks)) this.push(text);
+    } catch (error) {
+      if (!errnoOf(error)?.startsWith('Z_')) throw error;
+      throw this.damaged(`the gzip data is damaged or cut off: ${messageOf(error)}`, 1);
+    }
+    this.end();
+  }
+
+  damaged(what: string, ahead = 0): PhpMatrixError {
+    const hint =
+      this.records === 0 && !this.#record
+        ? 'It must be in lcov\'s format, as from "gcovr --lcov", "fastcov --lcov" or "llvm-cov export -format=lcov".'
+        : 'The tracefile is damaged. Restore it, or run again.';
+    return new PhpMatrixError('usage', `${this.#name}:${this.#line + ahead}  ${what}`, hint);
+  }
+
+  #readPlain(text: string, at: number): boolean {
+    if (!this.#record) return false;
+    const pattern = text[at] === 'D' ? PLAIN_LINE : PLAIN_BRANCH;
+    pattern.lastIndex = at;
+    const match = pattern.exec(text);
+    if (!match) return false;
+    const [line, second, taken] = [Number(match[1]), Number(match[2]), match[4]];
+    if (taken === undefined) this.#record.addLine(line, second);
+    else this.#record.addBranch(line, second, Number(match[3]), taken === '-' ? UNREACHED : Number(taken));
+    return true;
+  }
+
+  #read(line: string): void {
+    if (line === '' || line.startsWith('#')) return;
+    const colon = line.indexOf(':');
+    const [kind, value] = [line.slice(0, Math.max(0, colon)), line.slice(colon + 1).trim()];
+    if (kind === 'TN') this.#announced ||= !this.#record;
+    else if ((kind === 'SF' || kind === 'KF') && value !== '') this.#open(value);
+    else if (line === 'end_of_record' && this.#record) this.#close(this.#record);
+    else if (kind === 'MCDC' && this.#record) this.hasConditions = true;
+    else if (!this.#record || !(this.#record.add(kind, value) || SUMMARY.test(line))) {
+      throw this.damaged(`cannot read "${line.slice(0, 60)}"`);
+    }
+  }
+
+  #open(path: string): void {
+    if (this.#record) throw this.damaged(`the record of ${this.#record.path} is cut off: it has no end_of_record`);
+    this.#record = new LcovRecord(posix.normalize(path), this.#line);
+    this.#announced = false;
+  }
+
+  #close(record: LcovRecord): void {
+    if (record.undeclared) throw this.damaged(`the record counts calls of ${record.undeclared}, but has no FN for it`);
+    this.#onRecord(record);
+    this.#record = undefined;
+    this.records++;
+  }
 }
 
-function addEntry(file: FileCoverage, entry: string): boolean {
-  const [, kind, first, rest = ''] = /^(DA|FN|FNDA|BRDA):(\d+),(.+)$/.exec(entry) ?? [];
-  const number = Number(first);
-  const [, block, branch, taken] = /^(\d+),(\d{1,4}),(\d+|-)$/.exec(kind === 'BRDA' ? rest : '') ?? [];
-  const start = kind === 'FNDA' ? file.functions.get(rest)?.line : undefined;
-  if (kind === 'DA' && /^\d+$/.test(rest)) addLine(file, number, Number(rest));
-  else if (kind === 'FN') addFunction(file, rest, number, 0);
-  else if (start !== undefined) addFunction(file, rest, start, number);
-  else if (taken)
-    addBranches(file, number, Number(block), [
-      ...Array<number>(Number(branch)).fill(UNREACHED),
-      taken === '-' ? UNREACHED : Number(taken),
-    ]);
-  else return false;
-  return true;
+/** Reads a tracefile that is in memory. `name` is how errors refer to it. */
+export function parseLcov(text: string, name: string): Coverage {
+  const coverage: Coverage = new Map();
+  const parser = new LcovParser(name, (record) => adoptFile(coverage, record.path, record.finish()));
+  parser.push(text);
+  parser.end();
+  return coverage;
 }

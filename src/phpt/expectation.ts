@@ -22,7 +22,7 @@ export function expecting(content: Buffer, { expected, output, root }: Mismatch)
   const lines = (text: Buffer): string[] => (text.length === 0 ? [] : text.toString('latin1').split(/\r?\n/));
   const actual = lines(output);
   const hadPatterns = section.name.startsWith('EXPECTF');
-  const asPattern = (line: string): string => portable(literally(line), root);
+  const asPattern = (line: string): string => portablePattern(line, root);
   const needsPatterns = actual.some((line) => portable(line, root) !== line || /^--[_A-Z]+--/.test(line));
 
   const name = hadPatterns || needsPatterns ? 'EXPECTF' : 'EXPECT';
@@ -32,6 +32,11 @@ export function expecting(content: Buffer, { expected, output, root }: Mismatch)
   const ending = old.trim() === '' ? phpt.eol : old.slice(old.replace(/[\r\n]+$/, '').length);
   const text = (header.endsWith('\n') ? header : header + phpt.eol) + wanted.join(phpt.eol) + ending;
   return spliced(phpt, section.start, section.end, text);
+}
+
+/** An EXPECTF line for this line of output, wherever the tree is. */
+export function portablePattern(line: string, root: string): string {
+  return portable(literally(line), root);
 }
 
 /** Paths and line numbers as php-src writes them: `in %s on line %d`, `in %s:%d`, `#0 %s(%d)`. */

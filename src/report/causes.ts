@@ -1,6 +1,7 @@
 import type { Separation } from '../analysis/cause.js';
 import type { Explanation } from '../analysis/explanation.js';
 import { describeCause } from '../analysis/traits.js';
+import { groupBy } from '../core/order.js';
 import { count } from '../core/quantity.js';
 import { type Paint, printable } from './text.js';
 
@@ -31,24 +32,33 @@ export function describeDecider({ decidingCell }: Separation): string | undefine
   return `${id} would decide: it fails there if what matters is that ${failsIf.map(describeCause).join(', or that ')}.`;
 }
 
+export interface CauseGroup {
+  /** `Each of 3 tests fails only where …` */
+  readonly title: string;
+  readonly notes: readonly string[];
+  readonly tests: readonly string[];
+}
+
 /** Failing tests under their causes, the commonest first. */
-export function causeSummary(tests: readonly (Explanation & { readonly test: string })[], paint: Paint): string {
-  const groups = new Map<string, { notes: string[]; names: string[] }>();
-  for (const explanation of tests) {
-    const notes = [describeVerdict(explanation), describeDecider(explanation), explanation.onlyEmulated && EMULATED];
-    const key = JSON.stringify(notes);
-    const group = groups.get(key) ?? { notes: notes.filter((note) => typeof note === 'string'), names: [] };
-    group.names.push(printable(explanation.test));
-    groups.set(key, group);
-  }
-  const blocks = [...groups.values()]
-    .sort((a, b) => b.names.length - a.names.length)
-    .map(({ notes: [verdict = '', ...notes], names }) => {
-      const title = names.length === 1 ? `1 test ${verdict}` : `Each of ${count(names.length, 'test')} ${verdict}`;
-      const more =
-        names.length > SHOWN_TESTS ? [`and ${(names.length - SHOWN_TESTS).toLocaleString('en-US')} more`] : [];
-      const lines = [...names.slice(0, SHOWN_TESTS), ...more, ...notes.map((note) => paint('dim', printable(note)))];
-      return [paint('bold', printable(title)), ...lines.map((line) => `  ${line}`)].join('\n');
+export function causeGroups(tests: readonly (Explanation & { readonly test: string })[]): CauseGroup[] {
+  const groups = groupBy(tests, (one) =>
+    JSON.stringify([describeVerdict(one), describeDecider(one), one.onlyEmulated && EMULATED].filter(Boolean)),
+  );
+  return [...groups]
+    .sort(([, a], [, b]) => b.length - a.length)
+    .map(([key, members]) => {
+      const [verdict, ...notes] = JSON.parse(key) as string[];
+      const title = members.length === 1 ? `1 test ${verdict}` : `Each of ${count(members.length, 'test')} ${verdict}`;
+      return { title, notes, tests: members.map(({ test }) => test) };
     });
+}
+
+export function causeSummary(tests: readonly (Explanation & { readonly test: string })[], paint: Paint): string {
+  const blocks = causeGroups(tests).map(({ title, notes, tests: names }) => {
+    const more = names.length > SHOWN_TESTS ? [`and ${(names.length - SHOWN_TESTS).toLocaleString('en-US')} more`] : [];
+    const shown = names.slice(0, SHOWN_TESTS).map(printable);
+    const lines = [...shown, ...more, ...notes.map((note) => paint('dim', printable(note)))];
+    return [paint('bold', printable(title)), ...lines.map((line) => `  ${line}`)].join('\n');
+  });
   return blocks.join('\n\n');
 }

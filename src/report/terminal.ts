@@ -1,10 +1,10 @@
-import { count, duration, sample } from '../core/quantity.js';
+import { existsSync } from 'node:fs';
+import { count, duration, percent } from '../core/quantity.js';
 import { quoted } from '../core/quote.js';
-import type { Ratio } from '../coverage/model.js';
-import { cellPath, mergedCoveragePath } from '../store/paths.js';
+import { cellPath, mergedCoveragePath, pagePath } from '../store/paths.js';
 import type { CellRecord, RunRecord } from '../store/record.js';
 import type { Run } from '../store/run-reader.js';
-import { describeCounts, failureCount, totalCount } from '../suite/result.js';
+import { describeCounts } from '../suite/result.js';
 import {
   barred,
   diffLines,
@@ -18,8 +18,11 @@ import {
 import { causeSummary } from './causes.js';
 import { collectFailures, explainFailures, type Failure } from './failures.js';
 import { grid } from './grid.js';
-import { type Paint, printable, table } from './text.js';
+import { patchSections } from './patch.js';
+import { type Paint, printable, type Style, table } from './text.js';
+import { describeGate, describeTotals, isAllSkipped, verdictOf } from './verdict.js';
 
+const TONES = { good: 'green', bad: 'red', doubtful: 'yellow' } as const;
 const SHOWN = { tests: 20 };
 
 /** A run for the terminal: the verdict, the grid, what went wrong, and where to look next. Paths are from `cwd`. */
@@ -36,11 +39,7 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
       : '',
   ].filter(Boolean);
   const coverage = Object.entries(record.coverage).map(
-    ([php, { lines, functions, branches }]) =>
-      [
-        'Coverage',
-        `${show(mergedCoveragePath(folder, php))}\n${percent(lines)} of lines (${lines.hit.toLocaleString('en-US')} of ${lines.found.toLocaleString('en-US')}), ${percent(functions)} of functions, ${percent(branches)} of branches`,
-      ] as const,
+    ([php, totals]) => ['Coverage', `${show(mergedCoveragePath(folder, php))}\n${describeTotals(totals)}`] as const,
   );
   const elapsed = record.finishedAt
     ? ` (${duration(Date.parse(record.finishedAt) - Date.parse(record.startedAt))})`
@@ -54,9 +53,12 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
     warningLines(record.warnings, paint),
     ...problems,
     causeSummary(explained, paint),
+    ...patchSections(record, paint),
     labelled([
       ['Repro', explained.length > 0 && `phpmatrix repro --from ${quoted(show(folder))}`],
       ...coverage,
+      ['Gate', record.gate && describeGate(record.gate)],
+      ['Page', existsSync(pagePath(folder)) && show(pagePath(folder))],
       ['Run', show(folder) + elapsed],
     ]),
     // The top has scrolled away by now.
@@ -64,31 +66,10 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
   ]);
 }
 
-function isAllSkipped({ status, counts }: CellRecord): boolean {
-  return status === 'passed' && counts.skipped === totalCount(counts);
-}
-
-function headline({ cells, status, interrupted }: RunRecord, failingTests: number, paint: Paint): string {
-  const some = (amount: number): string =>
-    amount === cells.length && amount === 1 ? '1 cell' : `${amount} of ${count(cells.length, 'cell')}`;
-  const failing = `${count(failingTests, 'test')} failed in ${some(cells.filter(({ counts }) => failureCount(counts) > 0).length)}`;
-  const loud = (style: 'red' | 'green' | 'yellow', text: string): string => paint('bold', paint(style, text));
-  if (status === 'incomplete') {
-    const unfinished = cells.filter((cell) => cell.status !== 'passed' && cell.status !== 'failed').length;
-    const what = cells.length === 0 ? 'every cell was left out' : `${some(unfinished)} did not finish`;
-    return loud(
-      'red',
-      `${interrupted ? 'INTERRUPTED' : 'INCOMPLETE'}: ${what}${failingTests > 0 ? `, and ${failing}` : ''}`,
-    );
-  }
-  const idle = cells.filter(isAllSkipped).map(({ id }) => id);
-  if (idle.length === cells.length) return loud('yellow', 'NOTHING WAS TESTED: every test was skipped');
-  const note = idle.length > 0 ? `\n${loud('yellow', `Every test was skipped in ${sample(idle, 6)}`)}` : '';
-  return (
-    (status === 'failed'
-      ? loud('red', `FAILED: ${failing}`)
-      : loud('green', `PASSED in ${count(cells.length - idle.length, 'cell')}`)) + note
-  );
+function headline(record: RunRecord, failingTests: number, paint: Paint): string {
+  const { tone, word, rest, note } = verdictOf(record, failingTests);
+  const loud = (style: Style, text: string): string => paint('bold', paint(style, printable(text)));
+  return loud(TONES[tone], word + rest) + (note ? `\n${loud('yellow', note)}` : '');
 }
 
 function mark(cell: CellRecord, paint: Paint): string {
@@ -108,10 +89,6 @@ function cellRow({ id, counts, facts, coverage, noCoverage }: CellRecord): strin
       .filter(Boolean)
       .join(', '),
   ];
-}
-
-function percent({ hit, found }: Ratio): string {
-  return `${(found === 0 ? 0 : Math.floor((hit / found) * 1000) / 10).toFixed(1)}%`;
 }
 
 function errorSections({ folder, record }: Run, paint: Paint, show: (path: string) => string): string[] {

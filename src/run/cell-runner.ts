@@ -1,6 +1,7 @@
+import { allEnded } from '../core/all-ended.js';
 import { PhpMatrixError } from '../core/error.js';
 import { captureCoverage } from '../coverage/capture.js';
-import { coverageScope } from '../coverage/scope.js';
+import { coverageScope, markVersions } from '../coverage/scope.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import { readText } from '../source/tree.js';
@@ -11,12 +12,14 @@ import { probeFacts, type Workspace } from '../suite/workspace.js';
 import type { Journal } from './journal.js';
 import type { Lab } from './lab.js';
 import type { Prepared } from './preparation.js';
+import type { SourceKeeper } from './source-keeper.js';
 import { cellStep } from './steps.js';
 
 export interface CellContext {
   readonly lab: Lab;
   readonly cells: readonly Cell[];
   readonly journal: Journal;
+  readonly keeper: SourceKeeper;
   readonly coverage: Matrix['coverage'];
 }
 
@@ -43,6 +46,8 @@ export class CellRunner {
         for (const { id } of sharers) journal.writer.append(id, 'build.log', `${line}\n`);
       });
       await journal.update(cell, { compile });
+      const warnings = await lab.warningsOf(compile);
+      if (warnings) await journal.writer.saveWarnings(cell.id, warnings);
       steps.progress(step, { text: 'waiting for cores' });
       await lab.withWorkspace({ ...prepared, cell, image: compile.image }, (workspace) =>
         this.#test(workspace, cell, prepared, owed),
@@ -118,10 +123,15 @@ export class CellRunner {
 
     if (coverage.enabled && cell.target.build.coverage) {
       steps.progress(step, { text: 'collecting coverage' });
-      await journal.addCoverage(
-        cell,
-        await captureCoverage(workspace.container, cell.target.platform, await coverageScope(tree, coverage)),
-      );
+      const capture = async (): Promise<void> => {
+        const captured = await captureCoverage(
+          workspace.container,
+          cell.target.platform,
+          await coverageScope(tree, coverage),
+        );
+        await journal.addCoverage(cell, markVersions(captured, tree));
+      };
+      await allEnded([capture(), this.#context.keeper.reflectIn(workspace, cell)]);
     }
   }
 }

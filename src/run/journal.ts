@@ -2,9 +2,11 @@ import { errorData, LoggedError } from '../core/error.js';
 import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../coverage/model.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
 import { type CellRecord, type LeftOut, RUN_FORMAT, type RunRecord, runStatusOf } from '../store/record.js';
+import type { Run } from '../store/run-reader.js';
 import type { RunWriter } from '../store/run-writer.js';
 import { type Counts, type TestResult, zeroCounts } from '../suite/result.js';
 
+export type Judgement = Pick<RunRecord, 'patch' | 'gate'>;
 type Origin = Pick<RunRecord, 'invocation' | 'rerunOf'>;
 
 /** The state of a run, kept in step with its folder. */
@@ -54,13 +56,14 @@ export class Journal {
     await this.update(cell, { coverage: totalsOf(coverage.values()) });
   }
 
-  /** Writes a source's merged tracefile, once all its cells have ended. */
-  async finishSource(php: string): Promise<void> {
+  /** Writes a source's merged tracefile, once all its cells have ended, and gives it. */
+  async finishSource(php: string): Promise<Coverage | undefined> {
     const merged = this.#merged.get(php);
-    if (!merged) return;
+    if (!merged) return undefined;
     await this.writer.saveMergedCoverage(php, merged);
     this.#totals[php] = totalsOf(merged.values());
     this.#merged.delete(php);
+    return merged;
   }
 
   update(cell: Cell, changes: Partial<CellRecord>): Promise<void> {
@@ -82,9 +85,11 @@ export class Journal {
     return this.writer.saveRecord(this.#snapshot());
   }
 
-  async finish(interrupted: boolean): Promise<RunRecord> {
-    const snapshot = this.#snapshot();
-    const status = runStatusOf(snapshot.cells);
+  /** `judge` has its say before the run gets a status. */
+  async finish(interrupted: boolean, judge?: (run: Run) => Promise<Judgement>): Promise<RunRecord> {
+    const judgement = await judge?.({ folder: this.writer.folder, record: this.#snapshot() });
+    const snapshot = { ...this.#snapshot(), ...judgement };
+    const status = runStatusOf(snapshot.cells, snapshot.gate);
     const cut = interrupted && status === 'incomplete';
     const record = { ...snapshot, status, finishedAt: new Date().toISOString(), ...(cut && { interrupted }) };
     await this.writer.saveRecord(record);

@@ -1,6 +1,7 @@
 import { Builder, type BuiltImage } from '../build/builder.js';
 import type { BuildObserver } from '../build/compile.js';
 import { Toolchains } from '../build/toolchains.js';
+import { type CompilerWarning, warningsIn } from '../build/warnings.js';
 import { allEnded } from '../core/all-ended.js';
 import { PhpMatrixError } from '../core/error.js';
 import { oncePerKey } from '../core/once.js';
@@ -11,6 +12,7 @@ import type { AptContext } from '../source/debian.js';
 import type { Source } from '../source/fetch.js';
 import { slownessOf } from '../suite/instruments.js';
 import { routeMulticast } from '../suite/multicast.js';
+import type { Selection } from '../suite/selection.js';
 import { withServices } from '../suite/services.js';
 import { prepareWorkspace, testContainer, type Workspace } from '../suite/workspace.js';
 import type { Step } from './events.js';
@@ -109,11 +111,27 @@ export class Lab {
     );
   }
 
+  /** Builds a cell for work that records no run. For one that is left out, it ends its step and gives nothing. */
+  async buildCell(
+    cell: Cell,
+    source: Source | Error | undefined,
+    selection: Selection,
+  ): Promise<BuiltCell | undefined> {
+    const excluded = await this.leftOut(cell, source);
+    if (excluded) return void this.steps.finish(cellStep(cell), 'skipped', excluded);
+    if (!source || source instanceof Error) throw source;
+    return { cell, source, selection, image: (await this.build(cell.target, source)).image };
+  }
+
   async compile(target: Target, source: Source, observer: BuildObserver): Promise<TimedBuild> {
     await this.#prerequisites.ready(target);
     const started = Date.now();
     const built = await this.#builder.build(target, source, observer);
     return { ...built, ms: Date.now() - started };
+  }
+
+  async warningsOf({ image }: BuiltImage): Promise<CompilerWarning[] | undefined> {
+    return warningsIn((await this.session.engine.images.find(image))?.labels ?? {});
   }
 
   /** Lends `work` a fresh container of the cell, with its services. All are removed afterwards. */

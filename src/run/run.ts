@@ -12,12 +12,14 @@ import type { Selection } from '../suite/selection.js';
 import { CellRunner } from './cell-runner.js';
 import { invocationOf } from './invocation.js';
 import { Journal } from './journal.js';
+import { type CoverageDemands, type Judge, prepareJudgement } from './judgement.js';
 import { Lab } from './lab.js';
 import { type Prepared, selectForAll, selectionOf } from './preparation.js';
 import { openSession, type SessionOptions } from './session.js';
+import { SourceKeeper } from './source-keeper.js';
 import { cellStep, stepsOf } from './steps.js';
 
-export interface RunOptions extends SessionOptions {
+export interface RunOptions extends SessionOptions, CoverageDemands {
   /** The run's folder. By default `.phpmatrix/runs/<id>` in the project. */
   readonly out?: string;
   /** `false` collects no coverage. The binaries are the same either way. */
@@ -37,6 +39,8 @@ export async function runMatrix(matrix: Matrix, options: RunOptions = {}, subset
   checkSuite(matrix);
   const session = await openSession(matrix, options, subset?.cells);
   const { cells, settings, warn, warnings } = session;
+  const coverage = { ...matrix.coverage, enabled: options.coverage ?? matrix.coverage.enabled };
+  const judgeBy = await prepareJudgement(session, coverage, options);
   const writer = await RunWriter.create(matrix.project.root, options.out && resolve(options.out), warn);
   const about = { invocation: invocationOf(matrix, options), rerunOf: subset?.of };
   const journal = new Journal(writer, cells, matrix.tests.values, warnings, about);
@@ -51,8 +55,7 @@ export async function runMatrix(matrix: Matrix, options: RunOptions = {}, subset
       if (guards instanceof Error) sources.set(php, guards);
       else await writer.saveGuards(php, guards);
     }
-    const coverage = { ...matrix.coverage, enabled: options.coverage ?? matrix.coverage.enabled };
-    return recordCells(lab, journal, sources, coverage, subset?.tests);
+    return recordCells(lab, journal, sources, coverage, subset?.tests, await judgeBy(sources));
   });
 }
 
@@ -63,6 +66,7 @@ export async function recordCells(
   sources: ReadonlyMap<string, Prepared | Error>,
   coverage: Matrix['coverage'],
   narrow: Subset['tests'] = (_, all) => all,
+  judge?: Judge,
 ): Promise<Run> {
   const { cells, signal, warn } = lab.session;
   const kept: Cell[] = [];
@@ -75,16 +79,23 @@ export async function recordCells(
       lab.steps.finish(cellStep(cell), 'skipped', reason);
     } else kept.push(cell);
   }
-  const runner = new CellRunner({ lab, cells: kept, journal, coverage });
+  const keeper = new SourceKeeper(journal.writer, lab.session);
+  const runner = new CellRunner({ lab, cells: kept, journal, keeper, coverage });
   await allEnded(
     [...sources].map(async ([php, prepared]) => {
       const share = (cell: Cell): Prepared | Error =>
         prepared instanceof Error ? prepared : { ...prepared, selection: narrow(cell, prepared.selection, warn) };
-      await allEnded(kept.filter(({ target }) => target.php === php).map((cell) => runner.run(cell, share(cell))));
-      await journal.finishSource(php);
+      const shares = kept.filter(({ target }) => target.php === php).map((cell) => [cell, share(cell)] as const);
+      const selected = shares.flatMap(([, one]) => (one instanceof Error ? [] : [one]));
+      await allEnded([keeper.keepTests(php, selected), ...shares.map(([cell, one]) => runner.run(cell, one))]);
+      const merged = await journal.finishSource(php);
+      if (merged && selected[0]) await keeper.keepCode(php, selected[0].source.tree, merged);
     }),
   );
-  return { folder: journal.writer.folder, record: await journal.finish(signal.aborted) };
+  return {
+    folder: journal.writer.folder,
+    record: await journal.finish(signal.aborted, signal.aborted ? undefined : judge),
+  };
 }
 
 export function exitCodeOf(record: RunRecord): number {

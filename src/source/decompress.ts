@@ -23,7 +23,7 @@ export async function* decompress(path: string, signal: AbortSignal): AsyncGener
 async function* unxz(path: string, signal: AbortSignal): AsyncGenerator<Uint8Array> {
   if (findProgram('xz')) return yield* streamProgram(['xz', '--decompress', '--stdout', '--', path], { signal });
   const { XzReadableStream } = (await import('xz-decompress')).default;
-  yield* new XzReadableStream(Readable.toWeb(createReadStream(path, { signal })));
+  yield* new XzReadableStream(Readable.toWeb(createReadStream(path, { signal })) as ReadableStream<Uint8Array>);
 }
 
 async function firstBytes(path: string): Promise<string> {

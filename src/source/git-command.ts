@@ -13,8 +13,8 @@ function invocation(folder: string, args: readonly string[], options: ProgramOpt
   return [['git', '-C', folder, ...args], { ...options, env }];
 }
 
-export function git(folder: string, args: readonly string[], signal: AbortSignal): Promise<string> {
-  return runProgram(...invocation(folder, args, { signal }));
+export function git(folder: string, args: readonly string[], signal: AbortSignal, tolerate?: number): Promise<string> {
+  return runProgram(...invocation(folder, args, { signal, tolerate }));
 }
 
 /** The files of a commit. Submodules are left out. */

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { indent, PhpMatrixError } from '../core/error.js';
+import { RUN_ENTRIES } from '../core/run-entries.js';
 import { ProgramFailed } from '../core/subprocess.js';
 import { git } from './git-command.js';
 import { isBuildProduct } from './products.js';
@@ -13,7 +14,7 @@ export async function listWorktree(root: string, signal: AbortSignal): Promise<s
     .map((path) => path.slice(0, -'run.json'.length))
     .filter((folder) => existsSync(join(root, folder, 'cells')));
   const ofRun = (path: string): boolean =>
-    runs.some((run) => path.startsWith(run) && /^(run\.json$|cells\/|coverage\/)/.test(path.slice(run.length)));
+    runs.some((run) => path.startsWith(run) && RUN_ENTRIES.includes(path.slice(run.length).split('/', 1)[0] ?? ''));
   return [...new Set(paths.filter((path) => !ofRun(path)))].sort();
 }
 

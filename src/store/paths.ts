@@ -6,7 +6,7 @@ import type { Artefact } from '../suite/result.js';
 
 const STATE_FOLDER = '.phpmatrix';
 
-export type CellFile = 'results.jsonl' | 'build.log' | 'tests.log' | 'coverage.info';
+export type CellFile = 'results.jsonl' | 'build.log' | 'tests.log' | 'coverage.info' | 'warnings.jsonl';
 
 /** Makes the project's `.phpmatrix` folder, which git ignores by itself, and gives its path. */
 export async function createStateFolder(projectRoot: string): Promise<string> {
@@ -29,8 +29,12 @@ export function cellPath(run: string, cell: string, file: CellFile): string {
   return inside(run, 'cells', cell, file);
 }
 
+export function failuresFolder(run: string, cell: string): string {
+  return inside(run, 'cells', cell, 'failures');
+}
+
 export function artefactPath(run: string, cell: string, test: string, kind: Artefact): string {
-  return inside(inside(run, 'cells', cell, 'failures'), `${test}.${kind}`);
+  return inside(failuresFolder(run, cell), `${test}.${kind}`);
 }
 
 export function mergedCoveragePath(run: string, php: string): string {
@@ -39,6 +43,14 @@ export function mergedCoveragePath(run: string, php: string): string {
 
 export function guardsPath(run: string, php: string): string {
   return inside(run, 'guards', `${php}.jsonl`);
+}
+
+export function sourcePath(run: string, php: string, file: 'code.tar.gz' | 'tests.tar.gz' | 'functions.jsonl'): string {
+  return inside(run, 'sources', php, file);
+}
+
+export function pagePath(run: string): string {
+  return join(run, 'report', 'index.html');
 }
 
 export function proposalPath(run: string, test: string): string {

@@ -1,6 +1,7 @@
 import type { BuiltImage } from '../build/builder.js';
 import type { ErrorData } from '../core/error.js';
-import type { CoverageTotals } from '../coverage/model.js';
+import type { CoverageTotals, Ratio } from '../coverage/model.js';
+import type { PatchCoverage } from '../coverage/patch.js';
 import type { CellNames } from '../matrix/cells.js';
 import type { Selectors } from '../matrix/definition.js';
 import type { Revision } from '../source/tree.js';
@@ -41,6 +42,16 @@ export interface Invocation extends Selectors {
   readonly coverage?: boolean;
 }
 
+/** What `--fail-under` asked for, and found. */
+export interface Gate {
+  /** In percent. */
+  readonly minimum: number;
+  readonly of: 'changed lines' | 'lines';
+  /** By source label. Each must reach the minimum. */
+  readonly lines: Readonly<Record<string, Ratio>>;
+  readonly passed: boolean;
+}
+
 /** The content of run.json. */
 export interface RunRecord {
   readonly format: typeof RUN_FORMAT;
@@ -59,10 +70,15 @@ export interface RunRecord {
   readonly leftOut: readonly LeftOut[];
   /** Totals of each merged tracefile, by source label. */
   readonly coverage: Readonly<Record<string, CoverageTotals>>;
+  /** For `--diff`, by source label. */
+  readonly patch?: Readonly<Record<string, PatchCoverage>>;
+  readonly gate?: Gate;
+  /** The ids of the runs that `merge` made this one of. */
+  readonly mergedFrom?: readonly string[];
   readonly warnings: readonly string[];
 }
 
-export function runStatusOf(cells: readonly Pick<CellRecord, 'status'>[]): RunStatus {
+export function runStatusOf(cells: readonly Pick<CellRecord, 'status'>[], gate?: Gate): RunStatus {
   if (cells.length === 0 || cells.some(({ status }) => status !== 'passed' && status !== 'failed')) return 'incomplete';
-  return cells.some(({ status }) => status === 'failed') ? 'failed' : 'passed';
+  return cells.some(({ status }) => status === 'failed') || gate?.passed === false ? 'failed' : 'passed';
 }

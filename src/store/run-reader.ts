@@ -1,17 +1,19 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import type { CompilerWarning } from '../build/warnings.js';
 import { decodeText } from '../core/decode.js';
-import { messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
+import { PhpMatrixError, unlessMissing } from '../core/error.js';
 import { readSettings, type Settings } from '../core/settings.js';
 import { parseLcov } from '../coverage/lcov-reader.js';
 import type { Coverage } from '../coverage/model.js';
 import { findProject } from '../matrix/project.js';
 import type { StoredGuard } from '../suite/guards.js';
 import { type Artefact, TEST_STATUSES, type TestResult, totalCount } from '../suite/result.js';
+import { damaged, type Fields, parseJson, readJsonLines } from './json-lines.js';
 import { listRuns } from './latest.js';
 import { artefactPath, cellPath, guardsPath, runsFolder } from './paths.js';
-import { RUN_FORMAT, type RunRecord } from './record.js';
+import { type CellRecord, RUN_FORMAT, type RunRecord } from './record.js';
 
 /** A run on disk. */
 export interface Run {
@@ -67,59 +69,56 @@ export async function readResults({ folder, record }: Run, cell: string): Promis
     );
   }
   // A run that was killed may have stopped in the middle of its last line.
-  return readTestLines(cellPath(folder, cell, 'results.jsonl'), isResult, record.finishedAt === undefined);
+  const format = { noun: 'test', isValid: isResult };
+  return (await readJsonLines(cellPath(folder, cell, 'results.jsonl'), format, record.finishedAt === undefined)) ?? [];
+}
+
+/** The same, unless some that the record counts are lost. */
+export async function readAllResults(run: Run, { id, counts }: CellRecord): Promise<TestResult[]> {
+  const results = await readResults(run, id);
+  if (run.record.finishedAt === undefined || results.length === totalCount(counts)) return results;
+  const path = cellPath(run.folder, id, 'results.jsonl');
+  throw damaged(path, `it has ${results.length} results, and run.json counts ${totalCount(counts)}`);
 }
 
 /** Every result of a run: by test, sorted, and then by cell. */
 export async function readResultsByTest(run: Run): Promise<Map<string, Map<string, TestResult>>> {
   const byTest = new Map<string, Map<string, TestResult>>();
-  for (const { id, counts } of run.record.cells) {
-    const results = await readResults(run, id);
-    if (run.record.finishedAt !== undefined && results.length !== totalCount(counts)) {
-      const path = cellPath(run.folder, id, 'results.jsonl');
-      throw damaged(path, `it has ${results.length} results, and run.json counts ${totalCount(counts)}`);
-    }
-    for (const result of results) {
-      byTest.set(result.test, (byTest.get(result.test) ?? new Map()).set(id, result));
+  for (const cell of run.record.cells) {
+    for (const result of await readAllResults(run, cell)) {
+      byTest.set(result.test, (byTest.get(result.test) ?? new Map()).set(cell.id, result));
     }
   }
   return new Map([...byTest].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
 /** What the tests of one source say about when they run. A run need not have this. */
-export function readGuards({ folder }: Run, php: string): Promise<StoredGuard[]> {
-  return readTestLines(guardsPath(folder, php), isGuard, false);
+export async function readGuards({ folder }: Run, php: string): Promise<StoredGuard[]> {
+  return (await readJsonLines(guardsPath(folder, php), { noun: 'test', isValid: isGuard })) ?? [];
 }
 
-type Fields = Readonly<Record<string, unknown>>;
+/** What the compiler said of a cell's build, if the run has kept that. */
+export function readWarnings({ folder }: Run, cell: string): Promise<CompilerWarning[] | undefined> {
+  return readJsonLines(cellPath(folder, cell, 'warnings.jsonl'), { noun: 'warning', isValid: isWarning });
+}
 
 function isResult(entry: Fields): entry is Fields & TestResult {
-  return TEST_STATUSES.some((status) => status === entry.status) && isOptionalText(entry.reason);
+  const { test, status, reason } = entry;
+  return typeof test === 'string' && TEST_STATUSES.some((known) => known === status) && isOptionalText(reason);
 }
 
 function isGuard(entry: Fields): entry is Fields & StoredGuard {
-  const { skipif, extensions = [] } = entry;
-  return isOptionalText(skipif) && Array.isArray(extensions) && extensions.every((name) => typeof name === 'string');
+  const { test, skipif, extensions = [] } = entry;
+  const names = Array.isArray(extensions) ? [test, ...extensions] : [undefined];
+  return isOptionalText(skipif) && names.every((name) => typeof name === 'string');
+}
+
+function isWarning(entry: Fields): entry is Fields & CompilerWarning {
+  return typeof entry.file === 'string' && typeof entry.message === 'string' && isOptionalText(entry.option);
 }
 
 function isOptionalText(value: unknown): boolean {
   return value === undefined || typeof value === 'string';
-}
-
-async function readTestLines<T>(
-  path: string,
-  isValid: (entry: Fields) => entry is Fields & T,
-  dropLast: boolean,
-): Promise<T[]> {
-  const lines = decodeText((await unlessMissing(readFile(path))) ?? Buffer.alloc(0)).split('\n');
-  if (dropLast) lines.pop();
-  return lines.flatMap((line, index) => {
-    if (line.trim() === '') return [];
-    const entry = parseJson(line, `${path}:${index + 1}`) as Fields | null;
-    if (typeof entry?.test !== 'string' || !isValid(entry))
-      throw damaged(`${path}:${index + 1}`, 'the line is not an entry for a test');
-    return [entry];
-  });
 }
 
 export function readArtefact({ folder }: Run, cell: string, test: string, kind: Artefact): Promise<Buffer | undefined> {
@@ -131,16 +130,4 @@ export async function readCoverage({ folder }: Run, cell: string): Promise<Cover
   const path = cellPath(folder, cell, 'coverage.info');
   const content = await unlessMissing(readFile(path));
   return content && parseLcov(decodeText(content), path);
-}
-
-function parseJson(text: string, place: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw damaged(place, messageOf(error));
-  }
-}
-
-function damaged(place: string, problem: string): PhpMatrixError {
-  return new PhpMatrixError('usage', `${place}  ${problem}`, 'The file is damaged. Restore it, or run again.');
 }

@@ -2,12 +2,16 @@ import { randomBytes } from 'node:crypto';
 import { appendFileSync, closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { cp, mkdir, readdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import type { CompilerWarning } from '../build/warnings.js';
 import { writeAtomically } from '../core/atomic-file.js';
 import { errnoOf, messageOf, PhpMatrixError } from '../core/error.js';
+import { RUN_ENTRIES } from '../core/run-entries.js';
 import { formatLcov } from '../coverage/lcov-writer.js';
 import type { Coverage } from '../coverage/model.js';
+import type { Implementation } from '../functions/implementations.js';
 import type { StoredGuard } from '../suite/guards.js';
 import type { Artefact } from '../suite/result.js';
+import { jsonLines } from './json-lines.js';
 import {
   artefactPath,
   type CellFile,
@@ -16,11 +20,10 @@ import {
   guardsPath,
   mergedCoveragePath,
   runsFolder,
+  sourcePath,
 } from './paths.js';
 import type { RunRecord } from './record.js';
 import { readRecord } from './run-reader.js';
-
-const RUN_ENTRIES = ['run.json', 'cells', 'coverage', 'guards', 'repro.json', 'proposed'];
 
 /** Writes a run folder as things happen, so that it is readable, and never green, wherever the run stops. */
 export class RunWriter {
@@ -90,7 +93,15 @@ export class RunWriter {
   }
 
   saveGuards(php: string, guards: readonly StoredGuard[]): Promise<void> {
-    return writeAtomically(guardsPath(this.folder, php), guards.map((guard) => `${JSON.stringify(guard)}\n`).join(''));
+    return writeAtomically(guardsPath(this.folder, php), jsonLines(guards));
+  }
+
+  saveWarnings(cell: string, warnings: readonly CompilerWarning[]): Promise<void> {
+    return writeAtomically(cellPath(this.folder, cell, 'warnings.jsonl'), jsonLines(warnings));
+  }
+
+  saveImplementations(php: string, implementations: readonly Implementation[]): Promise<void> {
+    return writeAtomically(sourcePath(this.folder, php, 'functions.jsonl'), jsonLines(implementations));
   }
 
   /** Saves happen in the order asked for, so an older record never replaces a newer one. */

@@ -29,6 +29,12 @@ export function zeroCounts(): Record<TestStatus, number> {
   return Object.fromEntries(TEST_STATUSES.map((status) => [status, 0])) as Record<TestStatus, number>;
 }
 
+export function countsOf(results: readonly TestResult[]): Counts {
+  const counts = zeroCounts();
+  for (const { status } of results) counts[status]++;
+  return counts;
+}
+
 /** The statuses that make a run fail. */
 export function isFailure(status: TestStatus): boolean {
   return status === 'failed' || status === 'borked' || status === 'leaked';

@@ -50,18 +50,13 @@ async function evaluateIn(
 ): Promise<(Outcome & { cell: Traits })[]> {
   const { cores, signal } = lab.session;
   const step = cellStep(cell);
-  const excluded = await lab.leftOut(cell, source);
-  if (excluded) {
-    lab.steps.finish(step, 'skipped', excluded);
-    return [];
-  }
-  if (!source || source instanceof Error) throw source;
   const path = posix.join(FOLDER, script.name);
   const copies = script.beside.map((file) => ({ ...file, path: posix.join(FOLDER, file.path) }));
   const selection = { ...NO_TESTS, copies, edits: new Map([[path, script.content]]) };
-  const { image } = await lab.build(cell.target, source);
+  const built = await lab.buildCell(cell, source, selection);
+  if (!built) return [];
   lab.steps.progress(step, { text: 'running' });
-  return lab.withWorkspace({ cell, source, selection, image }, async (workspace) => {
+  return lab.withWorkspace(built, async (workspace) => {
     const facts = await provenFacts(workspace, cell);
     const outcome = await cores.use(1, signal, () =>
       runScript(workspace, `${TEST_DIR}/${path}`, lab.timeoutIn(workspace)),

@@ -1,5 +1,5 @@
 import { duration } from '../../core/quantity.js';
-import { printable } from '../../report/text.js';
+import { printable, withoutCommands } from '../../report/text.js';
 import type { RunEvent } from '../../run/events.js';
 import { isFailure } from '../../suite/result.js';
 import type { Io } from '../io.js';
@@ -13,7 +13,7 @@ export function plainProgress({ stderr }: Pick<Io, 'stderr'>, clock: () => numbe
   const started = clock();
   const steps = new Map<string, { title: string; line: ProgressLine; phase?: string; printedAt?: number }>();
   const print = (text: string): void => {
-    stderr.write(`[${duration(clock() - started).padStart(6)}] ${printable(text)}\n`);
+    stderr.write(withoutCommands(`[${duration(clock() - started).padStart(6)}] ${printable(text)}\n`));
   };
   const listen = (event: RunEvent): void => {
     const step = 'step' in event ? steps.get(event.step) : undefined;

@@ -1,0 +1,39 @@
+import { resolve } from 'node:path';
+import { EXIT } from '../core/error.js';
+import { loadMatrix, type Matrix } from '../matrix/definition.js';
+import { formatScaffolding } from '../report/scaffolding.js';
+import { reloadMatrix } from '../run/invocation.js';
+import { readRun } from '../store/run-reader.js';
+import { isFailure } from '../suite/result.js';
+import { scaffold as scaffoldTests } from '../workflow/scaffold/scaffold.js';
+import { type Context, present } from './io.js';
+import type { WorkFlags } from './options.js';
+import { withProgress } from './progress/view.js';
+
+export interface ScaffoldFlags extends WorkFlags {
+  readonly out?: string;
+}
+
+export async function scaffold(name: string, flags: ScaffoldFlags, context: Context): Promise<number> {
+  const { cwd, settings, signal } = context;
+  const matrix = await matrixFor(flags, context);
+  const out = flags.out === undefined ? undefined : resolve(cwd, flags.out);
+  const result = await withProgress(context, (onEvent) =>
+    scaffoldTests(matrix, name, { ...flags, out, cwd, settings, signal, onEvent }),
+  );
+  await present(context, flags, (paint) => `\n${formatScaffolding(result, paint, cwd)}`, result);
+  if (result.errors.length > 0) return EXIT.incomplete;
+  const failed = result.written.some(
+    ({ cells, leftOut }) =>
+      Object.values(cells).some(isFailure) || leftOut.some(({ reason }) => reason.startsWith('crashed')),
+  );
+  return failed ? EXIT.failed : EXIT.passed;
+}
+
+/** Where nothing names a PHP, the name has most likely come from `untested`, and so from the latest run. */
+async function matrixFor(flags: ScaffoldFlags, { cwd, settings }: Context): Promise<Matrix> {
+  const matrix = await loadMatrix({ ...flags, cwd });
+  if (matrix.axes.php || matrix.include.some(({ php }) => php)) return matrix;
+  const last = await readRun(undefined, cwd, settings).catch(() => undefined);
+  return last ? reloadMatrix(last.record, { ...flags, cwd }) : matrix;
+}

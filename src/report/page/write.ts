@@ -1,0 +1,60 @@
+import { existsSync } from 'node:fs';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { keyOf } from '../../core/digest.js';
+import { PhpMatrixError } from '../../core/error.js';
+import { packageVersion } from '../../core/package-files.js';
+import { coveredSources } from '../../store/coverage-reader.js';
+import { pagePath } from '../../store/paths.js';
+import { ResultTable } from '../../store/result-table.js';
+import type { Run } from '../../store/run-reader.js';
+import { gridLayout } from '../grid-layout.js';
+import { verdictOf } from '../verdict.js';
+import { Findings, writeCells } from './cells.js';
+import { ChunkWriter } from './chunks.js';
+import { writeCoverage } from './coverage.js';
+import type { Chunks, SourceSummary } from './data.js';
+import { writeShell } from './shell.js';
+import { writeTests } from './tests.js';
+
+/** Marks a `data` folder as ours to replace. */
+const MARKER = 'made-by-phpmatrix.txt';
+
+/** Writes a run's page, `index.html` and `data/`, by default into the run. Gives the path of index.html. */
+export async function writePage(run: Run, folder: string = dirname(pagePath(run.folder))): Promise<string> {
+  const table = await ResultTable.read(run);
+  const chunks = new ChunkWriter<Chunks>(await emptyDataFolder(folder));
+  const findings = new Findings();
+  const { failing, ...tests } = await writeTests(run, table, chunks, (test, outcome) => findings.add(test, outcome));
+  await writeCells(run, table, findings, chunks);
+  const sources: SourceSummary[] = [];
+  for (const php of coveredSources(run)) sources.push(await writeCoverage(run, php, sources.length, chunks));
+
+  const { invocation: _, ...record } = run.record;
+  const verdict = verdictOf(record, failing);
+  const { columns, rows } = gridLayout(record.cells);
+  const grid = {
+    columns,
+    rows: rows.map((row) => ({ ...row, cells: row.cells.map((cell) => cell && record.cells.indexOf(cell)) })),
+  };
+  await chunks.write('overview', { run: record, verdict, grid, ...tests, sources });
+  await chunks.finish();
+  await writeShell(folder, {
+    app: 'report',
+    title: `${verdict.word} · phpmatrix`,
+    version: keyOf([record, packageVersion()]).slice(0, 8),
+    withoutScripts: `${verdict.word}${verdict.rest}. The rest of this report needs JavaScript.`,
+  });
+  return join(folder, 'index.html');
+}
+
+async function emptyDataFolder(folder: string): Promise<string> {
+  const [page, data] = [join(folder, 'index.html'), join(folder, 'data')];
+  const taken = existsSync(join(data, MARKER)) ? undefined : [page, data].find(existsSync);
+  if (taken) throw new PhpMatrixError('usage', `${taken} exists, and is not a page of ours`, 'Choose another folder.');
+  await rm(page, { force: true });
+  await rm(data, { recursive: true, force: true });
+  await mkdir(data, { recursive: true });
+  await writeFile(join(data, MARKER), 'This folder is replaced whenever the page is written.\n');
+  return data;
+}

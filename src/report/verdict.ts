@@ -1,0 +1,86 @@
+// The words for how a run went, which every format shares.
+
+import { count, percent, sample, share } from '../core/quantity.js';
+import type { CoverageTotals } from '../coverage/model.js';
+import type { CellRecord, Gate, RunRecord } from '../store/record.js';
+import { failureCount, totalCount } from '../suite/result.js';
+
+export interface Verdict {
+  readonly tone: 'good' | 'bad' | 'doubtful';
+  readonly word: 'PASSED' | 'FAILED' | 'INCOMPLETE' | 'INTERRUPTED' | 'NOTHING WAS TESTED';
+  /** What follows the word, with its punctuation. */
+  readonly rest: string;
+  readonly note?: string;
+}
+
+/** What keeps a run from being green, and is not a test's result. */
+export interface Obstacle {
+  readonly cell?: string;
+  readonly title: string;
+  readonly message: string;
+}
+
+export function isAllSkipped({ status, counts }: CellRecord): boolean {
+  return status === 'passed' && counts.skipped === totalCount(counts);
+}
+
+export function verdictOf({ cells, status, interrupted, gate }: RunRecord, failingTests: number): Verdict {
+  const some = (amount: number): string =>
+    amount === cells.length && amount === 1 ? '1 cell' : `${amount} of ${count(cells.length, 'cell')}`;
+  const failing = `${count(failingTests, 'test')} failed in ${some(cells.filter(({ counts }) => failureCount(counts) > 0).length)}`;
+  if (status === 'incomplete') {
+    const unfinished = cells.filter((cell) => !isFinished(cell)).length;
+    const stopped = unfinished > 0 ? `${some(unfinished)} did not finish` : 'the run did not end';
+    const what = cells.length === 0 ? 'every cell was left out' : stopped;
+    const rest = `: ${what}${failingTests > 0 ? `, and ${failing}` : ''}`;
+    return { tone: 'bad', word: interrupted ? 'INTERRUPTED' : 'INCOMPLETE', rest };
+  }
+  const idle = cells.filter(isAllSkipped).map(({ id }) => id);
+  const note = idle.length > 0 ? `Every test was skipped in ${sample(idle, 6)}` : undefined;
+  if (status === 'failed') {
+    const reasons = [failingTests > 0 && failing, gate?.passed === false && describeGate(gate)].filter(Boolean);
+    return { tone: 'bad', word: 'FAILED', rest: `: ${reasons.join(', and ')}`, note };
+  }
+  if (idle.length === cells.length)
+    return { tone: 'doubtful', word: 'NOTHING WAS TESTED', rest: ': every test was skipped' };
+  return { tone: 'good', word: 'PASSED', rest: ` in ${count(cells.length - idle.length, 'cell')}`, note };
+}
+
+export function describeGate({ minimum, of, lines, passed }: Gate): string {
+  const all = Object.entries(lines);
+  if (all.length === 0) return `there is no coverage to hold against --fail-under ${minimum}`;
+  const figures = all.map(
+    ([php, ratio]) => `${ratio.found === 0 ? 'all' : percent(ratio)}${all.length > 1 ? ` (${php})` : ''}`,
+  );
+  return `${figures.join(', ')} of the ${of} ran, ${passed ? 'and' : 'but'} ${minimum}% must`;
+}
+
+export function describeTotals({ lines, functions, branches }: CoverageTotals): string {
+  return `${percent(lines)} of lines (${share(lines)}), ${percent(functions)} of functions, ${percent(branches)} of branches`;
+}
+
+/** A format that has only tests needs an entry for each of these, or it would show green. */
+export function obstaclesOf({ cells, status, gate }: RunRecord): Obstacle[] {
+  const obstacles: Obstacle[] = cells
+    .filter((cell) => !isFinished(cell))
+    .map(({ id, error, status: state }) => ({
+      cell: id,
+      title: 'the cell finishes',
+      message: error
+        ? [error.message, error.hint].filter(Boolean).join('\n')
+        : `the cell ${state === 'running' ? 'was still running' : 'was cancelled'}`,
+    }));
+  if (status === 'incomplete' && obstacles.length === 0) {
+    obstacles.push({
+      title: 'the run finishes',
+      message: cells.length === 0 ? 'every cell was left out' : 'the run did not end',
+    });
+  }
+  return gate?.passed === false
+    ? [...obstacles, { title: 'coverage is high enough', message: describeGate(gate) }]
+    : obstacles;
+}
+
+function isFinished({ status }: CellRecord): boolean {
+  return status === 'passed' || status === 'failed';
+}

@@ -1,0 +1,60 @@
+import { PhpMatrixError } from '../core/error.js';
+import { addCoverage, type Coverage } from '../coverage/model.js';
+import { Reach } from '../coverage/reach.js';
+import { type Implementation, implementationsOf } from '../functions/implementations.js';
+import { damaged, type Fields, readJsonLines } from './json-lines.js';
+import { cellPath, sourcePath } from './paths.js';
+import { type Run, readCoverage } from './run-reader.js';
+
+/** The labels of the sources that some cell has coverage of. */
+export function coveredSources({ record }: Run): string[] {
+  return [...new Set(record.cells.filter(({ coverage }) => coverage).map(({ php }) => php))];
+}
+
+/** The same, or an error if there is none. */
+export function requireCoverage(run: Run): [string, ...string[]] {
+  const [first, ...rest] = coveredSources(run);
+  if (first !== undefined) return [first, ...rest];
+  const hint = 'Run again without --no-coverage, with a build that has gcov.';
+  throw new PhpMatrixError('usage', `the run ${run.record.id} has no coverage`, hint);
+}
+
+/** The coverage of a cell whose record says that it has some. */
+export async function readCellCoverage(run: Run, cell: string): Promise<Coverage> {
+  const coverage = await readCoverage(run, cell);
+  const expected = run.record.cells.find(({ id }) => id === cell)?.coverage?.lines.found;
+  const found = [...(coverage?.values() ?? [])].reduce((sum, { lines }) => sum + lines.size, 0);
+  if (coverage && found === expected) return coverage;
+  const problem = coverage ? `it has ${found} lines, and run.json counts ${expected}` : 'it is missing';
+  throw damaged(cellPath(run.folder, cell, 'coverage.info'), problem);
+}
+
+/** The sum of a source's cells. `each` sees every one of them first. */
+export async function readSourceCoverage(
+  run: Run,
+  php: string,
+  each?: (cell: string, coverage: Coverage) => void,
+): Promise<Coverage> {
+  let total: Coverage | undefined;
+  for (const { id } of run.record.cells.filter((cell) => cell.php === php && cell.coverage)) {
+    const coverage = await readCellCoverage(run, id);
+    each?.(id, coverage);
+    total = total ? addCoverage(total, coverage) : coverage;
+  }
+  return total ?? new Map();
+}
+
+export async function readReach(run: Run, php: string): Promise<{ coverage: Coverage; reach: Reach }> {
+  const reach = new Reach();
+  return { coverage: await readSourceCoverage(run, php, (cell, coverage) => reach.add(cell, coverage)), reach };
+}
+
+/** The C functions behind a source's PHP functions. For a run that has not kept them, they are read off `coverage`. */
+export async function readImplementations({ folder }: Run, php: string, coverage: Coverage): Promise<Implementation[]> {
+  const isValid = (entry: Fields): entry is Fields & Implementation =>
+    [entry.symbol, entry.path].every((value) => typeof value === 'string') &&
+    [entry.line, entry.end].every(Number.isInteger) &&
+    Array.isArray(entry.names);
+  const stored = await readJsonLines(sourcePath(folder, php, 'functions.jsonl'), { noun: 'function', isValid });
+  return stored ?? implementationsOf(coverage);
+}

@@ -1,0 +1,156 @@
+import { join } from 'node:path';
+import semver from 'semver';
+import type { ScaffoldedTest, Scaffolding } from '../../analysis/scaffolding.js';
+import { allEnded } from '../../core/all-ended.js';
+import { type CellError, errorData, PhpMatrixError } from '../../core/error.js';
+import { groupBy } from '../../core/order.js';
+import { closest } from '../../core/suggest.js';
+import { casesFor, TEST_KINDS } from '../../functions/cases.js';
+import { type Callable, findCallable, fullName, type Reflection, signatureOf } from '../../functions/reflection.js';
+import type { TestDraft } from '../../functions/test-text.js';
+import type { Matrix } from '../../matrix/definition.js';
+import { type BuiltCell, Lab } from '../../run/lab.js';
+import { openSession, type SessionOptions } from '../../run/session.js';
+import { cellStep, stepsOf } from '../../run/steps.js';
+import { reflect } from '../../suite/reflect.js';
+import { countsOf, describeCounts, isFailure } from '../../suite/result.js';
+import { NO_TESTS } from '../../suite/selection.js';
+import { provenFacts, UNGUARDED_MEMORY, type Workspace } from '../../suite/workspace.js';
+import { fileInTheWay, filesOf, folderFor, type TestFile, writeNew } from './files.js';
+import { record, tryTests } from './record.js';
+
+/** A boundary value makes some functions sleep or loop for years. */
+const SECONDS = 10;
+
+export interface ScaffoldOptions extends SessionOptions {
+  readonly cwd: string;
+  /** Where the tests go. By default the extension's own folder in a checkout, and otherwise `cwd`. */
+  readonly out?: string;
+}
+
+interface Found {
+  readonly callable: Callable;
+  readonly reflection: Reflection;
+  readonly built: BuiltCell;
+}
+
+/** Drafts a function's tests, records their output for each integer size, tries them in every cell, and writes them. */
+export async function scaffold(matrix: Matrix, name: string, options: ScaffoldOptions): Promise<Scaffolding> {
+  const session = await openSession(matrix, { ...options, timeout: options.timeout ?? SECONDS });
+  const errors: CellError[] = [];
+  return Lab.use(session, { steps: stepsOf(session.cells, 'try'), memory: UNGUARDED_MEMORY }, async (lab) => {
+    const cells = await buildAll(lab, errors);
+    const { callable, reflection, built: model } = await lookUp(lab, cells, name, errors);
+    const folder = options.out ?? folderFor(callable, matrix.project, options.cwd);
+    const inTheWay = TEST_KINDS.map((kind) => fileInTheWay(folder, callable, kind));
+    const cases = casesFor(callable, reflection);
+    const drafts = TEST_KINDS.filter((_, at) => !inTheWay[at]).map(
+      (kind): TestDraft => ({ callable, kind, cases: cases[kind], leftOut: new Map() }),
+    );
+    const kept = inTheWay.filter((path) => path !== undefined);
+    if (drafts.length === 0) {
+      throw new PhpMatrixError('usage', `${kept.join(', ')} exist already`, 'Choose another folder with --out.');
+    }
+
+    const sizeOf = ({ cell }: BuiltCell): 4 | 8 => cell.target.platform.intSize;
+    const peers = [model, ...cells.filter(({ cell }) => cell.target.php === model.cell.target.php)];
+    const recorders = [...groupBy(peers, sizeOf).values()].flatMap(([first]) => first ?? []);
+    const recordings = await allEnded(
+      recorders.map((built) => inCell(lab, built, 'recording', (workspace) => record(lab, built, workspace, drafts))),
+    );
+    const files = drafts.flatMap((_, at) =>
+      filesOf(
+        new Map(recorders.flatMap((built, n) => (recordings[n]?.[at] ? [[sizeOf(built), recordings[n][at]]] : []))),
+        new Date(),
+      ),
+    );
+    const statuses = await prove(lab, cells, files, errors);
+    session.signal.throwIfAborted();
+
+    const written: ScaffoldedTest[] = [];
+    for (const file of files) {
+      const { name: base, content: _, ...about } = file;
+      if (await writeNew(folder, file))
+        written.push({ path: join(folder, base), ...about, cells: statuses.get(base) ?? {} });
+      else kept.push(join(folder, base));
+    }
+    const recordedIn = recorders.map(({ cell }) => cell.id);
+    return { name: fullName(callable), signature: signatureOf(callable), recordedIn, written, kept, errors };
+  });
+}
+
+/** The cells that were built, the newest PHP first. */
+async function buildAll(lab: Lab, errors: CellError[]): Promise<BuiltCell[]> {
+  const sources = await lab.fetch();
+  const built = await allEnded(
+    lab.session.cells.map((cell) =>
+      lab.buildCell(cell, sources.get(cell.target.php), NO_TESTS).catch((error: unknown) => {
+        lab.steps.fail(cellStep(cell), error);
+        errors.push({ cell: cell.id, ...errorData(error) });
+        return undefined;
+      }),
+    ),
+  );
+  lab.session.signal.throwIfAborted();
+  return built.filter((one) => one !== undefined).sort((a, b) => semver.rcompare(a.source.version, b.source.version));
+}
+
+async function lookUp(
+  lab: Lab,
+  cells: readonly BuiltCell[],
+  name: string,
+  [error]: readonly CellError[],
+): Promise<Found> {
+  const known = new Set<string>();
+  const kinds = groupBy(cells, ({ cell }) =>
+    JSON.stringify([cell.target.php, cell.target.build.name, cell.extensions]),
+  );
+  for (const built of [...kinds.values()].flatMap(([first]) => first ?? [])) {
+    const reflection = await inCell(lab, built, 'reflecting', reflect);
+    const callable = findCallable(reflection, name);
+    if (callable) return { callable, reflection, built };
+    for (const one of reflection.callables.values()) known.add(fullName(one));
+  }
+  if (error) throw new PhpMatrixError('build', `${error.cell}: ${error.message}`, error.hint);
+  if (cells.length === 0) throw new PhpMatrixError('suite', 'every cell was left out', '"phpmatrix plan" says why.');
+  const guess = closest(name, [...known]);
+  const hint = `${guess ? `Did you mean "${guess}"? ` : ''}One of an extension needs that built, with --ext.`;
+  throw new PhpMatrixError('usage', `no cell has a function or method "${name}"`, hint);
+}
+
+/** Each file's status in each cell. */
+async function prove(
+  lab: Lab,
+  cells: readonly BuiltCell[],
+  files: readonly TestFile[],
+  errors: CellError[],
+): Promise<Map<string, ScaffoldedTest['cells']>> {
+  const contents = new Map(files.map(({ name, content }) => [name, content]));
+  const tried = await allEnded(
+    cells.map(async (built) => {
+      const { cell } = built;
+      try {
+        const attempts = await inCell(lab, built, 'testing', async (workspace) => {
+          await provenFacts(workspace, cell);
+          return [...(await tryTests(lab, built, workspace, contents)).values()];
+        });
+        const failed = attempts.some(({ status }) => isFailure(status));
+        lab.steps.finish(cellStep(cell), failed ? 'failed' : 'ok', describeCounts(countsOf(attempts)));
+        return attempts.map(({ test, status }) => ({ test, cell: cell.id, status }));
+      } catch (error) {
+        lab.steps.fail(cellStep(cell), error);
+        errors.push({ cell: cell.id, ...errorData(error) });
+        return [];
+      }
+    }),
+  );
+  const byTest = [...groupBy(tried.flat(), ({ test }) => test)];
+  return new Map(
+    byTest.map(([test, all]) => [test, Object.fromEntries(all.map(({ cell, status }) => [cell, status]))]),
+  );
+}
+
+function inCell<T>(lab: Lab, built: BuiltCell, text: string, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+  lab.steps.progress(cellStep(built.cell), { text });
+  return lab.withWorkspace(built, work);
+}
