@@ -1,6 +1,7 @@
 import type { CellError } from '../core/error.js';
 import type { IntSize } from '../phpt/twins.js';
 import type { TestStatus } from '../suite/result.js';
+import type { FunctionReach } from './untested.js';
 
 export interface ScaffoldedTest {
   readonly path: string;
@@ -20,6 +21,8 @@ export interface Scaffolding {
   /** The cells whose output was recorded, one for each integer size. */
   readonly recordedIn: readonly string[];
   readonly written: readonly ScaffoldedTest[];
+  /** How much of its C function the tests ran, where the build has coverage. */
+  readonly reach?: Pick<FunctionReach, 'calls' | 'lines' | 'unreached'>;
   /** Files that were there already. */
   readonly kept: readonly string[];
   readonly errors: readonly CellError[];

@@ -27,7 +27,7 @@ export async function scaffold(name: string, flags: ScaffoldFlags, context: Cont
     ({ cells, leftOut }) =>
       Object.values(cells).some(isFailure) || leftOut.some(({ reason }) => reason.startsWith('crashed')),
   );
-  return failed ? EXIT.failed : EXIT.passed;
+  return failed || result.reach?.calls === 0 ? EXIT.failed : EXIT.passed;
 }
 
 /** Where nothing names a PHP, the name has most likely come from `untested`, and so from the latest run. */

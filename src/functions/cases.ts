@@ -1,5 +1,5 @@
 import { PhpMatrixError } from '../core/error.js';
-import { type Callable, fullName, type Reflection } from './reflection.js';
+import type { Callable, Reflection } from './reflection.js';
 import { FILE, FOLDER, instanceOf, unusualValues, usualValue, wrongValue } from './values.js';
 
 export const TEST_KINDS = ['basic', 'error', 'variation'] as const;
@@ -46,18 +46,17 @@ export function casesFor(callable: Callable, reflection: Reflection): Record<Tes
 
 function calleeOf(callable: Callable, reflection: Reflection): string {
   const { name, class: owner, static: isStatic, hidden } = callable;
-  if (hidden)
-    throw new PhpMatrixError('usage', `${fullName(callable)} is not public`, 'A test cannot call it directly.');
   if (!owner) return name;
-  if (isStatic) return `${owner}::${name}`;
+  const reflected = `(new ReflectionMethod(${owner}::class, '${name}'))->getClosure`;
+  if (isStatic) return hidden ? `${reflected}()` : `${owner}::${name}`;
   if (name === '__construct' && reflection.classes.get(owner.toLowerCase())?.instantiable) return `new ${owner}`;
-  const object = instanceOf(owner, reflection, 0, name);
-  if (object) return `(${object})->${name}`;
-  throw new PhpMatrixError(
-    'usage',
-    `there is no known way to make a ${owner} to call ${name} on`,
-    'Write this test by hand.',
-  );
+  const plain = hidden ? undefined : instanceOf(owner, reflection, 0, name);
+  if (plain) return `(${plain})->${name}`;
+  // The method is not public, or every class that can be made has replaced it.
+  const object = instanceOf(owner, reflection);
+  if (object) return `${reflected}(${object})`;
+  const message = `there is no known way to make a ${owner} to call ${name} on`;
+  throw new PhpMatrixError('usage', message, 'Write this test by hand.');
 }
 
 function closureFor(callee: string, { parameters }: Callable, values: readonly string[]): string {

@@ -27,9 +27,13 @@ export function implementationsOf(
   callables: readonly Callable[] = [],
 ): Implementation[] {
   const symbols = new Set([...coverage.values()].flatMap(({ functions }) => [...functions.keys()]));
-  const served = callablesBySymbol(callables, [...sources.values()].flatMap(entryTablesIn), symbols);
+  const tables = [...sources.values()].flatMap(entryTablesIn);
+  const served = callablesBySymbol(callables, tables, symbols);
+  // The CLI lacks the functions of other SAPIs, which tables list. A few of the engine's handlers have no name at all.
+  const listed = new Set(tables.flatMap(({ handlers }) => [...handlers.values()].flat()));
+  const isNamed = (symbol: string): boolean => HANDLER.test(symbol) && (callables.length === 0 || listed.has(symbol));
   return [...coverage].flatMap(([path, { functions }]) => {
-    const own = [...functions].filter(([symbol]) => served.has(symbol) || HANDLER.test(symbol));
+    const own = [...functions].filter(([symbol]) => served.has(symbol) || isNamed(symbol));
     const starts = [...new Set([...functions.values()].map(({ line }) => line))].sort((a, b) => a - b);
     const text = own.length > 0 ? sources.get(path)?.split('\n') : undefined;
     return own.map(([symbol, { line }]): Implementation => {
@@ -72,8 +76,9 @@ function tableOf(name: string, methods: readonly Callable[], tables: readonly En
   const generated = tables.find((table) => table.name === `class_${name.replaceAll('\\', '_')}_methods`);
   if (generated) return generated;
   const plain = (text: string): string => text.toLowerCase().replaceAll('_', '');
+  const has = (text: string): boolean => plain(text).includes(plain(name));
   const mentions = ({ name: own, handlers }: EntryTable): number =>
-    Number([own, ...[...handlers.values()].flat()].some((text) => plain(text).includes(plain(name))));
+    has(own) ? 2 : Number([...handlers.values()].flat().some(has));
   return tables
     .filter(({ handlers }) => methods.every((method) => handlers.has(method.name.toLowerCase())))
     .sort((a, b) => mentions(b) - mentions(a) || a.handlers.size - b.handlers.size)[0];

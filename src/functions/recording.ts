@@ -6,6 +6,11 @@ import { LAST_LINE, markerOf } from './test-text.js';
 
 const NUMBER = /-?\d+(?:\.\d+)?(?:E[-+]\d+)?/g;
 const DAY_SECONDS = 86_400;
+const RANDOM_RESULTS = [
+  [/^int\(-?\d+\)$/m, 'int(%i)'],
+  [/^float\([-\d.E+]+\)$/m, 'float(%f)'],
+  [/^string\(\d+\) ".*"$/m, 'string(%d) "%S"'],
+] as const;
 
 export interface Recording {
   /** What each case printed, by its label, as far as the script got. */
@@ -29,13 +34,35 @@ export function splitOutput(output: string, cases: readonly Case[]): Recording {
   return { outputs, stoppedIn: end < 0 ? open : undefined };
 }
 
+/** What a function's tests have shown of its results, taken together. */
+export interface Setting {
+  /** The folder that the tree was in. */
+  readonly root: string;
+  readonly now: Date;
+  /** Every recording of every test of the function, by test. */
+  readonly all: readonly (readonly Recording[])[];
+}
+
 /** An EXPECT or EXPECTF section that fits every try. What changed between them, or tells the time, is a pattern. */
-export function expectationFor(cases: readonly Case[], tries: readonly Recording[], root: string, now: Date): string {
-  const outputsOf = ({ label }: Case): string[] => tries.map(({ outputs }) => outputs.get(label) ?? '');
-  const plain = cases.map((one) => `${markerOf(one)}\n${outputsOf(one)[0]}`).join('');
-  const patterns = cases
-    .map((one) => `${portablePattern(markerOf(one), root)}\n${patternFor(outputsOf(one), root, now)}`)
-    .join('');
+export function expectationFor(
+  cases: readonly Case[],
+  tries: readonly Recording[],
+  { root, now, all }: Setting,
+): string {
+  const outputsOf = (among: readonly Recording[], label: string): string[] =>
+    among.map(({ outputs }) => outputs.get(label) ?? '');
+  const seen = all.flatMap((among) =>
+    [...(among[0]?.outputs.keys() ?? [])].map((label) => patternFor(outputsOf(among, label), root, now)),
+  );
+  // A result that is random in one call is so in all, even where it had too few values to show that.
+  const random = RANDOM_RESULTS.filter(([, pattern]) => seen.includes(`${pattern}\n`));
+  const expected = (one: Case): string =>
+    random.reduce(
+      (text, [result, pattern]) => text.replace(result, pattern),
+      patternFor(outputsOf(tries, one.label), root, now),
+    );
+  const plain = cases.map((one) => `${markerOf(one)}\n${outputsOf(tries, one.label)[0]}`).join('');
+  const patterns = cases.map((one) => `${portablePattern(markerOf(one), root)}\n${expected(one)}`).join('');
   return `--EXPECT${patterns === plain ? '' : 'F'}--\n${patterns}${LAST_LINE}`;
 }
 

@@ -12,6 +12,8 @@ export interface Parameter {
 export interface Callable {
   readonly name: string;
   readonly class?: string;
+  /** The class that declares it, where it was looked up through another. */
+  readonly inheritedFrom?: string;
   readonly extension?: string;
   readonly parameters: readonly Parameter[];
   readonly returns?: string;
@@ -74,5 +76,5 @@ export function findCallable({ callables, classes }: Reflection, written: string
   const found = [named.name, ...named.ancestors]
     .map((one) => callables.get(`${one.toLowerCase()}::${method}`))
     .find(Boolean);
-  return found && { ...found, class: named.name };
+  return found && { ...found, class: named.name, inheritedFrom: found.class };
 }

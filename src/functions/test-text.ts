@@ -1,6 +1,6 @@
 import type { Case, TestKind } from './cases.js';
 import { type Callable, fullName } from './reflection.js';
-import { FILE, FOLDER } from './values.js';
+import { ENUM, FILE, FOLDER } from './values.js';
 
 const TITLES: Readonly<Record<TestKind, string>> = {
   basic: 'basic use',
@@ -9,6 +9,8 @@ const TITLES: Readonly<Record<TestKind, string>> = {
 };
 /** No build lacks these. */
 const ALWAYS_THERE = ['core', 'date', 'hash', 'json', 'pcre', 'random', 'reflection', 'spl', 'standard'];
+/** These want the name to be free. */
+const MAKES_FOLDER = /^(mkdir|link|symlink|copy|rename|mail|move_uploaded_file)$/;
 export const LAST_LINE = 'Done';
 
 export interface TestDraft {
@@ -53,6 +55,8 @@ export function testText({ callable, kind, cases, leftOut }: TestDraft, expectat
     ...['--FILE--', '<?php'],
     ...paths.map(({ name, path }) => `${name} = ${path};`),
     ...(paths.some(({ name }) => name === FILE) ? [`file_put_contents(${FILE}, "abc\\n");`] : []),
+    ...(paths.some(({ name }) => name === FOLDER) && !MAKES_FOLDER.test(callable.name) ? [`mkdir(${FOLDER});`] : []),
+    ...(cases.some(({ code }) => code.includes(ENUM)) ? ['enum Suit: int { case Hearts = 1; }'] : []),
     ...['$cases = [', ...entries.map((entry) => `    ${entry}`), '];'],
     'foreach ($cases as $label => $case) {',
     '    echo "-- $label --\\n";',

@@ -18,11 +18,14 @@ const UNUSUAL: Readonly<Record<string, readonly string[]>> = {
 /** The test defines these two, and removes what they name. */
 export const FILE = '$file';
 export const FOLDER = '$folder';
+/** And this, where a call needs an enum. */
+export const ENUM = 'Suit::class';
 
 /** For a string, or a parameter without a type. */
 const BY_NAME: readonly (readonly [RegExp, string])[] = [
   [/^(file_?name|file|path|uri|from|target)$/i, FILE],
   [/^(directory|dirname|dir|link|to)$/, FOLDER],
+  [/^object$/, 'new stdClass()'],
   [/^(stream|handle|fp|resource)$/, "fopen('php://memory', 'w+')"],
   [/^(stream_?or_?)?context$/i, 'stream_context_create()'],
   [/^dir_handle$/, 'opendir(__DIR__)'],
@@ -42,6 +45,12 @@ const BY_NAME: readonly (readonly [RegExp, string])[] = [
   [/^(num\d?|number|exponent|modulus)$/, "'12'"],
 ];
 
+const INTEGER_BY_NAME: readonly (readonly [RegExp, string])[] = [
+  [/flags|mode|options|^seconds$|timeout/, '0'],
+  [/^(min|offset|index|position)$/, '1'],
+  [/^max$/, '1000'],
+];
+
 const BY_TYPE: Readonly<Record<string, string>> = {
   string: "'abc'",
   float: '1.5',
@@ -54,6 +63,13 @@ const BY_TYPE: Readonly<Record<string, string>> = {
 
 /** Objects that `new` with plain values does not give. */
 const BY_CLASS: Readonly<Record<string, string>> = {
+  throwable: "new Exception('abc')",
+  recursivecachingiterator: 'new RecursiveCachingIterator(new RecursiveArrayIterator([[1, 2], 3]))',
+  cachingiterator: 'new CachingIterator(new ArrayIterator([3, 1, 2]), CachingIterator::FULL_CACHE)',
+  reflectionenum: `new ReflectionEnum(${ENUM})`,
+  reflectionenumunitcase: `new ReflectionEnumUnitCase(${ENUM}, 'Hearts')`,
+  reflectionenumbackedcase: `new ReflectionEnumBackedCase(${ENUM}, 'Hearts')`,
+  reflectionzendextension: "new ReflectionZendExtension('Zend OPcache')",
   closure: 'fn(...$arguments) => 1',
   generator: '(function () { yield 1; yield 2; })()',
   datetimeinterface: "new DateTimeImmutable('2020-01-02 03:04:05')",
@@ -62,9 +78,9 @@ const BY_CLASS: Readonly<Record<string, string>> = {
   dateperiod: "new DatePeriod('R2/2020-01-02T03:04:05Z/P1D')",
   traversable: 'new ArrayIterator([3, 1, 2])',
   iterator: 'new ArrayIterator([3, 1, 2])',
-  recursiveiterator: 'new RecursiveArrayIterator([3, [1, 2]])',
-  recursiveiteratoriterator: 'new RecursiveIteratorIterator(new RecursiveArrayIterator([3, [1, 2]]))',
-  recursivetreeiterator: 'new RecursiveTreeIterator(new RecursiveArrayIterator([3, [1, 2]]))',
+  recursiveiterator: 'new RecursiveArrayIterator([[1, 2], 3])',
+  recursiveiteratoriterator: 'new RecursiveIteratorIterator(new RecursiveArrayIterator([[1, 2], 3]))',
+  recursivetreeiterator: 'new RecursiveTreeIterator(new RecursiveArrayIterator([[1, 2], 3]))',
   directoryiterator: 'new DirectoryIterator(__DIR__)',
   filesystemiterator: 'new FilesystemIterator(__DIR__)',
   recursivedirectoryiterator: 'new RecursiveDirectoryIterator(__DIR__)',
@@ -101,7 +117,8 @@ export function usualValue(parameter: Parameter, position: number, reflection: R
   if (named) return named[1];
   if (given !== undefined && given !== 'null') return given;
   const [type = 'mixed'] = ['int', 'string', 'array', ...types].filter((one) => types.includes(one));
-  if (type === 'int' || type === 'mixed') return /flags|mode|options/.test(name) ? '0' : position === 0 ? '6' : '2';
+  if (type === 'int' || type === 'mixed')
+    return INTEGER_BY_NAME.find(([pattern]) => pattern.test(name))?.[1] ?? (position === 0 ? '6' : '2');
   return BY_TYPE[type] ?? instanceOf(type, reflection, depth + 1) ?? 'null';
 }
 

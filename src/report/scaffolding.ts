@@ -1,12 +1,12 @@
 import type { Scaffolding } from '../analysis/scaffolding.js';
-import { count } from '../core/quantity.js';
+import { count, share } from '../core/quantity.js';
 import { quoted } from '../core/quote.js';
 import { isFailure } from '../suite/result.js';
 import { errorBlocks, labelled, paragraphs, rows, section, shownPath } from './blocks.js';
 import { type Paint, printable } from './text.js';
 
 export function formatScaffolding(result: Scaffolding, paint: Paint, cwd: string): string {
-  const { signature, recordedIn, written, kept, errors } = result;
+  const { signature, recordedIn, reach, written, kept, errors } = result;
   const files = written.map(({ path, cases, intSize, cells }) => {
     const failing = Object.keys(cells).filter((cell) => isFailure(cells[cell] ?? 'missing'));
     const notes = [intSize && `${intSize * 8}-bit only`, failing.length > 0 && `FAILS in ${failing.join(', ')}`];
@@ -20,6 +20,13 @@ export function formatScaffolding(result: Scaffolding, paint: Paint, cwd: string
     section('Not replaced', rows(kept.map((path) => [shownPath(path, cwd)])), paint),
     ...errorBlocks(errors, paint),
     labelled([
+      [
+        'Reach',
+        reach &&
+          (reach.calls === 0
+            ? 'NONE: no call gets to the function. See what they print, and mend the arguments.'
+            : `They run ${share({ hit: reach.lines - reach.unreached, found: reach.lines })} lines of its C function.`),
+      ],
       ['Review', `They expect what PHP printed in ${recordedIn.join(' and ')}, right or wrong.`],
       [
         'Note',

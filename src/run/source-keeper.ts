@@ -2,7 +2,7 @@ import { messageOf } from '../core/error.js';
 import { oncePerKey } from '../core/once.js';
 import type { Coverage } from '../coverage/model.js';
 import { type ArchiveFile, plainFiles } from '../engine/archive.js';
-import { implementationsOf } from '../functions/implementations.js';
+import { readImplementationsIn } from '../functions/in-tree.js';
 import type { Callable } from '../functions/reflection.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Tree } from '../source/tree.js';
@@ -49,18 +49,10 @@ export class SourceKeeper {
 
   keepCode(php: string, tree: Tree, coverage: Coverage): Promise<void> {
     const keep = async (): Promise<void> => {
-      const paths = [...tree.inputs.keys()].filter((path) => coverage.has(path) || mayHaveTables(path));
-      const files = new Map<string, Buffer>();
-      for await (const { path, content } of tree.read(paths)) files.set(path, content);
-      const texts = new Map([...files].map(([path, content]) => [path, content.toString('latin1')]));
-      const callables = [...(this.#callables.get(php)?.values() ?? [])];
-      await this.#writer.saveImplementations(php, implementationsOf(coverage, texts, callables));
-      await saveSources(
-        this.#writer.folder,
-        php,
-        'code',
-        plainFiles([...files].filter(([path]) => coverage.has(path))),
-      );
+      const callables = this.#callables.get(php)?.values() ?? [];
+      const { implementations, covered } = await readImplementationsIn(tree, coverage, callables);
+      await this.#writer.saveImplementations(php, implementations);
+      await saveSources(this.#writer.folder, php, 'code', plainFiles(covered));
     };
     return this.#try(`the code of ${php}`, keep());
   }
@@ -70,9 +62,4 @@ export class SourceKeeper {
       if (!this.#session.signal.aborted) this.#session.warn(`the report lacks ${what}: ${messageOf(error)}`);
     });
   }
-}
-
-/** These have no lines of code, so coverage does not name them. */
-function mayHaveTables(path: string): boolean {
-  return /_arginfo\.h$|_fe\.c$/.test(path);
 }

@@ -83,7 +83,9 @@ export function Command({ text }: { readonly text: string }): VNode {
   };
   return (
     <div class="command">
-      <code ref={code}>{text}</code>
+      <code ref={code}>
+        {text.split(' ').map((word, at) => [at > 0 && ' ', <span key={`${at}${word}`}>{word}</span>])}
+      </code>
       <button type="button" onClick={copy} aria-live="polite">
         {label}
       </button>

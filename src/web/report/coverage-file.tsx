@@ -4,7 +4,7 @@ import { count } from '../../core/quantity.js';
 import type { LineClass } from '../../coverage/reach.js';
 import type { FileDetail, FileSummary, SourceSummary } from '../../report/page/data.js';
 import { useKey } from '../parts/keys.js';
-import { Empty, Pending } from '../parts/layout.js';
+import { Empty, Path, Pending } from '../parts/layout.js';
 import { setQuery } from '../parts/route.js';
 import { useChunk } from './chunk.js';
 import { CLASSES } from './line-classes.js';
@@ -29,6 +29,9 @@ export function FileView({ route, source, at, summary }: SourceProps & { readonl
       <SourceCode source={source} path={file.path} text={file.text} lines={lines} selected={selected} />
       <aside class="dock" aria-label="The selected line">
         <p role="status">
+          <b>
+            <Path path={file.path} />
+          </b>{' '}
           {line ? describeLine(source, selected ?? 0, line) : 'Select a line number to see what each cell did there.'}
         </p>
         {STOPS.map(

@@ -56,7 +56,13 @@ function Tile({ cell, arch }: { readonly cell: CellRecord; readonly arch: string
     <a class={`tile ${LOOKS[status][1]}`} href={href(['cell', cell.id])} data-cell={cell.id}>
       <span class="arch">{arch}</span>
       <Status status={status} />
-      <span>{describeCounts(cell.counts)}</span>
+      <span class="counts">
+        {describeCounts(cell.counts)
+          .split(/(?<=,) /)
+          .map((part) => (
+            <span key={part}>{part} </span>
+          ))}
+      </span>
       {cell.coverage && <span class="note">{percent(cell.coverage.lines)} of lines</span>}
     </a>
   );

@@ -40,7 +40,6 @@ export function OverviewView({ overview }: ViewProps): VNode {
           <a href="#/tests">{count(tests, 'test')}</a>
           {differing > 0 && <a href={href(['tests'], { differs: 1 })}>{number(differing)} differ between cells</a>}
           <a href={href(['tests'], { sort: 'slowest' })}>slowest</a>
-          <span>{run.tests.length > 0 ? sample(run.tests, 4) : 'the whole suite'}</span>
           <span>{run.startedAt.slice(0, 16).replace('T', ' ')} UTC</span>
           {run.finishedAt && <span>{duration(Date.parse(run.finishedAt) - Date.parse(run.startedAt))}</span>}
           {run.gate?.passed && <span>{describeGate(run.gate)}</span>}
@@ -81,7 +80,9 @@ export function OverviewView({ overview }: ViewProps): VNode {
       )}
       <Notes title="Left out" items={run.leftOut.map(({ id, reason }) => [id, reason])} />
       <Notes title="Warnings" items={run.warnings.map((warning) => [undefined, warning])} />
-      <p class="note foot">Run {run.id}</p>
+      <p class="note foot">
+        Run {run.id}, of {run.tests.length > 0 ? sample(run.tests, 12) : 'the whole suite'}
+      </p>
     </>
   );
 }

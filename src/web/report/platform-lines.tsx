@@ -6,16 +6,16 @@ import { placeOf } from '../../report/patch-words.js';
 import { Choice, matcherFor, Search } from '../parts/controls.js';
 import { Empty, Heading, Path, Pending, useFirst } from '../parts/layout.js';
 import { useChunk } from './chunk.js';
-import { CLASSES } from './line-classes.js';
+import { CLASSES, ClassLegend } from './line-classes.js';
 import { lineHref, type SourceProps, shortNames } from './source.js';
 
 type Group = PlatformLines['groups'][number];
 
 const SHOW = [
-  ['', 'Lines that only some cells ran'],
-  ['conditional', 'Only those behind an #if'],
-  ['some', 'Only those that more cells compiled'],
-  ['branches', 'Lines whose branches differ'],
+  ['', 'All these lines'],
+  ['conditional', 'Compiled in some'],
+  ['some', 'Compiled in more'],
+  ['branches', 'Branches that differ'],
 ] as const;
 
 export function PlatformLinesView({ route, source, at }: SourceProps): VNode {
@@ -46,6 +46,7 @@ export function PlatformLinesView({ route, source, at }: SourceProps): VNode {
           ? 'The cells compiled these lines to different numbers of branches, so their counts are kept apart.'
           : `The lines that some of ${count(source.cells.length, 'cell')} ran, and the others did not.`}
       </p>
+      {show !== 'branches' && <ClassLegend classes={{ ...source.classes, everywhere: 0, never: 0 }} />}
       <search class="filters">
         <Search route={route} name="q" label="Search paths and code" />
         <Choice route={route} name="show" label="Show" options={SHOW} />
@@ -82,7 +83,7 @@ function GroupCard({ source, group }: { readonly source: SourceSummary; readonly
         <h2 title={names.join(', ')}>
           {count(group.lines, 'line')} ran only in {sample(names, 8)}
         </h2>
-        {group.cause && <span class="note">where {group.cause}</span>}
+        {group.cause && <span class="note">the cells where {group.cause}</span>}
       </header>
       <ul class="rows places">
         {ranges.map((range) => {

@@ -37,14 +37,15 @@ export function fileInTheWay(folder: string, callable: Callable, kind: TestKind)
     .find((path) => lstatSync(path, { throwIfNoEntry: false }));
 }
 
-/** One test from what each integer size recorded of it, or two where they differ. */
-export function filesOf(bySize: ReadonlyMap<IntSize, Recorded>, now: Date): TestFile[] {
+/** One test from what each integer size recorded of it, or two where they differ. `all` has the other tests too. */
+export function filesOf(bySize: ReadonlyMap<IntSize, Recorded>, all: readonly Recorded[]): TestFile[] {
+  const setting = { root: TEST_DIR, now: new Date(), all: all.map(({ tries }) => tries) };
   const leftOut = new Map([...bySize.values()].flatMap((one) => [...one.leftOut]));
   const files = [...bySize]
     .sort(([a], [b]) => b - a)
     .map(([intSize, recorded]) => {
       const cases = recorded.cases.filter(({ label }) => !leftOut.has(label));
-      const text = testText({ ...recorded, leftOut }, expectationFor(cases, recorded.tries, TEST_DIR, now));
+      const text = testText({ ...recorded, leftOut }, expectationFor(cases, recorded.tries, setting));
       return {
         ...{ name: `${stemFor(recorded.callable, recorded.kind)}.phpt`, content: Buffer.from(text, 'latin1'), intSize },
         cases: cases.length,

@@ -5,6 +5,7 @@ import { TEST_DIR } from '../../engine/layout.js';
 import { type Recording, splitOutput } from '../../functions/recording.js';
 import { stemFor, type TestDraft, testText } from '../../functions/test-text.js';
 import type { BuiltCell, Lab } from '../../run/lab.js';
+import { cellStep } from '../../run/steps.js';
 import { type Attempt, runWholeTrial } from '../../run/trial.js';
 import { isCutShort } from '../../suite/result.js';
 import type { Workspace } from '../../suite/workspace.js';
@@ -77,4 +78,14 @@ function whyStopped(output: string, { reason }: Attempt): string {
   if (reason && isCutShort(reason)) return reason;
   const fatal = /^Fatal error: (.*?)( \(tried to| in \/|$)/m.exec(output)?.[1];
   return fatal ? `ends the script: ${fatal.slice(0, 200)}` : 'ends the script';
+}
+
+export function inCell<T>(
+  lab: Lab,
+  built: BuiltCell,
+  text: string,
+  work: (workspace: Workspace) => Promise<T>,
+): Promise<T> {
+  lab.steps.progress(cellStep(built.cell), { text });
+  return lab.withWorkspace(built, work);
 }

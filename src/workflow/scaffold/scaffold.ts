@@ -6,18 +6,18 @@ import { type CellError, errorData, PhpMatrixError } from '../../core/error.js';
 import { groupBy } from '../../core/order.js';
 import { closest } from '../../core/suggest.js';
 import { casesFor, TEST_KINDS } from '../../functions/cases.js';
-import { type Callable, findCallable, fullName, type Reflection, signatureOf } from '../../functions/reflection.js';
+import { findCallable, fullName, signatureOf } from '../../functions/reflection.js';
 import type { TestDraft } from '../../functions/test-text.js';
 import type { Matrix } from '../../matrix/definition.js';
 import { type BuiltCell, Lab } from '../../run/lab.js';
 import { openSession, type SessionOptions } from '../../run/session.js';
 import { cellStep, stepsOf } from '../../run/steps.js';
 import { reflect } from '../../suite/reflect.js';
-import { countsOf, describeCounts, isFailure } from '../../suite/result.js';
 import { NO_TESTS } from '../../suite/selection.js';
-import { provenFacts, UNGUARDED_MEMORY, type Workspace } from '../../suite/workspace.js';
-import { fileInTheWay, filesOf, folderFor, type TestFile, writeNew } from './files.js';
-import { record, tryTests } from './record.js';
+import { UNGUARDED_MEMORY } from '../../suite/workspace.js';
+import { fileInTheWay, filesOf, folderFor, writeNew } from './files.js';
+import { type Found, prove } from './proof.js';
+import { inCell, record } from './record.js';
 
 /** A boundary value makes some functions sleep or loop for years. */
 const SECONDS = 10;
@@ -28,19 +28,14 @@ export interface ScaffoldOptions extends SessionOptions {
   readonly out?: string;
 }
 
-interface Found {
-  readonly callable: Callable;
-  readonly reflection: Reflection;
-  readonly built: BuiltCell;
-}
-
 /** Drafts a function's tests, records their output for each integer size, tries them in every cell, and writes them. */
 export async function scaffold(matrix: Matrix, name: string, options: ScaffoldOptions): Promise<Scaffolding> {
   const session = await openSession(matrix, { ...options, timeout: options.timeout ?? SECONDS });
   const errors: CellError[] = [];
   return Lab.use(session, { steps: stepsOf(session.cells, 'try'), memory: UNGUARDED_MEMORY }, async (lab) => {
     const cells = await buildAll(lab, errors);
-    const { callable, reflection, built: model } = await lookUp(lab, cells, name, errors);
+    const found = await lookUp(lab, cells, name, errors);
+    const { callable, reflection, built: model } = found;
     const folder = options.out ?? folderFor(callable, matrix.project, options.cwd);
     const inTheWay = TEST_KINDS.map((kind) => fileInTheWay(folder, callable, kind));
     const cases = casesFor(callable, reflection);
@@ -61,10 +56,10 @@ export async function scaffold(matrix: Matrix, name: string, options: ScaffoldOp
     const files = drafts.flatMap((_, at) =>
       filesOf(
         new Map(recorders.flatMap((built, n) => (recordings[n]?.[at] ? [[sizeOf(built), recordings[n][at]]] : []))),
-        new Date(),
+        recordings.flat(),
       ),
     );
-    const statuses = await prove(lab, cells, files, errors);
+    const { statuses, reach } = await prove(lab, cells, files, found, errors);
     session.signal.throwIfAborted();
 
     const written: ScaffoldedTest[] = [];
@@ -75,7 +70,7 @@ export async function scaffold(matrix: Matrix, name: string, options: ScaffoldOp
       else kept.push(join(folder, base));
     }
     const recordedIn = recorders.map(({ cell }) => cell.id);
-    return { name: fullName(callable), signature: signatureOf(callable), recordedIn, written, kept, errors };
+    return { name: fullName(callable), signature: signatureOf(callable), recordedIn, reach, written, kept, errors };
   });
 }
 
@@ -116,41 +111,4 @@ async function lookUp(
   const guess = closest(name, [...known]);
   const hint = `${guess ? `Did you mean "${guess}"? ` : ''}One of an extension needs that built, with --ext.`;
   throw new PhpMatrixError('usage', `no cell has a function or method "${name}"`, hint);
-}
-
-/** Each file's status in each cell. */
-async function prove(
-  lab: Lab,
-  cells: readonly BuiltCell[],
-  files: readonly TestFile[],
-  errors: CellError[],
-): Promise<Map<string, ScaffoldedTest['cells']>> {
-  const contents = new Map(files.map(({ name, content }) => [name, content]));
-  const tried = await allEnded(
-    cells.map(async (built) => {
-      const { cell } = built;
-      try {
-        const attempts = await inCell(lab, built, 'testing', async (workspace) => {
-          await provenFacts(workspace, cell);
-          return [...(await tryTests(lab, built, workspace, contents)).values()];
-        });
-        const failed = attempts.some(({ status }) => isFailure(status));
-        lab.steps.finish(cellStep(cell), failed ? 'failed' : 'ok', describeCounts(countsOf(attempts)));
-        return attempts.map(({ test, status }) => ({ test, cell: cell.id, status }));
-      } catch (error) {
-        lab.steps.fail(cellStep(cell), error);
-        errors.push({ cell: cell.id, ...errorData(error) });
-        return [];
-      }
-    }),
-  );
-  const byTest = [...groupBy(tried.flat(), ({ test }) => test)];
-  return new Map(
-    byTest.map(([test, all]) => [test, Object.fromEntries(all.map(({ cell, status }) => [cell, status]))]),
-  );
-}
-
-function inCell<T>(lab: Lab, built: BuiltCell, text: string, work: (workspace: Workspace) => Promise<T>): Promise<T> {
-  lab.steps.progress(cellStep(built.cell), { text });
-  return lab.withWorkspace(built, work);
 }

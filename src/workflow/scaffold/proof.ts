@@ -1,0 +1,77 @@
+import type { ScaffoldedTest, Scaffolding } from '../../analysis/scaffolding.js';
+import { functionReach } from '../../analysis/untested.js';
+import { allEnded } from '../../core/all-ended.js';
+import { type CellError, errorData } from '../../core/error.js';
+import { groupBy } from '../../core/order.js';
+import { captureCoverage } from '../../coverage/capture.js';
+import { readImplementationsIn } from '../../functions/in-tree.js';
+import { type Callable, fullName, type Reflection } from '../../functions/reflection.js';
+import type { BuiltCell, Lab } from '../../run/lab.js';
+import { cellStep } from '../../run/steps.js';
+import { countsOf, describeCounts, isFailure } from '../../suite/result.js';
+import { provenFacts, type Workspace } from '../../suite/workspace.js';
+import type { TestFile } from './files.js';
+import { inCell, tryTests } from './record.js';
+
+/** A function, and the cell that was asked about it. */
+export interface Found {
+  readonly callable: Callable;
+  readonly reflection: Reflection;
+  readonly built: BuiltCell;
+}
+
+interface Proof extends Pick<Scaffolding, 'reach'> {
+  /** By the file's name. */
+  readonly statuses: ReadonlyMap<string, ScaffoldedTest['cells']>;
+}
+
+/** Runs the finished files in every cell. */
+export async function prove(
+  lab: Lab,
+  cells: readonly BuiltCell[],
+  files: readonly TestFile[],
+  found: Found,
+  errors: CellError[],
+): Promise<Proof> {
+  const contents = new Map(files.map(({ name, content }) => [name, content]));
+  let reach: Proof['reach'];
+  const tried = await allEnded(
+    cells.map(async (built) => {
+      const { cell } = built;
+      try {
+        const attempts = await inCell(lab, built, 'testing', async (workspace) => {
+          await provenFacts(workspace, cell);
+          const all = await tryTests(lab, built, workspace, contents);
+          if (built === found.built && cell.target.build.coverage) reach = await reachIn(workspace, found);
+          return [...all.values()];
+        });
+        const failed = attempts.some(({ status }) => isFailure(status));
+        lab.steps.finish(cellStep(cell), failed ? 'failed' : 'ok', describeCounts(countsOf(attempts)));
+        return attempts.map(({ test, status }) => ({ test, cell: cell.id, status }));
+      } catch (error) {
+        lab.steps.fail(cellStep(cell), error);
+        errors.push({ cell: cell.id, ...errorData(error) });
+        return [];
+      }
+    }),
+  );
+  const byTest = [...groupBy(tried.flat(), ({ test }) => test)];
+  return {
+    statuses: new Map(
+      byTest.map(([test, all]) => [test, Object.fromEntries(all.map(({ cell, status }) => [cell, status]))]),
+    ),
+    reach,
+  };
+}
+
+async function reachIn({ container }: Workspace, { callable, reflection, built }: Found): Promise<Proof['reach']> {
+  const { tree } = built.source;
+  const coverage = await captureCoverage(container, built.cell.target.platform, (path) => tree.inputs.has(path));
+  const { implementations } = await readImplementationsIn(tree, coverage, reflection.callables.values());
+  const wanted = fullName({ ...callable, class: callable.inheritedFrom ?? callable.class });
+  const [own] = functionReach(
+    implementations.filter(({ names }) => names.some(({ name }) => name === wanted)),
+    coverage,
+  );
+  return own && { calls: own.calls, lines: own.lines, unreached: own.unreached };
+}
