@@ -2,20 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { describe, expect, test } from 'vitest';
-import { OFFLINE } from '../testing/fetch-context.js';
+import { phpmatrix } from '../testing/cli.js';
 import { miniaturePhp, tempFolder } from '../testing/folders.js';
-import { main } from './program.js';
 import { plainProgress } from './progress/plain.js';
-
-async function phpmatrix(cwd: string, ...args: string[]) {
-  const [stdin, stdout, stderr] = [new PassThrough(), new PassThrough(), new PassThrough({ highWaterMark: 1 << 20 })];
-  let out = '';
-  stdout.on('data', (chunk) => {
-    out += chunk;
-  });
-  const code = await main(args, { stdin, stdout, stderr, cwd, env: OFFLINE, signal: new AbortController().signal });
-  return { code, out, err: String(stderr.read() ?? '') };
-}
 
 test('plan lists cells without the network', async () => {
   const { code, out } = await phpmatrix(
@@ -64,6 +53,15 @@ test.each([
   [['shell', 'nonsense'], 'there is no cell "nonsense"'],
   [['eval', '--php', '8.2', 'gone.php'], 'there is no file gone.php'],
   [['bisect', 'a.phpt', '--cell', 'master-i386'], "required option '--good <ref>'"],
+  [['run', '--fail-under', '101'], 'Give a percentage from 0 to 100'],
+  [['report'], 'there is no run in'],
+  [['report', '--format', 'pdf'], 'Allowed choices are text, html, junit'],
+  [['report', '--open', '--format', 'tap'], '--open shows the page, and not tap'],
+  [['report', '-o', 'junit.xml'], '-o needs a format'],
+  [['merge', 'gone.info'], 'there is no file or run gone.info'],
+  [['merge', '.'], '. is a folder, and not a run'],
+  [['untested'], 'there is no run in'],
+  [['scaffold', 'intdiv'], 'no PHP to test'],
   [['doctor', '--fix', '--stop'], '--stop undoes --fix'],
   [['rnu'], 'Did you mean run?'],
   [[], 'Usage: phpmatrix'],

@@ -1,0 +1,40 @@
+import { parseLcov } from '../coverage/lcov-reader.js';
+import { totalsOf } from '../coverage/model.js';
+import { type CellRecord, type RunRecord, runStatusOf } from '../store/record.js';
+import type { Run } from '../store/run-reader.js';
+import { RunWriter } from '../store/run-writer.js';
+import type { TestResult } from '../suite/result.js';
+import { cellRecord } from './cells.js';
+import { writeRun } from './runs.js';
+
+export interface SampleCell extends Partial<CellRecord> {
+  results: (TestResult & { diff?: string | Buffer })[];
+  /** A tracefile, with spaces for line ends. */
+  lcov?: string;
+  commit?: string;
+}
+
+export const tracefile = (words: string) => `${words.replaceAll(' ', '\n')}\n`;
+
+/** A finished run of the project at `root`, whose cells have the facts that their ids imply. */
+export async function sampleRun(
+  root: string,
+  cells: Record<string, SampleCell>,
+  about: Partial<RunRecord> = {},
+): Promise<Run> {
+  const writer = await RunWriter.create(root, undefined, () => {});
+  const [all, changes]: [Record<string, TestResult[]>, Record<string, Partial<CellRecord>>] = [{}, {}];
+  for (const [id, { results, lcov, commit = 'a'.repeat(40), ...rest }] of Object.entries(cells)) {
+    const { status: _, counts: __, facts, ...names } = cellRecord(id);
+    const coverage = lcov === undefined ? undefined : parseLcov(tracefile(lcov), id);
+    if (coverage) await writer.saveCellCoverage(id, coverage);
+    for (const { test, diff } of results) if (diff) await writer.saveArtefact(id, test, 'diff', Buffer.from(diff));
+    all[id] = results.map(({ diff: _, ...result }) => result);
+    const totals = coverage && totalsOf(coverage.values());
+    changes[id] = { ...names, facts: facts && { ...facts, commit }, coverage: totals, ...rest };
+  }
+  const written = (await writeRun(writer, all, changes)).record;
+  const record = { ...written, status: runStatusOf(written.cells, about.gate), ...about };
+  await writer.saveRecord(record);
+  return { folder: writer.folder, record };
+}
