@@ -67,6 +67,40 @@ test('an uncommitted edit recompiles one file and fails its test, and undoing it
   expect(cellFile(reverted, 'local-amd64', 'tests.log')).toContain('PASS Edited: ');
 });
 
+test('--diff lists the changed lines that no cell ran or only some, and the build keeps its warnings', async () => {
+  const added = [
+    `if (y == 31000) { ${mark()}`,
+    '\tRETURN_TRUE;',
+    '}',
+    '#if SIZEOF_ZEND_LONG == 4',
+    'y += y << 40 != 0 && 0;',
+    '#endif',
+    '#ifdef PHP_WIN32',
+    'Sleep(1);',
+    '#endif',
+  ];
+  edit(root, 'ext/date/php_date.c', CHECK, `${added.join('\n\t')}\n\t${CHECK}`);
+  const result = await runHere('--arch', 'i386', '--diff', 'HEAD', '--fail-under', '60');
+  const first = Number(git(root, 'grep', '-hn', 'y == 31000', 'ext/date').split(':')[0]);
+  expect(result.record, result.log).toMatchObject({
+    status: 'failed',
+    cells: [{ status: 'passed' }, { status: 'passed' }],
+    patch: {
+      local: {
+        lines: { hit: 2, found: 4 },
+        notRun: [{ from: first + 1 }, { from: first + 7, uncompiled: true }],
+        partlyRun: [{ path: 'ext/date/php_date.c', from: first + 4, cells: ['local-i386'] }],
+      },
+    },
+  });
+  expect([result.code, result.out]).toEqual([
+    1,
+    expect.stringContaining('50.0% of the changed lines ran, but 60% must'),
+  ]);
+  const warned = (cell: string) => cellFile(result, cell, 'warnings.jsonl').includes('shift-count-overflow');
+  expect([warned('local-amd64'), warned('local-i386')]).toEqual([false, true]);
+});
+
 test('an edited header recompiles the files that include it', async () => {
   edit(
     root,

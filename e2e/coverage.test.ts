@@ -16,6 +16,7 @@ import { prepareWorkspace, testContainer } from '../src/suite/workspace.js';
 import { tempFolder } from '../src/testing/folders.js';
 import { phpt, run } from './support/cli.js';
 import { engine, settings, signal, toolchains } from './support/engine.js';
+import { toolsImage } from './support/tools.js';
 
 test("only the tests count: not the build, the probes or the runner's own PHP", async () => {
   const cwd = tempFolder({
@@ -55,7 +56,7 @@ test('on the same counters, every line and function equals lcov --capture, and g
     cacheDir: settings.cacheDir,
   });
   const { image } = await builder.build(cell.target, source, quiet);
-  const lcovImage = await toolchains.forPlatform(engine.info.platform, ['lcov:native', 'libjson-xs-perl']);
+  const lcovImage = await toolsImage();
 
   await engine.withContainer(testContainer(image, engine.info), signal, async (container) => {
     const selection = selectTests(matrix.tests, source.tree, cwd);

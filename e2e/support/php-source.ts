@@ -7,8 +7,8 @@ import { downloadPath } from '../../src/source/downloads.js';
 import { commitAll } from '../../src/testing/folders.js';
 import { engine, settings, signal, toolchains } from './engine.js';
 
-/** PHP 8.2's real tarball, from the cache or the Debian mirror. */
-export async function realTarball() {
+/** A real tarball, by default PHP 8.2's, from the cache or the Debian mirror. */
+export async function realTarball(name = 'php8.2') {
   const context = {
     engine,
     settings,
@@ -17,7 +17,7 @@ export async function realTarball() {
     progress: () => {},
     warn: () => {},
   };
-  const { checksum, filename } = await debianTarball('bookworm', 'php8.2', context);
+  const { checksum, filename } = await debianTarball('bookworm', name, context);
   return { path: downloadPath(checksum, context), checksum, version: /_([\d.]+)\.orig/.exec(filename)?.[1] ?? '' };
 }
 

@@ -1,0 +1,8 @@
+#!/bin/sh
+# npm run bench [-- NAME]: prints the figures of the docs. Run it on a machine that is otherwise idle.
+set -eu
+cd "$(dirname "$0")/.."
+
+sh scripts/setup.sh
+sh scripts/need-browser.sh
+exec node_modules/.bin/vitest run --config e2e/bench/vitest.config.ts "$@"
