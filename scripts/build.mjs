@@ -5,14 +5,16 @@ import { build } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: ['report'].flatMap((app) =>
+  entryPoints: ['report', 'site'].flatMap((app) =>
     ['tsx', 'css'].map((type) => ({ in: `src/web/${app}/main.${type}`, out: app })),
   ),
   outdir: 'dist/web',
   bundle: true,
   minify: true,
   logLevel: 'warning',
-  banner: { js: '/*! Includes Preact (c) Jason Miller and Prism (c) Lea Verou, both under the MIT licence. */' },
+  banner: {
+    js: '/*! Includes code of Preact (c) Jason Miller, Prism (c) Lea Verou or uPlot (c) Leon Sorokin, all under the MIT licence. */',
+  },
 });
 // Last, since scripts/setup.sh takes the command's file for a sign that the build is whole.
 execSync('tsc', { stdio: 'inherit' });

@@ -1,3 +1,4 @@
+export type { Comparison } from './analysis/comparison.js';
 export { type ErrorCode, EXIT, PhpMatrixError } from './core/error.js';
 export { readSettings, type Settings } from './core/settings.js';
 export { formatLcov } from './coverage/lcov-writer.js';
@@ -15,4 +16,6 @@ export { exitCodeOf, type RunOptions } from './run/run.js';
 export type { CellRecord, CellStatus, Facts, LeftOut, RunRecord, RunStatus } from './store/record.js';
 export { type Run, readArtefact, readCoverage, readResults, readRun } from './store/run-reader.js';
 export type { Counts, TestResult, TestStatus } from './suite/result.js';
+export { compareRuns } from './workflow/compare.js';
+export { type NightlyOptions, type NightResult, runNightly } from './workflow/nightly/nightly.js';
 export { runAndReport as runMatrix } from './workflow/reported-run.js';

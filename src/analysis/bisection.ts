@@ -1,13 +1,9 @@
 import type { TimedBuild } from '../run/lab.js';
+import type { Commit } from '../source/commit-log.js';
+
+export type { Commit };
 
 export type Mark = 'good' | 'bad' | 'skip';
-
-export interface Commit {
-  readonly commit: string;
-  readonly subject: string;
-  readonly author: string;
-  readonly date: string;
-}
 
 export interface BisectStep extends Commit {
   readonly mark: Mark;

@@ -10,10 +10,14 @@ import { matrixTemplate } from '../matrix/template.js';
 import { defaultPlatforms } from '../platform/platforms.js';
 import { hostPlatform } from '../run/plan.js';
 import { createStateFolder } from '../store/paths.js';
+import type { Scheduler } from '../workflow/nightly/schedule.js';
 import { type Context, printJson } from './io.js';
 import type { SelectorFlags } from './options.js';
 
-export type InitFlags = Pick<SelectorFlags, 'file' | 'php' | 'arch' | 'ext'> & { readonly schema?: boolean };
+export type InitFlags = Pick<SelectorFlags, 'file' | 'php' | 'arch' | 'ext'> & {
+  readonly schema?: boolean;
+  readonly nightly?: Scheduler;
+};
 
 export async function init(tests: readonly string[], flags: InitFlags, context: Context): Promise<number> {
   if (flags.schema) {
@@ -25,6 +29,12 @@ export async function init(tests: readonly string[], flags: InitFlags, context: 
   const project = findProject(cwd);
   const file = flags.file === undefined ? (project.file ?? join(project.root, MATRIX_FILE)) : resolve(cwd, flags.file);
   const shown = relative(cwd, file);
+  const schedule = async (): Promise<number> => {
+    if (flags.nightly) await (await import('./init-nightly.js')).writeSchedule(flags.nightly, file, context);
+    return EXIT.passed;
+  };
+  if (existsSync(file) && flags.nightly && !flags.php && !flags.arch && !flags.ext && tests.length === 0)
+    return schedule();
   if (existsSync(file))
     throw new PhpMatrixError('usage', `${shown} already exists`, 'Edit it, or name another file with -f.');
 
@@ -38,7 +48,8 @@ export async function init(tests: readonly string[], flags: InitFlags, context: 
   const schema = join(await createStateFolder(project.root), 'schema.json');
   await writeAtomically(schema, JSON.stringify(matrixJsonSchema(), null, 2));
   const text = matrixTemplate(project.kind, {
-    php: flags.php?.map(moved) ?? (project.kind === 'php-src' ? [fromFile(project.root)] : undefined),
+    php: flags.php?.map(moved) ?? (project.kind === 'php-src' && !flags.nightly ? [fromFile(project.root)] : undefined),
+    nightly: flags.nightly !== undefined,
     arch: flags.arch ?? defaultPlatforms(hostPlatform()).map(({ arch }) => arch),
     extensions: flags.ext,
     tests: tests.map(moved),
@@ -50,5 +61,5 @@ export async function init(tests: readonly string[], flags: InitFlags, context: 
   context.stdout.write(
     `Wrote ${shown}. "phpmatrix plan${selector}" lists its cells, and "phpmatrix run${selector}" tests them.\n`,
   );
-  return EXIT.passed;
+  return schedule();
 }

@@ -36,7 +36,6 @@ export function percentage(text: string): number {
 /** The flags that choose among the cells of a stored run. */
 export function withCellFilter(command: Command): Command {
   return command
-    .argument('[run]', "a run's folder or id (default: the latest)")
     .option('--php <labels>', 'keep only the cells of these sources', commaList)
     .option('--cell <globs>', 'keep only the cells whose id matches', commaList);
 }

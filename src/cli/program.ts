@@ -9,6 +9,8 @@ import { printable, withoutCommands } from '../report/text.js';
 import type { Context, Io } from './io.js';
 import { commaList, percentage, wholeNumber, withCellFilter, withSelectors } from './options.js';
 
+const RUN_ARGUMENT = ['[run]', "a run's folder or id (default: the latest)"] as const;
+const KNOWN_FLAG = ['--known-failures <file>', "failures that do not count (default: the matrix's)"] as const;
 const JSON_FLAG = ['--json', 'print data as JSON'] as const;
 const JOBS_FLAG = ['-j, --jobs <n>', "cores to use (default: all of the engine's)", wholeNumber(1024)] as const;
 const timeoutFlag = (what: string, seconds: number) =>
@@ -37,6 +39,8 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .option('--out <folder>', 'where to write the run (default: .phpmatrix/runs/<id>)')
     .option('--no-coverage', 'collect no coverage')
     .option('--failed', "run only the last run's failures, each in the cells where it failed")
+    .option('--baseline <run>', 'fail only on failures that this earlier run does not have')
+    .option(...KNOWN_FLAG)
     .option('--diff <ref>', 'list the lines changed since this commit or branch that no cell ran, or only some')
     .option(...gateFlag('of the changed lines with --diff, and otherwise of all lines'))
     .option(...JOBS_FLAG)
@@ -69,7 +73,7 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .action((tests, flags) => perform(async (context) => (await import('./repro.js')).repro(tests, flags, context)));
 
   withSelectors(command('skips', "audit a run's SKIPIF guards", '--verify'))
-    .argument('[run]', "a run's folder or id (default: the latest)")
+    .argument(...RUN_ARGUMENT)
     .option('--verify', 'run each skipped test without its guard, and list the guards that are needless')
     .option(...repeatFlag('how often a test must pass without its guard (default: 3)'))
     .option('--all', 'shorten no list')
@@ -115,6 +119,7 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .action((test, flags) => perform(async (context) => (await import('./bisect.js')).bisect(test, flags, context)));
 
   withCellFilter(command('report', 'show a run, open its page, or export it', '--format junit -o junit.xml'))
+    .argument(...RUN_ARGUMENT)
     .addOption(new Option('--format <name>', 'what to write').choices(['text', 'html', ...EXPORT_FORMATS]))
     .option('-o, --out <path>', 'the file to write, or for html the folder (default: stdout, or the run itself)')
     .option('--open', 'open the page in a browser')
@@ -129,7 +134,34 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .option(...JSON_FLAG)
     .action((inputs, flags) => perform(async (context) => (await import('./merge.js')).merge(inputs, flags, context)));
 
+  withCellFilter(command('compare', 'show what changed between two runs', 'before after'))
+    .argument('<earlier>', "a run's folder or id")
+    .argument('<later>', 'another')
+    .option('--all', 'shorten no list')
+    .option(...JSON_FLAG)
+    .action((earlier, later, flags) =>
+      perform(async (context) => (await import('./compare.js')).compare(earlier, later, flags, context)),
+    );
+
+  withSelectors(
+    command('nightly', 'test what changed, update the site, and tell of any news', '-f nightly.yml --out history'),
+  )
+    .argument('[test...]', "files, folders or globs (default: the matrix's)")
+    .option('--out <folder>', 'the history folder (default: .phpmatrix/nightly)')
+    .option('--force', 'also run the cells whose inputs have not changed')
+    .option('--no-coverage', 'collect no coverage')
+    .option('--no-notify', 'send nothing, now or later, about this night')
+    .addOption(new Option('--test-notifications', 'only send a trial message to every channel').conflicts('notify'))
+    .option(...KNOWN_FLAG)
+    .option(...JOBS_FLAG)
+    .option(...timeoutFlag('each test', 120))
+    .option(...JSON_FLAG)
+    .action((tests, flags) =>
+      perform(async (context) => (await import('./nightly.js')).nightly(tests, flags, context)),
+    );
+
   withCellFilter(command('untested', 'list the PHP functions that no test of a run reaches', '--ext date'))
+    .argument(...RUN_ARGUMENT)
     .option('--ext <names>', 'keep only the functions of these extensions', commaList)
     .option('--partial', 'also list those that ran, but not every line')
     .option('--all', 'shorten no list')
@@ -152,6 +184,13 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .option('--php <sources>', 'the PHP sources to list in it', commaList)
     .option('--arch <names>', 'the architectures to list in it', commaList)
     .option('--ext <names>', 'the extensions to list in it', commaList)
+    .addOption(
+      new Option('--nightly <scheduler>', 'also write what starts it each night').choices([
+        'cron',
+        'systemd',
+        'github',
+      ]),
+    )
     .option('--schema', "print the matrix file's JSON Schema instead")
     .action((tests, flags) => perform(async (context) => (await import('./init.js')).init(tests, flags, context)));
 

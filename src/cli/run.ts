@@ -17,6 +17,8 @@ export interface RunFlags extends WorkFlags, CoverageDemands {
   readonly out?: string;
   readonly coverage: boolean;
   readonly failed?: boolean;
+  readonly baseline?: string;
+  readonly knownFailures?: string;
 }
 
 const WITHOUT_FAILURES = {
@@ -53,6 +55,8 @@ async function perform(
     out: flags.out === undefined ? undefined : resolve(cwd, flags.out),
     coverage: flags.coverage ? earlier?.coverage : false,
     jobs: flags.jobs,
+    baseline: flags.baseline === undefined ? undefined : await readRun(flags.baseline, cwd, settings),
+    knownFailures: flags.knownFailures === undefined ? undefined : resolve(cwd, flags.knownFailures),
     diff: flags.diff,
     failUnder: flags.failUnder,
     timeout: flags.timeout ?? earlier?.timeout,

@@ -14,11 +14,16 @@ export async function showRun(
   context: Context,
   lead = '',
 ): Promise<void> {
-  const { cwd, env, stdout, stderr } = context;
+  const { cwd } = context;
   await present(context, flags, async (paint) => lead + (await formatRun(run, paint, cwd)), {
     ...run.record,
     folder: run.folder,
   });
+  await tellGitHub(run, flags, context);
+}
+
+export async function tellGitHub(run: Run, flags: { readonly json?: boolean }, context: Context): Promise<void> {
+  const { env, stdout, stderr } = context;
   if (env.GITHUB_ACTIONS !== 'true') return;
   // The runner reads commands from both streams.
   (flags.json ? stderr : stdout).write(await text(exportRun(run, 'github', env)));

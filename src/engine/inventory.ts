@@ -61,6 +61,12 @@ export class Inventory {
     return { removed: Math.max(0, before.length - kept), kept };
   }
 
+  /** The engine keeps the layers that a later build stands on. */
+  removeBuilds(names: readonly string[]): Promise<Removal> {
+    const ours = names.filter((name) => name.startsWith(`${this.#namespace}/build:`));
+    return removeEach(ours, (name) => this.#docker.getImage(name).remove());
+  }
+
   async removeVolumes(): Promise<Removal> {
     const { Volumes } = await this.#docker.listVolumes({ filters: this.#filter() });
     return removeEach(Volumes ?? [], ({ Name }) => this.#docker.getVolume(Name).remove());

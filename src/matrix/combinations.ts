@@ -1,6 +1,7 @@
 import semver from 'semver';
 import { PhpMatrixError } from '../core/error.js';
 import { defaultPlatforms, type Platform } from '../platform/platforms.js';
+import type { BranchesSpec } from './branch-pattern.js';
 import { type Build, DEFAULT_BUILD, parseBuild } from './builds.js';
 import type { Matrix } from './definition.js';
 import { DEFAULT_MODE, type Mode, parseMode } from './modes.js';
@@ -16,6 +17,8 @@ export interface PlanContext {
   readonly own: Platform;
   /** The releases that a range stands for, each as a `php` value. */
   readonly expandRange: (range: string) => Promise<readonly string[]>;
+  /** The names of the branches that a pattern stands for. */
+  readonly expandBranches: (spec: BranchesSpec) => Promise<readonly string[]>;
 }
 
 export interface Values {
@@ -76,9 +79,11 @@ export async function combine(matrix: Matrix, context: PlanContext): Promise<Com
 
 type Parser = (lists: Partial<Record<Axis, readonly string[]>>, folder: string) => Promise<Choices>;
 
-function choiceParser(matrix: Matrix, { expandRange }: PlanContext): Parser {
+function choiceParser(matrix: Matrix, { expandRange, expandBranches }: PlanContext): Parser {
   const sources = async (text: string, folder: string): Promise<SourceSpec[]> => {
     const spec = valid(parseSourceSpec(text, folder));
+    if (spec.kind === 'branches')
+      return (await expandBranches(spec)).map((ref) => ({ kind: 'git', ...(spec.url && { url: spec.url }), ref }));
     if (spec.kind !== 'range') return [spec];
     return (await expandRange(spec.range)).map((version) => ({ kind: 'release', version }));
   };

@@ -1,15 +1,13 @@
 import { statSync } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
 import { dirname, relative, resolve } from 'node:path';
-import { decodeText } from '../core/decode.js';
-import { messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
 import type { BuildChoices } from './builds.js';
 import { DEFAULT_DISTRO, parseDistro } from './distros.js';
 import type { ModeChoices } from './modes.js';
+import type { NightlyChoices } from './nightly-schema.js';
 import { parseExtensions } from './presets.js';
 import { Invalid, MatrixError, type Problem, valid } from './problem.js';
 import { findProject, type Project } from './project.js';
-import { parseMatrixFile } from './read-file.js';
+import { parseMatrixFile, readOwnFile } from './read-file.js';
 import { findReadyMade, isReadyMade, readyMadeNames, STAND_IN_PHP } from './ready-made.js';
 import type { Entry, MatrixFile } from './schema.js';
 import { parseService, type Service, type ServiceChoices } from './services.js';
@@ -17,7 +15,6 @@ import { SUPPORTED } from './source-spec.js';
 import { AXES, type Axis, valueChecks } from './values.js';
 
 export const DEFAULT_TIMEOUT = 120;
-const MAX_FILE_BYTES = 1_000_000;
 
 /** What the command line can say about a matrix. Each list replaces the file's. */
 export interface Selectors {
@@ -65,6 +62,9 @@ export interface Matrix {
   readonly timeout: number;
   readonly builds: Readonly<Record<string, BuildChoices>>;
   readonly modes: Readonly<Record<string, ModeChoices>>;
+  /** The path of the file of known failures. */
+  readonly knownFailures?: string;
+  readonly nightly?: NightlyChoices;
 }
 
 /** Reads and validates the matrix for a folder. Throws a `MatrixError` that lists every problem. */
@@ -116,6 +116,8 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
       ...(typeof coverage === 'object' && coverage),
     },
     timeout: written.timeout ?? DEFAULT_TIMEOUT,
+    knownFailures: written.knownFailures && resolve(folder, written.knownFailures),
+    nightly: written.nightly,
     builds: Object.fromEntries(
       Object.entries(builds).map(([name, own]) => [
         name,
@@ -152,22 +154,8 @@ function serviceDefinitions({ services = [] }: MatrixFile): Record<string, Servi
 }
 
 async function readMatrixFile(path: string, name: string): Promise<MatrixFile> {
-  const stats = await unlessMissing(stat(path));
-  if (!stats || stats.isDirectory()) {
-    const hint = `Check the path, or write one with "phpmatrix init".\nReady-made: ${readyMadeNames().join(', ')}.`;
-    throw new PhpMatrixError('usage', `there is no matrix file ${name}`, hint);
-  }
-  if (stats.size > MAX_FILE_BYTES) {
-    throw new PhpMatrixError(
-      'usage',
-      `${name} is over 1 MB, too large for a matrix file`,
-      'Check the path given to -f.',
-    );
-  }
-  const content = await readFile(path).catch((error: unknown) => {
-    throw new PhpMatrixError('usage', `cannot read ${name}: ${messageOf(error)}`, 'Check its permissions.');
-  });
-  return parseMatrixFile(decodeText(content), name);
+  const hint = `Check the path, or write one with "phpmatrix init".\nReady-made: ${readyMadeNames().join(', ')}.`;
+  return parseMatrixFile(await readOwnFile(path, name, 'matrix file', hint), name);
 }
 
 export function checkSelectors(selectors: Selectors, written: MatrixFile): void {

@@ -77,3 +77,21 @@ export function ownName(what: string, taken: readonly string[]): z.ZodString {
     return /^[a-z][\w-]*$/i.test(name) || new Invalid(`"${name}" cannot name a ${what}`, hint);
   });
 }
+
+export function wholeNumber(min: number, max: number): z.ZodType<number> {
+  const check: Check = (value) =>
+    (/^\d+$/.test(value) && Number(value) >= min && Number(value) <= max) ||
+    new Invalid(`"${value}" is not a whole number from ${min} to ${max}`, 'Write one without a unit.');
+  return text(check).transform(Number).pipe(z.number().int().min(min).max(max));
+}
+
+/** A section that must have these keys, each with the hint for when it is absent. */
+export function requiring<T extends object, Key extends keyof T & string>(
+  keys: z.ZodType<T>,
+  hints: Readonly<Record<Key, string>>,
+): z.ZodType<T & Required<Pick<T, Key>>> {
+  return keys.superRefine((given, context) => {
+    for (const [key, hint] of Object.entries<string>(hints))
+      report(context, given[key as Key] === undefined && new Invalid(`"${key}" is missing`, hint));
+  }) as z.ZodType<T & Required<Pick<T, Key>>>;
+}

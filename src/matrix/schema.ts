@@ -4,6 +4,7 @@ import { BUILT_IN_BUILDS, type BuildChoices, DEFAULT_BUILD, RESERVED_BUILDS } fr
 import { DISTROS } from './distros.js';
 import { EXTENSIONS } from './extensions.js';
 import { BUILT_IN_MODES, RESERVED_MODES } from './modes.js';
+import { type NightlyChoices, nightlySchema } from './nightly-schema.js';
 import { PRESETS } from './presets.js';
 import { Invalid } from './problem.js';
 import { flag, list, matching, ownName, report, section, table, text, toBoolean } from './schema-parts.js';
@@ -30,6 +31,8 @@ export interface MatrixFile {
   services?: (string | Record<string, ServiceChoices>)[];
   builds?: Record<string, BuildChoices>;
   modes?: Record<string, { ini?: Record<string, string>; env?: Record<string, string>; extensions?: string[] }>;
+  knownFailures?: string;
+  nightly?: NightlyChoices;
 }
 
 /** The validator, for a file that defines these builds and modes. */
@@ -122,5 +125,7 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
       .describe('Wall-clock seconds that one test may take. Slow cells get a multiple.'),
     builds: table(ownName('build', RESERVED_BUILDS), ownBuild).describe('Your own builds.'),
     modes: table(ownName('mode', RESERVED_MODES), ownMode).describe('Your own modes.'),
+    knownFailures: path.describe('A file that lists the failures that do not fail a run.'),
+    nightly: nightlySchema().describe('What "phpmatrix nightly" keeps, and whom it tells.'),
   });
 }

@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { basename, resolve } from 'node:path';
 import semver from 'semver';
 import { maskCredentials } from '../core/error.js';
+import { type BranchesSpec, parseBranchPattern } from './branch-pattern.js';
 import { Invalid } from './problem.js';
 
 /** A `php` value that names one tree. */
@@ -33,7 +34,7 @@ const ARCHIVE_SUFFIX = /\.(tar(\.(gz|xz|bz2))?|tgz|txz|tbz2?|zip)$/i;
 const FORMS = 'Write 8.2, 8.2.32, ">=8.1", git:master, git:URL#ref, pr:12413, debian:8.2, ./folder or ./php.tar.xz';
 
 /** Parses a `php` value. Paths are relative to `folder`. */
-export function parseSourceSpec(text: string, folder: string): SourceSpec | RangeSpec | Invalid {
+export function parseSourceSpec(text: string, folder: string): SourceSpec | RangeSpec | BranchesSpec | Invalid {
   if (isPath(text)) return pathSpec(text, folder);
   const [, scheme, rest = ''] = /^(git|pr|debian):(.*)$/is.exec(text) ?? [];
   switch (scheme?.toLowerCase()) {
@@ -102,19 +103,21 @@ function pathSpec(text: string, folder: string): SourceSpec {
   return { kind: 'worktree', path, name: path === resolve(folder) ? 'local' : basename(path) };
 }
 
-function gitSpec(text: string, folder: string): SourceSpec | Invalid {
+function gitSpec(text: string, folder: string): SourceSpec | BranchesSpec | Invalid {
   const hash = text.lastIndexOf('#');
   const onlyUrl = hash < 0 && (isPath(text) || text.includes(':'));
   const url = onlyUrl ? text : text.slice(0, Math.max(0, hash));
   const ref = onlyUrl ? 'HEAD' : text.slice(hash + 1);
-  if (!/^[^-+/]/.test(ref) || /[\s~^:?*[\\\p{Cc}]|\.\.|@\{/u.test(ref)) {
+  const branches = parseBranchPattern(ref);
+  if (branches instanceof Invalid) return branches;
+  if (!branches && (!/^[^-+/]/.test(ref) || /[\s~^:?*[\\\p{Cc}]|\.\.|@\{/u.test(ref))) {
     return new Invalid(`"${ref}" is not a branch, tag or commit`, 'Write git:master, git:PHP-8.4 or git:URL#ref');
   }
   if (url.startsWith('-') || /^\w+::/.test(url)) {
     return new Invalid(`"${url}" is not a repository's address`, 'Use an https, ssh or git URL, or a path.');
   }
-  if (url === '') return { kind: 'git', ref };
-  return { kind: 'git', url: url.includes(':') && !isPath(url) ? url : absolute(url, folder), ref };
+  const place = url === '' ? {} : { url: url.includes(':') && !isPath(url) ? url : absolute(url, folder) };
+  return branches ? { kind: 'branches', ...place, ...branches } : { kind: 'git', ...place, ref };
 }
 
 function debianSpec(version: string): SourceSpec | Invalid {

@@ -7,6 +7,7 @@ export interface TemplateValues {
   readonly tests?: readonly string[];
   /** Where editors find the JSON Schema, relative to the file. */
   readonly schema: string;
+  readonly nightly?: boolean;
 }
 
 const STARTING_POINTS: Readonly<Record<ProjectKind | 'other', { php: string[]; tests: string[] }>> = {
@@ -16,9 +17,18 @@ const STARTING_POINTS: Readonly<Record<ProjectKind | 'other', { php: string[]; t
   other: { php: ['debian:8.2'], tests: ['ext/date'] },
 };
 
+const BRANCHES = { php: ['git:master', 'git:PHP-*.* newest 2'], tests: [] };
+const NIGHTLY = `
+nightly:
+  bisect: true
+  # url: https://example.org/php/
+  # mail: { from: nightly@example.org, to: [team@example.org] }  # through the server in PHPMATRIX_SMTP_URL
+  # webhooks: [{ format: slack, env: SLACK_WEBHOOK_URL }]
+`;
+
 /** The text of a first matrix file for this kind of folder. */
 export function matrixTemplate(kind: ProjectKind | undefined, values: TemplateValues): string {
-  const start = STARTING_POINTS[kind ?? 'other'];
+  const start = values.nightly ? BRANCHES : STARTING_POINTS[kind ?? 'other'];
   const list = (items: readonly string[]): string =>
     `[${items.map((item) => (/^[\w./][\w./:-]*$/.test(item) ? item : JSON.stringify(item))).join(', ')}]`;
   return `# yaml-language-server: $schema=${values.schema}
@@ -35,5 +45,5 @@ extensions: ${list(values.extensions ?? [])}
 
 # Files, folders or globs, in the PHP tree or on disk. An empty list means PHP's whole suite.
 tests: ${list(values.tests?.length ? values.tests : start.tests)}
-`;
+${values.nightly ? NIGHTLY : ''}`;
 }

@@ -18,3 +18,12 @@ export function gridLayout<T extends CellNames>(cells: readonly T[]): GridLayout
   }));
   return { columns, rows };
 }
+
+/** The same, with each cell's position in its place. */
+export function numberedGrid(cells: readonly CellNames[]): GridLayout<number> {
+  const { columns, rows } = gridLayout(cells);
+  return {
+    columns,
+    rows: rows.map((row) => ({ ...row, cells: row.cells.map((cell) => cell && cells.indexOf(cell)) })),
+  };
+}

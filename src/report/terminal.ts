@@ -79,13 +79,18 @@ function mark(cell: CellRecord, paint: Paint): string {
   return cell.status === 'error' ? paint('red', 'ERROR') : paint('yellow', cell.status);
 }
 
-function cellRow({ id, counts, facts, coverage, noCoverage }: CellRecord): string[] {
+function cellRow({ id, counts, facts, coverage, noCoverage, carriedFrom }: CellRecord): string[] {
   const about =
     facts && `PHP ${printable(facts.version)}, ${facts.intSize * 8}-bit${facts.emulated ? ', emulated' : ''}`;
   return [
     id,
     describeCounts(counts),
-    [about, coverage && `${percent(coverage.lines)} of lines`, noCoverage && `no coverage: ${noCoverage}`]
+    [
+      about,
+      coverage && `${percent(coverage.lines)} of lines`,
+      noCoverage && `no coverage: ${noCoverage}`,
+      carriedFrom && `carried over from ${printable(carriedFrom)}`,
+    ]
       .filter(Boolean)
       .join(', '),
   ];

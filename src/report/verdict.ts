@@ -2,7 +2,7 @@
 
 import { count, percent, sample, share } from '../core/quantity.js';
 import type { CoverageTotals } from '../coverage/model.js';
-import type { CellRecord, Gate, RunRecord } from '../store/record.js';
+import { type CellRecord, type Gate, isFinished, type RunRecord } from '../store/record.js';
 import { failureCount, totalCount } from '../suite/result.js';
 
 export interface Verdict {
@@ -20,11 +20,11 @@ export interface Obstacle {
   readonly message: string;
 }
 
-export function isAllSkipped({ status, counts }: CellRecord): boolean {
+export function isAllSkipped({ status, counts }: Pick<CellRecord, 'status' | 'counts'>): boolean {
   return status === 'passed' && counts.skipped === totalCount(counts);
 }
 
-export function verdictOf({ cells, status, interrupted, gate }: RunRecord, failingTests: number): Verdict {
+export function verdictOf({ cells, status, interrupted, gate, baseline }: RunRecord, failingTests: number): Verdict {
   const some = (amount: number): string =>
     amount === cells.length && amount === 1 ? '1 cell' : `${amount} of ${count(cells.length, 'cell')}`;
   const failing = `${count(failingTests, 'test')} failed in ${some(cells.filter(({ counts }) => failureCount(counts) > 0).length)}`;
@@ -36,7 +36,12 @@ export function verdictOf({ cells, status, interrupted, gate }: RunRecord, faili
     return { tone: 'bad', word: interrupted ? 'INTERRUPTED' : 'INCOMPLETE', rest };
   }
   const idle = cells.filter(isAllSkipped).map(({ id }) => id);
-  const note = idle.length > 0 ? `Every test was skipped in ${sample(idle, 6)}` : undefined;
+  const excused = cells.reduce((sum, cell) => sum + (cell.excused ?? 0), 0);
+  const notes = [
+    idle.length > 0 && `Every test was skipped in ${sample(idle, 6)}`,
+    excused > 0 && `Not counted, as known${baseline ? ' or in the baseline' : ''}: ${count(excused, 'failure')}`,
+  ];
+  const note = notes.filter(Boolean).join('. ') || undefined;
   if (status === 'failed') {
     const reasons = [failingTests > 0 && failing, gate?.passed === false && describeGate(gate)].filter(Boolean);
     return { tone: 'bad', word: 'FAILED', rest: `: ${reasons.join(', and ')}`, note };
@@ -79,8 +84,4 @@ export function obstaclesOf({ cells, status, gate }: RunRecord): Obstacle[] {
   return gate?.passed === false
     ? [...obstacles, { title: 'coverage is high enough', message: describeGate(gate) }]
     : obstacles;
-}
-
-function isFinished({ status }: CellRecord): boolean {
-  return status === 'passed' || status === 'failed';
 }

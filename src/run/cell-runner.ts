@@ -1,17 +1,23 @@
 import { allEnded } from '../core/all-ended.js';
-import { PhpMatrixError } from '../core/error.js';
+import { asError, PhpMatrixError } from '../core/error.js';
+import { Slots } from '../core/slots.js';
 import { captureCoverage } from '../coverage/capture.js';
 import { coverageScope, markVersions } from '../coverage/scope.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import { readText } from '../source/tree.js';
+import { readCellCoverage } from '../store/coverage-reader.js';
+import type { Part } from '../store/run-reader.js';
 import { verifyFacts } from '../suite/facts.js';
 import { runPhpt } from '../suite/phpt.js';
 import { describeCounts, failureCount, type TestResult, totalCount } from '../suite/result.js';
 import { probeFacts, type Workspace } from '../suite/workspace.js';
 import type { Journal } from './journal.js';
-import type { Lab } from './lab.js';
+import type { BuiltCell, Lab } from './lab.js';
+import type { Policies } from './policy.js';
 import type { Prepared } from './preparation.js';
+import { retryNewFailures } from './retry.js';
+import type { Review } from './review.js';
 import type { SourceKeeper } from './source-keeper.js';
 import { cellStep } from './steps.js';
 
@@ -21,23 +27,29 @@ export interface CellContext {
   readonly journal: Journal;
   readonly keeper: SourceKeeper;
   readonly coverage: Matrix['coverage'];
+  readonly policies?: Policies;
 }
 
 /** Takes cells from a fetched source to their recorded outcome. What goes wrong in one never stops another. */
 export class CellRunner {
   readonly #context: CellContext;
+  /** One cell's coverage in memory at a time. */
+  readonly #carrying = new Slots(1);
 
   constructor(context: CellContext) {
     this.#context = context;
   }
 
-  async run(cell: Cell, prepared: Prepared | Error): Promise<void> {
-    const { lab, cells, journal } = this.#context;
+  /** Gives the earlier result, if the cell was carried over from one. */
+  async run(cell: Cell, prepared: Prepared | Error): Promise<Part | undefined> {
+    const { lab, cells, journal, policies } = this.#context;
     const { steps } = lab;
     const { signal } = lab.session;
     const step = cellStep(cell);
     const owed = new Set(prepared instanceof Error ? [] : prepared.selection.tests.values());
     try {
+      const policy = prepared instanceof Error ? undefined : await policies?.of(cell, prepared);
+      if (policy?.carry && (await this.#carry(cell, policy.carry))) return policy.carry;
       journal.writer.append(cell.id, 'results.jsonl', '');
       if (prepared instanceof Error) throw prepared;
       if (owed.size === 0) throw new PhpMatrixError('suite', 'none of the tests to run again exists any more');
@@ -45,13 +57,14 @@ export class CellRunner {
       const compile = await lab.build(cell.target, prepared.source, (line) => {
         for (const { id } of sharers) journal.writer.append(id, 'build.log', `${line}\n`);
       });
-      await journal.update(cell, { compile });
+      await journal.update(cell, { compile, inputs: policy?.inputs });
       const warnings = await lab.warningsOf(compile);
       if (warnings) await journal.writer.saveWarnings(cell.id, warnings);
       steps.progress(step, { text: 'waiting for cores' });
-      await lab.withWorkspace({ ...prepared, cell, image: compile.image }, (workspace) =>
-        this.#test(workspace, cell, prepared, owed),
-      );
+      const built = { ...prepared, cell, image: compile.image };
+      await lab.withWorkspace(built, (workspace) => this.#test(workspace, built, owed, policy?.review));
+      if (policy?.reruns && failureCount(journal.counts(cell)) > 0)
+        await journal.revise(cell, (results) => retryNewFailures(lab, built, results, policy.reruns));
       const failed = failureCount(journal.counts(cell)) > 0;
       await journal.update(cell, { status: failed ? 'failed' : 'passed' });
       steps.finish(step, failed ? 'failed' : 'ok', describeCounts(journal.counts(cell)));
@@ -62,14 +75,30 @@ export class CellRunner {
     } finally {
       journal.writer.closeCell(cell.id);
     }
+    return undefined;
+  }
+
+  /** Whether the earlier cell's files were whole. */
+  async #carry(cell: Cell, earlier: Part): Promise<boolean> {
+    const { lab, journal } = this.#context;
+    return this.#carrying.use(1, lab.session.signal, async () => {
+      const coverage = earlier.cell.coverage && (await readCellCoverage(earlier.run, cell.id).catch(asError));
+      if (coverage instanceof Error) {
+        lab.session.warn(`${cell.id} runs again: ${coverage.message}`);
+        return false;
+      }
+      const from = await journal.carry(cell, earlier, coverage);
+      lab.steps.finish(cellStep(cell), 'skipped', `unchanged since ${from}: ${describeCounts(earlier.cell.counts)}`);
+      return true;
+    });
   }
 
   /** `owed` holds the tests that nothing has taken responsibility for yet. */
   async #test(
     workspace: Workspace,
-    cell: Cell,
-    { source: { tree }, selection }: Prepared,
+    { cell, source: { tree }, selection }: BuiltCell,
     owed: Set<string>,
+    review: Review = (result) => result,
   ): Promise<void> {
     const { lab, journal, coverage } = this.#context;
     const { steps } = lab;
@@ -81,7 +110,8 @@ export class CellRunner {
     await journal.update(cell, { facts: { ...facts, ...tree.revision }, timeout, ...(noCoverage && { noCoverage }) });
     verifyFacts(facts, cell);
 
-    const record = (result: TestResult): void => {
+    const record = (reported: TestResult): void => {
+      const result = review(reported);
       journal.addResult(cell, result);
       emit({ type: 'result', cell: cell.id, result });
     };

@@ -15,7 +15,7 @@ export interface Progress {
   readonly counts?: Counts;
 }
 
-/** `planned` comes once, before any other event about a step. Every step gets exactly one `finished`. */
+/** `planned` comes before any other event about its steps, and in a run only once. Every step gets exactly one `finished`. */
 export type RunEvent =
   | { readonly type: 'planned'; readonly folder: string; readonly steps: readonly Step[] }
   | ({ readonly type: 'progress'; readonly step: string } & Progress)

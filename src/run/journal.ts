@@ -2,12 +2,12 @@ import { errorData, LoggedError } from '../core/error.js';
 import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../coverage/model.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
 import { type CellRecord, type LeftOut, RUN_FORMAT, type RunRecord, runStatusOf } from '../store/record.js';
-import type { Run } from '../store/run-reader.js';
+import { type Part, type Run, readResults } from '../store/run-reader.js';
 import type { RunWriter } from '../store/run-writer.js';
-import { type Counts, type TestResult, zeroCounts } from '../suite/result.js';
+import { type Counts, countsOf, type TestResult, zeroCounts } from '../suite/result.js';
 
-export type Judgement = Pick<RunRecord, 'patch' | 'gate'>;
-type Origin = Pick<RunRecord, 'invocation' | 'rerunOf'>;
+export type Judgement = Pick<RunRecord, 'patch' | 'gate' | 'staleKnownFailures'>;
+type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly'>;
 
 /** The state of a run, kept in step with its folder. */
 export class Journal {
@@ -46,13 +46,30 @@ export class Journal {
     this.#cells.set(cell.id, {
       ...record,
       counts: { ...record.counts, [result.status]: record.counts[result.status] + 1 },
+      ...(result.excused && { excused: (record.excused ?? 0) + 1 }),
     });
+  }
+
+  /** Lets `change` replace the results that a cell has so far. */
+  async revise(cell: Cell, change: (results: TestResult[]) => Promise<TestResult[] | undefined>): Promise<void> {
+    const results = await change(await readResults({ folder: this.writer.folder, record: this.#snapshot() }, cell.id));
+    if (!results) return;
+    await this.writer.replaceResults(cell.id, results);
+    await this.update(cell, { counts: countsOf(results) });
+  }
+
+  /** Takes over a cell of an earlier run, and gives the id of the run that really ran it. */
+  async carry(cell: Cell, { run, cell: earlier }: Part, coverage: Coverage | undefined): Promise<string> {
+    const carriedFrom = earlier.carriedFrom ?? run.record.id;
+    await this.writer.adoptCell(run.folder, cell.id);
+    if (coverage) this.#merge(cell, coverage);
+    await this.update(cell, { ...earlier, ...namesOf(cell), carriedFrom });
+    return carriedFrom;
   }
 
   async addCoverage(cell: Cell, coverage: Coverage): Promise<void> {
     await this.writer.saveCellCoverage(cell.id, coverage);
-    const { php } = cell.target;
-    this.#merged.set(php, addCoverage(this.#merged.get(php) ?? new Map(), coverage));
+    this.#merge(cell, coverage);
     await this.update(cell, { coverage: totalsOf(coverage.values()) });
   }
 
@@ -94,6 +111,10 @@ export class Journal {
     const record = { ...snapshot, status, finishedAt: new Date().toISOString(), ...(cut && { interrupted }) };
     await this.writer.saveRecord(record);
     return record;
+  }
+
+  #merge({ target: { php } }: Cell, coverage: Coverage): void {
+    this.#merged.set(php, addCoverage(this.#merged.get(php) ?? new Map(), coverage));
   }
 
   #snapshot(): RunRecord {

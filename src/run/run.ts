@@ -14,12 +14,14 @@ import { invocationOf } from './invocation.js';
 import { Journal } from './journal.js';
 import { type CoverageDemands, type Judge, prepareJudgement } from './judgement.js';
 import { Lab } from './lab.js';
+import { type Excuses, type Policies, preparePolicies, type Series } from './policy.js';
 import { type Prepared, selectForAll, selectionOf } from './preparation.js';
-import { openSession, type SessionOptions } from './session.js';
+import { staleEntries } from './review.js';
+import { openSession, type Session, type SessionOptions } from './session.js';
 import { SourceKeeper } from './source-keeper.js';
 import { cellStep, stepsOf } from './steps.js';
 
-export interface RunOptions extends SessionOptions, CoverageDemands {
+export interface RunOptions extends SessionOptions, CoverageDemands, Excuses {
   /** The run's folder. By default `.phpmatrix/runs/<id>` in the project. */
   readonly out?: string;
   /** `false` collects no coverage. The binaries are the same either way. */
@@ -37,25 +39,44 @@ export interface Subset {
 /** Builds and tests every cell of a matrix. What goes wrong in a cell is recorded in the run, not thrown. */
 export async function runMatrix(matrix: Matrix, options: RunOptions = {}, subset?: Subset): Promise<Run> {
   checkSuite(matrix);
-  const session = await openSession(matrix, options, subset?.cells);
-  const { cells, settings, warn, warnings } = session;
+  return runSession(await openSession(matrix, options, subset?.cells), options, { subset });
+}
+
+/** The same, for a session that is open. */
+export async function runSession(
+  session: Session,
+  options: RunOptions,
+  { subset, series }: { readonly subset?: Subset; readonly series?: Series },
+): Promise<Run> {
+  const { matrix, cells, settings, warn, warnings } = session;
   const coverage = { ...matrix.coverage, enabled: options.coverage ?? matrix.coverage.enabled };
   const judgeBy = await prepareJudgement(session, coverage, options);
-  const writer = await RunWriter.create(matrix.project.root, options.out && resolve(options.out), warn);
-  const about = { invocation: invocationOf(matrix, options), rerunOf: subset?.of };
-  const journal = new Journal(writer, cells, matrix.tests.values, warnings, about);
+  const policies = await preparePolicies(session, { ...options, coverage }, series);
+  const writer = await RunWriter.create(matrix.project.root, options.out && resolve(options.out), warn, series?.home);
+  const journal = new Journal(writer, cells, matrix.tests.values, warnings, {
+    invocation: invocationOf(matrix, options),
+    rerunOf: subset?.of,
+    baseline: options.baseline?.record.id,
+    nightly: series && true,
+  });
   await journal.save();
-  if (options.out) await rememberRun(matrix.project.root, writer, settings);
+  if (options.out || series) await rememberRun(matrix.project.root, writer, settings);
 
   return Lab.use(session, { steps: stepsOf(cells), folder: writer.folder }, async (lab) => {
-    const sources = await selectForAll(await lab.fetch(), selectionOf(matrix), warn);
+    const fetched = new Map([...(await lab.fetch()), ...(series?.errors ?? [])]);
+    const sources = await selectForAll(fetched, selectionOf(matrix), warn);
     for (const [php, prepared] of sources) {
       if (prepared instanceof Error) continue;
       const guards = await collectGuards(prepared.source.tree, prepared.selection).catch(asError);
       if (guards instanceof Error) sources.set(php, guards);
       else await writer.saveGuards(php, guards);
     }
-    return recordCells(lab, journal, sources, coverage, subset?.tests, await judgeBy(sources));
+    const judgeCoverage = await judgeBy(sources);
+    const judge: Judge = async (run) => ({
+      ...(await judgeCoverage?.(run)),
+      ...(policies.known.length > 0 && { staleKnownFailures: await staleEntries(run, policies.known, warn) }),
+    });
+    return recordCells(lab, journal, sources, coverage, subset?.tests, judge, policies);
   });
 }
 
@@ -67,6 +88,7 @@ export async function recordCells(
   coverage: Matrix['coverage'],
   narrow: Subset['tests'] = (_, all) => all,
   judge?: Judge,
+  policies?: Policies,
 ): Promise<Run> {
   const { cells, signal, warn } = lab.session;
   const kept: Cell[] = [];
@@ -80,16 +102,20 @@ export async function recordCells(
     } else kept.push(cell);
   }
   const keeper = new SourceKeeper(journal.writer, lab.session);
-  const runner = new CellRunner({ lab, cells: kept, journal, keeper, coverage });
+  const runner = new CellRunner({ lab, cells: kept, journal, keeper, coverage, policies });
   await allEnded(
     [...sources].map(async ([php, prepared]) => {
       const share = (cell: Cell): Prepared | Error =>
         prepared instanceof Error ? prepared : { ...prepared, selection: narrow(cell, prepared.selection, warn) };
       const shares = kept.filter(({ target }) => target.php === php).map((cell) => [cell, share(cell)] as const);
       const selected = shares.flatMap(([, one]) => (one instanceof Error ? [] : [one]));
-      await allEnded([keeper.keepTests(php, selected), ...shares.map(([cell, one]) => runner.run(cell, one))]);
+      const running = allEnded(shares.map(([cell, one]) => runner.run(cell, one)));
+      await allEnded<unknown>([keeper.keepTests(php, selected), running]);
       const merged = await journal.finishSource(php);
-      if (merged && selected[0]) await keeper.keepCode(php, selected[0].source.tree, merged);
+      const carried = await running;
+      // Only a cell that ran has told its functions' signatures.
+      if (carried[0] && carried.every(Boolean)) await journal.writer.adoptCode(carried[0].run.folder, php);
+      else if (merged && selected[0]) await keeper.keepCode(php, selected[0].source.tree, merged);
     }),
   );
   return {
@@ -103,7 +129,7 @@ export function exitCodeOf(record: RunRecord): number {
 }
 
 /** PHP's own suite says nothing about an extension or a library, and must not pass in its name. */
-function checkSuite({ project, tests }: Matrix): void {
+export function checkSuite({ project, tests }: Matrix): void {
   if (tests.values.length > 0 || (project.kind !== 'extension' && project.kind !== 'composer')) return;
   const what =
     project.kind === 'extension'

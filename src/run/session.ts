@@ -5,9 +5,9 @@ import { Engine } from '../engine/engine.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import type { RunListener } from './events.js';
-import { hostPlatform, planCells } from './plan.js';
+import { hostPlatform, type PlanOptions, planCells } from './plan.js';
 
-export interface SessionOptions {
+export interface SessionOptions extends Pick<PlanOptions, 'unlisted'> {
   /** The cores to use. By default all of the engine's. */
   readonly jobs?: number;
   /** Wall-clock seconds per test in every cell, in place of the matrix's and its multiples for slow cells. */
@@ -41,14 +41,14 @@ export async function openSession(
   options: SessionOptions,
   choose: (cells: readonly Cell[]) => readonly Cell[] = (cells) => cells,
 ): Promise<Session> {
-  const { settings = readSettings(), onEvent: emit = () => {} } = options;
+  const { settings = readSettings(), onEvent: emit = () => {}, unlisted } = options;
   const signal = AbortSignal.any(options.signal ? [options.signal] : []);
   setMaxListeners(0, signal);
   // Planning comes first, so that a mistake in the matrix is reported even where there is no engine.
-  const planned = await planCells(matrix, { settings, signal });
+  const planned = await planCells(matrix, { settings, signal, unlisted });
   const engine = await Engine.connect(settings);
   const own = engine.info.platform;
-  const cells = choose(own === hostPlatform() ? planned : await planCells(matrix, { own, settings, signal }));
+  const cells = choose(own === hostPlatform() ? planned : await planCells(matrix, { own, settings, signal, unlisted }));
   signal.throwIfAborted();
 
   const warnings: string[] = [];

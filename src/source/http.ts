@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errnoOf, messageOf, PhpMatrixError } from '../core/error.js';
+import { retryAfterMs } from '../core/retry-after.js';
 
 const ATTEMPTS = 3;
 const SILENCE_MS = 30_000;
@@ -28,7 +29,7 @@ export async function get<T>(
       const response = await fetch(url, { signal: AbortSignal.any([signal, stalled.signal]) });
       if (response.ok && response.body) return await consume(keepingAlive(response.body, timer));
       await response.body?.cancel();
-      pauseMs = Math.min(60, Number(response.headers.get('retry-after'))) * 1000 || pauseMs;
+      pauseMs = Math.min(60_000, retryAfterMs(response.headers.get('retry-after')) ?? 0) || pauseMs;
       throw new HttpError(url, `HTTP status ${response.status}`, response.status);
     } catch (error) {
       signal.throwIfAborted();

@@ -1,10 +1,13 @@
-import { PhpMatrixError } from '../core/error.js';
+import { readFile } from 'node:fs/promises';
+import { decodeText } from '../core/decode.js';
+import { PhpMatrixError, unlessMissing } from '../core/error.js';
+import { parseLcov } from '../coverage/lcov-reader.js';
 import { addCoverage, type Coverage } from '../coverage/model.js';
 import { Reach } from '../coverage/reach.js';
 import { type Implementation, implementationsOf } from '../functions/implementations.js';
 import { damaged, type Fields, readJsonLines } from './json-lines.js';
-import { cellPath, sourcePath } from './paths.js';
-import { type Run, readCoverage } from './run-reader.js';
+import { cellPath, mergedCoveragePath, sourcePath } from './paths.js';
+import { type Part, type Run, readCoverage } from './run-reader.js';
 
 /** The labels of the sources that some cell has coverage of. */
 export function coveredSources({ record }: Run): string[] {
@@ -42,6 +45,18 @@ export async function readSourceCoverage(
     total = total ? addCoverage(total, coverage) : coverage;
   }
   return total ?? new Map();
+}
+
+/** The sum of some cells of one source, from any runs. */
+export async function readCoverageOf(parts: readonly Part[]): Promise<Coverage> {
+  const [run, php = ''] = [parts[0]?.run, parts[0]?.cell.php];
+  const covered = run?.record.cells.filter((cell) => cell.php === php && cell.coverage) ?? [];
+  const isAll = run && covered.length === parts.length && parts.every(({ cell }) => covered.includes(cell));
+  const merged = isAll && (await unlessMissing(readFile(mergedCoveragePath(run.folder, php))));
+  if (merged) return parseLcov(decodeText(merged), mergedCoveragePath(run.folder, php));
+  const total: Coverage = new Map();
+  for (const part of parts) addCoverage(total, await readCellCoverage(part.run, part.cell.id));
+  return total;
 }
 
 export async function readReach(run: Run, php: string): Promise<{ coverage: Coverage; reach: Reach }> {

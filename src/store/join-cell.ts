@@ -8,16 +8,10 @@ import { readCellCoverage } from './coverage-reader.js';
 import { jsonLines } from './json-lines.js';
 import { cellPath, failuresFolder } from './paths.js';
 import type { CellRecord, CellStatus } from './record.js';
-import { type Run, readAllResults, readWarnings } from './run-reader.js';
+import { type Part, readAllResults, readWarnings } from './run-reader.js';
 import type { RunWriter } from './run-writer.js';
 
 const WORST_FIRST: readonly CellStatus[] = ['error', 'cancelled', 'running', 'failed', 'passed'];
-
-/** A cell as one run has it. */
-export interface Part {
-  readonly run: Run;
-  readonly cell: CellRecord;
-}
 
 /** Writes into a new run all that other runs have of one cell. A test that is in two of them makes the cell an error. */
 export async function joinCell(
@@ -58,6 +52,7 @@ export async function joinCell(
   const joined = {
     facts: cells.find(({ facts }) => facts)?.facts ?? null,
     counts: countsOf(results),
+    excused: results.filter(({ excused }) => excused).length || undefined,
     coverage: coverage && totalsOf(coverage.values()),
   };
   return { cell: { ...worst, ...joined, ...twice }, coverage };

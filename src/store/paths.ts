@@ -16,6 +16,14 @@ export async function createStateFolder(projectRoot: string): Promise<string> {
   return folder;
 }
 
+export function isInStateFolder(projectRoot: string, path: string): boolean {
+  return path.startsWith(join(projectRoot, STATE_FOLDER, sep));
+}
+
+export function defaultHistoryFolder(projectRoot: string): string {
+  return join(projectRoot, STATE_FOLDER, 'nightly');
+}
+
 export function runsFolder(projectRoot: string): string {
   return join(projectRoot, STATE_FOLDER, 'runs');
 }

@@ -4,6 +4,7 @@ import type { CoverageTotals, Ratio } from '../coverage/model.js';
 import type { PatchCoverage } from '../coverage/patch.js';
 import type { CellNames } from '../matrix/cells.js';
 import type { Selectors } from '../matrix/definition.js';
+import type { KnownFailure } from '../matrix/known-failures.js';
 import type { Revision } from '../source/tree.js';
 import type { BinaryFacts } from '../suite/facts.js';
 import type { Counts } from '../suite/result.js';
@@ -27,6 +28,12 @@ export interface CellRecord extends CellNames {
   readonly noCoverage?: string;
   /** The wall-clock seconds that each test had. */
   readonly timeout?: number;
+  /** How many of its expected failures are failures that are known, or in the baseline. */
+  readonly excused?: number;
+  /** In a nightly run, the hash of all that decides its results. */
+  readonly inputs?: string;
+  /** The id of the run that its results are from, if it was not run again. */
+  readonly carriedFrom?: string;
   readonly error?: ErrorData & { readonly log?: CellFile };
 }
 
@@ -66,6 +73,12 @@ export interface RunRecord {
   readonly invocation?: Invocation;
   /** The id of the run whose failures alone this one ran. */
   readonly rerunOf?: string;
+  /** The id of the run whose failures did not count in this one. */
+  readonly baseline?: string;
+  /** `nightly` made it, and will remove it in time. */
+  readonly nightly?: boolean;
+  /** The known failures that failed nowhere. */
+  readonly staleKnownFailures?: readonly KnownFailure[];
   readonly cells: readonly CellRecord[];
   readonly leftOut: readonly LeftOut[];
   /** Totals of each merged tracefile, by source label. */
@@ -78,7 +91,12 @@ export interface RunRecord {
   readonly warnings: readonly string[];
 }
 
+/** Whether every one of its tests is accounted for. */
+export function isFinished({ status }: Pick<CellRecord, 'status'>): boolean {
+  return status === 'passed' || status === 'failed';
+}
+
 export function runStatusOf(cells: readonly Pick<CellRecord, 'status'>[], gate?: Gate): RunStatus {
-  if (cells.length === 0 || cells.some(({ status }) => status !== 'passed' && status !== 'failed')) return 'incomplete';
+  if (cells.length === 0 || !cells.every(isFinished)) return 'incomplete';
   return cells.some(({ status }) => status === 'failed') || gate?.passed === false ? 'failed' : 'passed';
 }

@@ -1,6 +1,6 @@
 import { compareText } from '../core/order.js';
 import { TEST_STATUSES, type TestResult, type TestStatus } from '../suite/result.js';
-import { type Run, readAllResults } from './run-reader.js';
+import { type Part, type Run, readAllResults } from './run-reader.js';
 
 interface Column {
   /** One more than the status's position, and 0 for no result. */
@@ -22,11 +22,15 @@ export class ResultTable {
     this.#columns = columns;
   }
 
-  static async read(run: Run): Promise<ResultTable> {
+  static read(run: Run): Promise<ResultTable> {
+    return ResultTable.of(run.record.cells.map((cell) => ({ run, cell })));
+  }
+
+  static async of(parts: readonly Part[]): Promise<ResultTable> {
     const rows = new Map<string, number>();
     const texts = new Map<string, string>();
     const columns: Column[] = [];
-    for (const cell of run.record.cells) {
+    for (const { run, cell } of parts) {
       const results = await readAllResults(run, cell);
       for (const { test } of results) if (!rows.has(test)) rows.set(test, rows.size);
       const filled = (value: number): number[] => Array<number>(rows.size).fill(value);
@@ -46,6 +50,12 @@ export class ResultTable {
   statusesOf(test: string): (TestStatus | undefined)[] {
     const row = this.#rows.get(test) ?? -1;
     return this.#columns.map(({ statuses }) => (statuses[row] ? TEST_STATUSES[statuses[row] - 1] : undefined));
+  }
+
+  /** The same as a character for each cell: the status's position, or `-`. */
+  codesOf(test: string): string {
+    const row = this.#rows.get(test) ?? -1;
+    return this.#columns.map(({ statuses }) => (statuses[row] ? statuses[row] - 1 : '-')).join('');
   }
 
   /** The milliseconds of each test in one cell, or 0. */

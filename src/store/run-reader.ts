@@ -9,7 +9,7 @@ import { parseLcov } from '../coverage/lcov-reader.js';
 import type { Coverage } from '../coverage/model.js';
 import { findProject } from '../matrix/project.js';
 import type { StoredGuard } from '../suite/guards.js';
-import { type Artefact, TEST_STATUSES, type TestResult, totalCount } from '../suite/result.js';
+import { type Artefact, TEST_STATUSES, type TestResult, type TestStatus, totalCount } from '../suite/result.js';
 import { damaged, type Fields, parseJson, readJsonLines } from './json-lines.js';
 import { listRuns } from './latest.js';
 import { artefactPath, cellPath, guardsPath, runsFolder } from './paths.js';
@@ -19,6 +19,12 @@ import { type CellRecord, RUN_FORMAT, type RunRecord } from './record.js';
 export interface Run {
   readonly folder: string;
   readonly record: RunRecord;
+}
+
+/** A cell as one run has it. */
+export interface Part {
+  readonly run: Run;
+  readonly cell: CellRecord;
 }
 
 /** Opens a run by its folder or id. Without either, opens the latest run of the project that `cwd` is in. */
@@ -81,6 +87,11 @@ export async function readAllResults(run: Run, { id, counts }: CellRecord): Prom
   throw damaged(path, `it has ${results.length} results, and run.json counts ${totalCount(counts)}`);
 }
 
+/** The same, by test. */
+export async function readResultMap({ run, cell }: Part): Promise<Map<string, TestResult>> {
+  return new Map((await readAllResults(run, cell)).map((result) => [result.test, result]));
+}
+
 /** Every result of a run: by test, sorted, and then by cell. */
 export async function readResultsByTest(run: Run): Promise<Map<string, Map<string, TestResult>>> {
   const byTest = new Map<string, Map<string, TestResult>>();
@@ -103,8 +114,9 @@ export function readWarnings({ folder }: Run, cell: string): Promise<CompilerWar
 }
 
 function isResult(entry: Fields): entry is Fields & TestResult {
-  const { test, status, reason } = entry;
-  return typeof test === 'string' && TEST_STATUSES.some((known) => known === status) && isOptionalText(reason);
+  const { test, status, reason, since } = entry;
+  const isKnown = TEST_STATUSES.includes(status as TestStatus);
+  return typeof test === 'string' && isKnown && isOptionalText(reason) && isOptionalText(since);
 }
 
 function isGuard(entry: Fields): entry is Fields & StoredGuard {

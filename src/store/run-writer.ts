@@ -4,13 +4,14 @@ import { cp, mkdir, readdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { CompilerWarning } from '../build/warnings.js';
 import { writeAtomically } from '../core/atomic-file.js';
-import { errnoOf, messageOf, PhpMatrixError } from '../core/error.js';
+import { errnoOf, messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
+import { linkTree } from '../core/link-tree.js';
 import { RUN_ENTRIES } from '../core/run-entries.js';
 import { formatLcov } from '../coverage/lcov-writer.js';
 import type { Coverage } from '../coverage/model.js';
 import type { Implementation } from '../functions/implementations.js';
 import type { StoredGuard } from '../suite/guards.js';
-import type { Artefact } from '../suite/result.js';
+import type { Artefact, TestResult } from '../suite/result.js';
 import { jsonLines } from './json-lines.js';
 import {
   artefactPath,
@@ -18,6 +19,7 @@ import {
   cellPath,
   createStateFolder,
   guardsPath,
+  isInStateFolder,
   mergedCoveragePath,
   runsFolder,
   sourcePath,
@@ -47,7 +49,7 @@ export class RunWriter {
     const id = newRunId();
     const folder = out ?? join(home, id);
     try {
-      if (!out) await createStateFolder(projectRoot);
+      if (!out && isInStateFolder(projectRoot, home)) await createStateFolder(projectRoot);
       await mkdir(folder, { recursive: true });
       await makeRoom(folder, projectRoot, home, warn);
       await mkdir(join(folder, 'cells'));
@@ -78,6 +80,22 @@ export class RunWriter {
     for (const [path, descriptor] of this.#open) {
       if (dirname(path) === folder && this.#open.delete(path)) closeSync(descriptor);
     }
+  }
+
+  replaceResults(cell: string, results: readonly TestResult[]): Promise<void> {
+    this.closeCell(cell);
+    return writeAtomically(cellPath(this.folder, cell, 'results.jsonl'), jsonLines(results));
+  }
+
+  /** Takes over all the files of an earlier run's cell. */
+  adoptCell(run: string, cell: string): Promise<void> {
+    const folderIn = (root: string): string => dirname(cellPath(root, cell, 'results.jsonl'));
+    return linkTree(folderIn(run), folderIn(this.folder));
+  }
+
+  async adoptCode(run: string, php: string): Promise<void> {
+    for (const file of ['code.tar.gz', 'functions.jsonl'] as const)
+      await unlessMissing(cp(sourcePath(run, php, file), sourcePath(this.folder, php, file)));
   }
 
   saveArtefact(cell: string, test: string, kind: Artefact, content: Buffer): Promise<void> {
@@ -114,7 +132,7 @@ export class RunWriter {
 }
 
 /** Sorts by time: `20261221-061050-123a9f`, where the last part starts with the milliseconds. */
-function newRunId(): string {
+export function newRunId(): string {
   const [, date, time, ms] = /^(\d{8})T(\d{6})\.(\d{3})/.exec(new Date().toISOString().replace(/[-:]/g, '')) ?? [];
   return `${date}-${time}-${ms}${randomBytes(2).toString('hex').slice(1)}`;
 }

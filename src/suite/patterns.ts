@@ -16,6 +16,14 @@ export function matchTests(pattern: string, tests: readonly string[]): string[] 
   return tests.filter((test) => matches(test));
 }
 
+/** The same for one test at a time. */
+export function testMatcher(pattern: string): (test: string) => boolean {
+  const path = normalise(pattern);
+  const matches = picomatch.scan(path).isGlob ? picomatch([path, `${path}/**`]) : () => false;
+  const folder = path === '.' ? '' : `${path}/`;
+  return (test) => test === path || test.startsWith(folder) || matches(test);
+}
+
 /** The test or folder of tests that `pattern` is most likely a slip of. */
 export function guessTest(pattern: string, tests: readonly string[]): string | undefined {
   const path = normalise(pattern);

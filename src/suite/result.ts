@@ -17,6 +17,10 @@ export interface TestResult {
   readonly status: TestStatus;
   readonly reason?: string;
   readonly ms?: number;
+  /** Makes an expected failure of what really was a failure. */
+  readonly excused?: { readonly by: 'known' | 'baseline'; readonly status: TestStatus; readonly reason?: string };
+  /** For a failure that an earlier run had too, the start of the first such run. */
+  readonly since?: string;
 }
 
 export type Counts = Readonly<Record<TestStatus, number>>;
@@ -38,6 +42,17 @@ export function countsOf(results: readonly TestResult[]): Counts {
 /** The statuses that make a run fail. */
 export function isFailure(status: TestStatus): boolean {
   return status === 'failed' || status === 'borked' || status === 'leaked';
+}
+
+/** Whether a test failed, though that may not count against its run. */
+export function isFailing(result: TestResult | undefined): boolean {
+  return result !== undefined && (result.excused !== undefined || isFailure(result.status));
+}
+
+/** Whether a failure is one that the earlier result had too. A crash in place of a wrong output is not. */
+export function failedBefore(now: TestResult, before: TestResult | undefined): boolean {
+  const crashes = (result: TestResult): boolean => /^crashed\b/.test((result.excused ?? result).reason ?? '');
+  return before !== undefined && isFailing(before) && (crashes(before) || !crashes(now));
 }
 
 export function failureCount(counts: Counts): number {

@@ -27,8 +27,8 @@ export function liveProgress({ stderr, env }: Pick<Io, 'stderr' | 'env'>): Progr
     const plain = Object.fromEntries(
       Object.values(ListrDefaultRendererLogLevels).map((level) => [level, (text = '') => text]),
     );
-    const tasks = [...rows.values()].map(({ task }) => task);
-    rendering = new Listr(tasks, {
+    const tasks = event.steps.flatMap(({ id }) => rows.get(id)?.task ?? []);
+    const list = new Listr(tasks, {
       concurrent: true,
       exitOnError: false,
       forceTTY: true,
@@ -39,7 +39,8 @@ export function liveProgress({ stderr, env }: Pick<Io, 'stderr' | 'env'>): Progr
         showErrorMessage: false,
         ...(!usesColour(stderr, env) && { color: plain }),
       },
-    }).run();
+    });
+    rendering = rendering.then(() => list.run());
   };
   return { listen, close: async () => void (await rendering) };
 }

@@ -57,10 +57,10 @@ function gridOf(cells: readonly CellRecord[]): string {
   const { columns, rows } = gridLayout(cells);
   const entry = (cell: CellRecord | undefined): string => {
     if (!cell) return '';
-    const { status, counts, coverage } = cell;
+    const { status, counts, coverage, carriedFrom } = cell;
     const mark = MARKS[isAllSkipped(cell) ? 'doubtful' : status === 'passed' ? 'good' : 'bad'];
     const state = status === 'passed' || status === 'failed' ? '' : `**${status}**: `;
-    return `${mark} ${state}${describeCounts(counts)}${coverage ? ` (${percent(coverage.lines)} of lines)` : ''}`;
+    return `${mark} ${state}${describeCounts(counts)}${coverage ? ` (${percent(coverage.lines)} of lines)` : ''}${carriedFrom ? ', carried over' : ''}`;
   };
   return markdownTable([
     ['PHP', ...columns.map(prose)],

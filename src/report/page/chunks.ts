@@ -1,7 +1,7 @@
-import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
+import { writeAtomically } from '../../core/atomic-file.js';
 
 const BUCKET_SIZE = 400_000;
 /** Compressing goes on in other threads while the next file is made. */
@@ -26,7 +26,7 @@ export class ChunkWriter<Chunks> {
   async writeJson(name: string, json: string): Promise<void> {
     const script = async (): Promise<string> =>
       `phpmatrixData("${name}","${(await promisify(gzip)(json, { level: 3, chunkSize: 1 << 18 })).toString('base64')}");\n`;
-    const writing = script().then((text) => writeFile(join(this.#folder, `${name}.js`), text));
+    const writing = script().then((text) => writeAtomically(join(this.#folder, `${name}.js`), text));
     writing.catch(() => {});
     if (this.#writing.push(writing) > IN_FLIGHT) await this.#writing.shift();
   }

@@ -1,6 +1,6 @@
 import { copyFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { writeAtomically } from '../../core/atomic-file.js';
+import { createAtomically, writeAtomically } from '../../core/atomic-file.js';
 import { packageFile } from '../../core/package-files.js';
 import { xmlText } from '../export/xml.js';
 
@@ -9,6 +9,8 @@ const POLICY =
   "default-src 'none'; script-src 'self' file:; style-src 'self' file:; img-src 'self' file: data:; base-uri 'none'; form-action 'none'";
 const ICON = `data:image/svg+xml,${encodeURIComponent('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#5b5fc7" d="M1 1h6v6H1zM9 1h6v6H9zM1 9h6v6H1z"/><path fill="#d1344b" d="M9 9h6v6H9z"/></svg>')}`;
 
+export const GENERATOR = '<meta name="generator" content="phpmatrix">';
+
 export interface Shell {
   /** The bundle in dist/web. */
   readonly app: string;
@@ -16,12 +18,15 @@ export interface Shell {
   /** Changes with the data, so that no cache serves an older file under the same name. */
   readonly version: string;
   readonly withoutScripts: string;
+  readonly feed?: string;
 }
 
 /** Writes the files that show a folder's data. index.html comes last, so a page that exists is whole. */
-export async function writeShell(folder: string, { app, title, version, withoutScripts }: Shell): Promise<void> {
+export async function writeShell(folder: string, { app, title, version, withoutScripts, feed }: Shell): Promise<void> {
   for (const type of ['js', 'css'])
-    await copyFile(packageFile(`dist/web/${app}.${type}`), join(folder, 'data', `app.${type}`));
+    await createAtomically(join(folder, 'data', `app.${type}`), (to) =>
+      copyFile(packageFile(`dist/web/${app}.${type}`), to),
+    );
   const query = `?${encodeURIComponent(version)}`;
   const html = `<!doctype html>
 <html lang="en">
@@ -29,10 +34,10 @@ export async function writeShell(folder: string, { app, title, version, withoutS
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta name="generator" content="phpmatrix">
+${GENERATOR}
 <title>${xmlText(title)}</title>
 <link rel="icon" href="${ICON}">
-<link rel="stylesheet" href="data/app.css${query}">
+${feed ? `<link rel="alternate" type="application/atom+xml" href="${feed}">\n` : ''}<link rel="stylesheet" href="data/app.css${query}">
 <script defer src="data/app.js${query}"></script>
 </head>
 <body>

@@ -3,7 +3,7 @@ import { count } from '../../core/quantity.js';
 import type { ResultTable } from '../../store/result-table.js';
 import type { Run } from '../../store/run-reader.js';
 import { readSources } from '../../store/sources.js';
-import { ARTEFACTS, driverOf, isFailure, TEST_STATUSES, type TestResult } from '../../suite/result.js';
+import { ARTEFACTS, driverOf, isFailure, type TestResult } from '../../suite/result.js';
 import { causeGroups } from '../causes.js';
 import { reproCommands } from '../command-line.js';
 import { summaryOf } from '../export/results.js';
@@ -53,7 +53,7 @@ export async function writeTests(
     const ms = results.map((result) => result?.ms ?? null);
     await buckets.add({ repro: repro(test), cause: causes.get(test), sources: texts, outcomes, ms });
     index.titles.push(/^--TEST--.*\n(.{0,200})/.exec(texts[0]?.text ?? '')?.[1] ?? '');
-    index.statuses.push(results.map((result) => (result ? TEST_STATUSES.indexOf(result.status) : '-')).join(''));
+    index.statuses.push(table.codesOf(test));
     index.ms.push(Math.max(0, ...ms.map((one) => one ?? 0)));
     if (outcomes.some(({ status }) => status !== outcomes[0]?.status)) differing++;
     for (const outcome of outcomes)

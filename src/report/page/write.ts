@@ -8,7 +8,7 @@ import { coveredSources } from '../../store/coverage-reader.js';
 import { pagePath } from '../../store/paths.js';
 import { ResultTable } from '../../store/result-table.js';
 import type { Run } from '../../store/run-reader.js';
-import { gridLayout } from '../grid-layout.js';
+import { numberedGrid } from '../grid-layout.js';
 import { verdictOf } from '../verdict.js';
 import { Findings, writeCells } from './cells.js';
 import { ChunkWriter } from './chunks.js';
@@ -32,11 +32,7 @@ export async function writePage(run: Run, folder: string = dirname(pagePath(run.
 
   const { invocation: _, ...record } = run.record;
   const verdict = verdictOf(record, failing);
-  const { columns, rows } = gridLayout(record.cells);
-  const grid = {
-    columns,
-    rows: rows.map((row) => ({ ...row, cells: row.cells.map((cell) => cell && record.cells.indexOf(cell)) })),
-  };
+  const grid = numberedGrid(record.cells);
   await chunks.write('overview', { run: record, verdict, grid, ...tests, sources });
   await chunks.finish();
   await writeShell(folder, {

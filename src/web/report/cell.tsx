@@ -22,8 +22,9 @@ import {
 } from '../parts/layout.js';
 import { href } from '../parts/route.js';
 import { Status } from '../parts/status.js';
+import { statusAt } from '../parts/status-codes.js';
 import { useChunk, type ViewProps } from './chunk.js';
-import { filterTests, statusAt } from './test-filter.js';
+import { filterTests } from './test-filter.js';
 
 const SLOWEST = 10;
 const SWITCHES = [
@@ -121,7 +122,15 @@ function Details({
   );
 }
 
-function factsOf({ source, facts, compile, coverage, noCoverage, timeout }: CellRecord): [string, ComponentChildren][] {
+function factsOf({
+  source,
+  facts,
+  compile,
+  coverage,
+  noCoverage,
+  timeout,
+  carriedFrom,
+}: CellRecord): [string, ComponentChildren][] {
   const built =
     compile &&
     (compile.how === 'cached' ? 'up to date' : `${count(compile.compiled, 'file')} in ${duration(compile.ms)}`);
@@ -138,6 +147,7 @@ function factsOf({ source, facts, compile, coverage, noCoverage, timeout }: Cell
     ['System', facts ? [facts.distro, facts.libc, facts.compiler].filter(Boolean).join(', ') : undefined],
     ['Switched on', facts ? SWITCHES.filter((name) => facts[name]).join(', ') || 'nothing' : undefined],
     ['Build', built],
+    ['Carried over from', carriedFrom],
     ['Timeout', timeout && `${timeout} s for each test`],
     ['Coverage', coverage ? describeTotals(coverage) : noCoverage && `none: ${noCoverage}`],
     ['Extensions', facts?.extensions.join(', ')],

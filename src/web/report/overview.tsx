@@ -7,11 +7,11 @@ import type { FailureGroup, Overview, SourceSummary } from '../../report/page/da
 import { describePatch, describeRange, placeOf } from '../../report/patch-words.js';
 import { describeGate, describeTotals } from '../../report/verdict.js';
 import { Listing } from '../parts/diff.js';
+import { Grid } from '../parts/grid.js';
 import { Heading, number, Path, Section, useFirst } from '../parts/layout.js';
 import { href } from '../parts/route.js';
 import { CellLinks } from './cell-links.js';
 import type { ViewProps } from './chunk.js';
-import { Grid } from './grid.js';
 import { ClassBar, ClassLegend } from './line-classes.js';
 import { lineHref } from './source.js';
 
@@ -45,7 +45,12 @@ export function OverviewView({ overview }: ViewProps): VNode {
           {run.gate?.passed && <span>{describeGate(run.gate)}</span>}
         </p>
       </div>
-      {run.cells.length > 0 && <Grid overview={overview} />}
+      {run.cells.length > 0 && (
+        <Grid
+          grid={overview.grid}
+          all={run.cells.map((cell) => ({ ...cell, href: href(['cell', cell.id]), lines: cell.coverage?.lines }))}
+        />
+      )}
       {errors.size > 0 && (
         <Section title="Cells that did not finish">
           {[...errors].map(([text, cells]) => (

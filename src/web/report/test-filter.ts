@@ -1,5 +1,5 @@
 import type { TestIndex } from '../../report/page/data.js';
-import { isFailure, TEST_STATUSES, type TestStatus } from '../../suite/result.js';
+import { codesOf, FAILING } from '../parts/status-codes.js';
 
 export interface TestFilter {
   readonly matches: (position: number) => boolean;
@@ -11,10 +11,6 @@ export interface TestFilter {
   readonly differs: boolean;
 }
 
-const isBad = (status: TestStatus): boolean => isFailure(status) || status === 'missing';
-const codesOf = (wanted: (status: TestStatus) => boolean): string =>
-  TEST_STATUSES.flatMap((status, code) => (wanted(status) ? code : [])).join('');
-const FAILING = new RegExp(`[${codesOf(isBad)}]`);
 const DIFFERING = /(\d)-*(?!\1)\d/;
 
 /** The positions of the tests that pass the filter, the failing ones first. */
@@ -32,10 +28,6 @@ export function filterTests(
     (FAILING.test(own) ? failing : others).push(at);
   }
   return failing.concat(others);
-}
-
-export function statusAt(statuses: string, cell: number): TestStatus | undefined {
-  return TEST_STATUSES[Number.parseInt(statuses.charAt(cell), 10)];
 }
 
 /** Every folder that has tests in or below it, but for those that only lead to another. */

@@ -8,8 +8,9 @@ import { Choice, matcherFor, Search, Toggle } from '../parts/controls.js';
 import { Empty, Heading, milliseconds, number, Path, Pending, Scroller, useFirst } from '../parts/layout.js';
 import { href } from '../parts/route.js';
 import { Sign, Status } from '../parts/status.js';
+import { statusAt } from '../parts/status-codes.js';
 import { useChunk, type ViewProps } from './chunk.js';
-import { filterTests, foldersOf, statusAt } from './test-filter.js';
+import { filterTests, foldersOf } from './test-filter.js';
 
 /** With more cells than this, their names stand upright. */
 const FEW_CELLS = 6;

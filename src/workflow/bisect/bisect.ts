@@ -1,4 +1,4 @@
-import type { Bisection, BisectStep, Commit, Mark } from '../../analysis/bisection.js';
+import type { Bisection, BisectStep, Mark } from '../../analysis/bisection.js';
 import { PhpMatrixError } from '../../core/error.js';
 import { count } from '../../core/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
@@ -7,10 +7,9 @@ import { Lab } from '../../run/lab.js';
 import { openSession, type SessionOptions } from '../../run/session.js';
 import { BASE_IMAGE } from '../../run/steps.js';
 import { commitTree } from '../../source/git.js';
-import { git } from '../../source/git-command.js';
 import { worktreeTree } from '../../source/worktree.js';
 import type { Selection } from '../../suite/selection.js';
-import { type History, type Refs, withHistory } from './history.js';
+import { describeCommit, type History, type Refs, withHistory } from './history.js';
 import { pinTest } from './pinned-test.js';
 import { search } from './search.js';
 import { tryCommit } from './try-commit.js';
@@ -37,14 +36,14 @@ export async function bisect(matrix: Matrix, options: BisectOptions): Promise<Bi
 
 async function walk(lab: Lab, cell: Cell, history: History, { repeat = 1 }: BisectOptions): Promise<Bisection> {
   const { signal, warnings } = lab.session;
-  const { clone, repository, good, bad } = history;
+  const { repository, good, bad } = history;
   const selection = await testToFollow(lab, cell, history);
   const steps: BisectStep[] = [];
   const judge = async (commit: string, role: string): Promise<BisectStep> => {
     const say = (text: string, done?: number, total?: number): void =>
       lab.steps.progress(STEP, { text: `${commit.slice(0, 10)} (${role}): ${text}`, done, total });
     const step = {
-      ...(await describeCommit(clone, commit, signal)),
+      ...(await describeCommit(history, commit, signal)),
       ...(await tryCommit({ lab, cell, repository, selection, repeat, say }, commit)),
     };
     say(step.mark);
@@ -66,7 +65,7 @@ async function walk(lab: Lab, cell: Cell, history: History, { repeat = 1 }: Bise
     async (commit, left) => (await judge(commit, count(left, 'suspect'))).mark,
     signal,
   );
-  const suspects = await Promise.all(found.map((commit) => describeCommit(clone, commit, signal)));
+  const suspects = await Promise.all(found.map((commit) => describeCommit(history, commit, signal)));
   return {
     test,
     cell: cell.id,
@@ -101,14 +100,4 @@ async function testToFollow(lab: Lab, { target: { source } }: Cell, { repository
   const atBad = await pinTest(matrix, await commitTree(repository, bad, signal));
   if (atBad instanceof Error) throw atBad;
   return atBad;
-}
-
-async function describeCommit(clone: string, commit: string, signal: AbortSignal): Promise<Commit> {
-  const line = await git(
-    clone,
-    ['--git-dir=.', 'log', '-1', '--no-show-signature', '--format=%an%x00%aI%x00%s', commit],
-    signal,
-  );
-  const [author = '', date = '', subject = ''] = line.trimEnd().split('\0');
-  return { commit, subject, author, date };
 }

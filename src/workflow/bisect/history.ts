@@ -2,6 +2,7 @@ import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PhpMatrixError } from '../../core/error.js';
 import { describeSpec, type SourceSpec } from '../../matrix/source-spec.js';
+import { type Commit, logOf } from '../../source/commit-log.js';
 import type { FetchContext } from '../../source/context.js';
 import { git } from '../../source/git-command.js';
 import { commitIn, originOf } from '../../source/history.js';
@@ -53,4 +54,9 @@ export async function withHistory<T>(
   } finally {
     await rm(clone, { recursive: true, force: true });
   }
+}
+
+export async function describeCommit({ clone }: History, commit: string, signal: AbortSignal): Promise<Commit> {
+  const [found] = await logOf(clone, ['-1', commit], signal);
+  return found ?? { commit, subject: '', author: '', date: '' };
 }

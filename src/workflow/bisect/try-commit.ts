@@ -15,12 +15,14 @@ interface Setting {
   readonly repository: string;
   readonly selection: Selection;
   readonly repeat: number;
+  /** By default only a failure is bad, and only a pass good. */
+  readonly markOf?: (result: TestResult | undefined) => Mark;
   readonly say: (text: string, done?: number, total?: number) => void;
 }
 
 /** What the commit itself does wrong is a skip. What the engine or the machine does ends the search. */
 export async function tryCommit(
-  { lab, cell, repository, selection, repeat, say }: Setting,
+  { lab, cell, repository, selection, repeat, say, markOf = strictMark }: Setting,
   commit: string,
 ): Promise<Omit<BisectStep, keyof Commit>> {
   let compile: TimedBuild | undefined;
@@ -52,7 +54,7 @@ export async function tryCommit(
 }
 
 /** A test that borks, skips or is expected to fail says nothing about the commit. */
-function markOf(result: TestResult | undefined): Mark {
+function strictMark(result: TestResult | undefined): Mark {
   if (result?.status === 'failed' || result?.status === 'leaked') return 'bad';
   return result && isPass(result.status) ? 'good' : 'skip';
 }

@@ -1,16 +1,24 @@
 import type { VNode } from 'preact';
 import { percent } from '../../core/quantity.js';
-import type { Overview } from '../../report/page/data.js';
+import type { Ratio } from '../../coverage/model.js';
+import type { GridLayout } from '../../report/grid-layout.js';
 import { isAllSkipped } from '../../report/verdict.js';
 import type { CellRecord } from '../../store/record.js';
 import { describeCounts } from '../../suite/result.js';
-import { Scroller } from '../parts/layout.js';
-import { href } from '../parts/route.js';
-import { LOOKS, Status } from '../parts/status.js';
+import { Scroller } from './layout.js';
+import { LOOKS, Status } from './status.js';
 
-export function Grid({ overview: { grid, run } }: { readonly overview: Overview }): VNode {
+export interface GridCell extends Pick<CellRecord, 'id' | 'arch' | 'status' | 'counts' | 'carriedFrom'> {
+  readonly href: string;
+  readonly lines?: Ratio;
+  readonly facts?: CellRecord['facts'];
+  readonly note?: string;
+}
+
+/** `grid` has positions in `all`. */
+export function Grid({ grid, all }: { readonly grid: GridLayout<number>; readonly all: readonly GridCell[] }): VNode {
   const about = (arch: string): string => {
-    const facts = run.cells.find((cell) => cell.arch === arch && cell.facts)?.facts;
+    const facts = all.find((cell) => cell.arch === arch && cell.facts)?.facts;
     return facts ? `${facts.intSize * 8}-bit, ${facts.endian}-endian` : '';
   };
   return (
@@ -30,11 +38,11 @@ export function Grid({ overview: { grid, run } }: { readonly overview: Overview 
           {grid.rows.map(({ label, cells }) => (
             <tr key={label}>
               <th scope="row">{label}</th>
-              {cells.map((at, column) => {
-                const cell = run.cells[at ?? -1];
+              {cells.map((at) => {
+                const cell = all[at ?? -1];
                 return cell ? (
                   <td>
-                    <Tile cell={cell} arch={grid.columns[column]} />
+                    <Tile cell={cell} />
                   </td>
                 ) : (
                   <td class="absent">
@@ -50,11 +58,14 @@ export function Grid({ overview: { grid, run } }: { readonly overview: Overview 
   );
 }
 
-function Tile({ cell, arch }: { readonly cell: CellRecord; readonly arch: string | undefined }): VNode {
+function Tile({ cell }: { readonly cell: GridCell }): VNode {
+  const notes = [cell.lines && `${percent(cell.lines)} of lines`, cell.note, cell.carriedFrom && 'carried over'].filter(
+    Boolean,
+  );
   const status = isAllSkipped(cell) ? 'skipped' : cell.status;
   return (
-    <a class={`tile ${LOOKS[status][1]}`} href={href(['cell', cell.id])} data-cell={cell.id}>
-      <span class="arch">{arch}</span>
+    <a class={`tile ${LOOKS[status][1]}`} href={cell.href} data-cell={cell.id}>
+      <span class="arch">{cell.arch}</span>
       <Status status={status} />
       <span class="counts">
         {describeCounts(cell.counts)
@@ -63,7 +74,7 @@ function Tile({ cell, arch }: { readonly cell: CellRecord; readonly arch: string
             <span key={part}>{part} </span>
           ))}
       </span>
-      {cell.coverage && <span class="note">{percent(cell.coverage.lines)} of lines</span>}
+      {notes.length > 0 && <span class="note">{notes.join(', ')}</span>}
     </a>
   );
 }

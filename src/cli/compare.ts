@@ -1,0 +1,27 @@
+import { EXIT } from '../core/error.js';
+import { formatComparison } from '../report/comparison.js';
+import { type CellFilter, narrowRun } from '../store/narrow.js';
+import { type Run, readRun } from '../store/run-reader.js';
+import { compareRuns } from '../workflow/compare.js';
+import { type Context, present } from './io.js';
+
+export interface CompareFlags extends CellFilter {
+  readonly all?: boolean;
+  readonly json?: boolean;
+}
+
+export async function compare(first: string, second: string, flags: CompareFlags, context: Context): Promise<number> {
+  const { cwd, settings, signal } = context;
+  const before = await readRun(first, cwd, settings);
+  const after = narrowRun(await readRun(second, cwd, settings), flags);
+  const comparison = await compareRuns(before, after, { settings, signal });
+  const about = ({ folder, record: { id, status, startedAt } }: Run): object => ({ id, folder, status, startedAt });
+  await present(
+    context,
+    flags,
+    (paint) => formatComparison(comparison, [before.record, after.record], flags.all ?? false, paint),
+    { before: about(before), after: about(after), ...comparison },
+  );
+  if (after.record.status === 'incomplete') return EXIT.incomplete;
+  return comparison.newFailures.length > 0 ? EXIT.failed : EXIT.passed;
+}

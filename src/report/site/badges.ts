@@ -1,0 +1,36 @@
+import { makeBadge } from 'badge-maker';
+import { percent } from '../../core/quantity.js';
+import type { Sighting } from '../../store/history/history.js';
+import type { Night } from '../../store/history/night.js';
+import { type RunStatus, runStatusOf } from '../../store/record.js';
+import { isAllSkipped } from '../verdict.js';
+
+const LOOKS = {
+  passed: { message: 'passing', color: 'green' },
+  failed: { message: 'failing', color: 'red' },
+  incomplete: { message: 'broken', color: 'red' },
+  untested: { message: 'not tested', color: 'grey' },
+} as const;
+
+/** How some of the current cells stand. A last night that could not start leaves none of them green. */
+export function statusOf(current: readonly Sighting[], nights: readonly Night[]): RunStatus {
+  return nights.at(-1)?.error === undefined ? runStatusOf(current.map(({ cell }) => cell)) : 'incomplete';
+}
+
+/** Each badge by its path. A branch that is no longer tested says so, and does not keep its last colour. */
+export function badgesOf(current: readonly Sighting[], nights: readonly Night[]): Map<string, string> {
+  const statusBadge = (label: string, own: readonly Sighting[]): string => {
+    const status = statusOf(own, nights);
+    const isIdle = own.every(({ cell }) => isAllSkipped(cell)) && nights.at(-1)?.error === undefined;
+    return makeBadge({ label, ...LOOKS[isIdle ? 'untested' : status] });
+  };
+  const badges = new Map([['badges/status.svg', statusBadge('nightly', current)]]);
+  for (const php of new Set(nights.flatMap(({ cells }) => cells.map((cell) => cell.php)))) {
+    const own = current.filter(({ cell }) => cell.php === php);
+    const lines = own[0]?.night.coverage[php];
+    const figure = lines ? { message: percent(lines), color: 'blue' } : { message: 'unknown', color: 'grey' };
+    badges.set(`badges/${php}/status.svg`, statusBadge(php, own));
+    badges.set(`badges/${php}/coverage.svg`, makeBadge({ label: `${php} coverage`, ...figure }));
+  }
+  return badges;
+}

@@ -1,0 +1,33 @@
+import { recipeFor } from '../build/recipe.js';
+import { blobId, keyOf, sha256OfFile } from '../core/digest.js';
+import { oncePerKey } from '../core/once.js';
+import { packageVersion } from '../core/package-files.js';
+import type { Cell } from '../matrix/cells.js';
+import type { Matrix } from '../matrix/definition.js';
+import { coversCell, type KnownFailure } from '../matrix/known-failures.js';
+import type { Prepared } from './preparation.js';
+import type { Session } from './session.js';
+
+/** Gives the hash of all that decides a cell's results. It needs no build, and so leaves out Debian's own updates. */
+export function inputsOf(
+  { timeout, stretchTimeout }: Session,
+  coverage: Matrix['coverage'],
+  known: readonly KnownFailure[],
+): (cell: Cell, prepared: Prepared) => Promise<string> {
+  const once = oncePerKey<string>();
+  return async ({ id, target, mode, extensions, services }, prepared) =>
+    keyOf([
+      await once(target.php, () => filesKey(prepared, target.source.kind === 'worktree')),
+      [recipeFor(target, prepared.source.version), target.distro, target.build.image],
+      [mode, extensions, services, timeout, stretchTimeout, coverage, packageVersion()],
+      known.filter((entry) => coversCell(entry, id)),
+    ]);
+}
+
+/** A working tree's revision says nothing of its tests. */
+async function filesKey({ source: { tree }, selection }: Prepared, isWorktree: boolean): Promise<string> {
+  const files: string[] = [];
+  for await (const { path, content } of tree.read(isWorktree ? tree.testFiles : [])) files.push(path + blobId(content));
+  for (const { path, source } of selection.copies) files.push(path + (await sha256OfFile(source)));
+  return keyOf([tree.revision, [...selection.tests], selection.whole, files.sort()]);
+}

@@ -1,0 +1,93 @@
+import { setMaxListeners } from 'node:events';
+import type { Mark } from '../../analysis/bisection.js';
+import { messageOf } from '../../core/error.js';
+import { count } from '../../core/quantity.js';
+import type { Cell } from '../../matrix/cells.js';
+import { Lab } from '../../run/lab.js';
+import { selectionOf } from '../../run/preparation.js';
+import type { Session } from '../../run/session.js';
+import { commitTree } from '../../source/git.js';
+import type { Regression } from '../../store/history/night.js';
+import { driverOf, isFailure, type TestResult } from '../../suite/result.js';
+import { narrowed } from '../../suite/selection.js';
+import { describeCommit, type History, withHistory } from '../bisect/history.js';
+import { search } from '../bisect/search.js';
+import { tryCommit } from '../bisect/try-commit.js';
+
+/** A new failure, and the two commits between which it arose in one cell. */
+export interface Lead {
+  readonly test: string;
+  readonly cell: string;
+  readonly good: string;
+  readonly bad: string;
+}
+
+export type Blame = Pick<Regression, 'suspects'> & { readonly note?: string };
+
+/** Bisects each lead in turn until the time is up. It never fails: what stops it becomes a note. */
+export async function blame(
+  session: Session,
+  leads: readonly Lead[],
+  minutes: number,
+  onImage: (image: string) => void,
+): Promise<Blame[]> {
+  const budget = new AbortController();
+  const timer = setTimeout(() => budget.abort(), minutes * 60_000);
+  const signal = AbortSignal.any([session.signal, budget.signal]);
+  setMaxListeners(0, signal);
+  const steps = leads.map(({ test, cell }, at) => ({ id: `bisect:${at}`, title: `bisect  ${cell} ${test}` }));
+  return Lab.use({ ...session, signal }, { steps }, async (lab) => {
+    const all: Blame[] = [];
+    for (const [at, lead] of leads.entries()) {
+      const step = steps[at]?.id ?? '';
+      const cell = session.cells.find(({ id }) => id === lead.cell) as Cell;
+      const progress = (text: string): void => lab.steps.progress(step, { text });
+      const work = withHistory(cell.target.source, lead, { ...lab.fetchContext, progress }, (history) =>
+        walk({ lab, cell, history, test: lead.test, progress, onImage }),
+      );
+      const describe = ({ suspects = [], note }: Blame): string =>
+        note ?? suspects.map(({ commit }) => commit.slice(0, 10)).join(' or ');
+      const excuse = (error: unknown): Blame => {
+        session.signal.throwIfAborted();
+        const why = signal.aborted ? `it had only ${count(minutes, 'minute')}` : messageOf(error).split('\n', 1)[0];
+        return { note: `Bisecting found no commit: ${why}.` };
+      };
+      all.push(await lab.steps.follow(step, work, describe).catch(excuse));
+    }
+    return all;
+  }).finally(() => clearTimeout(timer));
+}
+
+interface Walk {
+  readonly lab: Lab;
+  readonly cell: Cell;
+  readonly history: History;
+  readonly test: string;
+  readonly progress: (text: string) => void;
+  readonly onImage: (image: string) => void;
+}
+
+/** Each commit runs its own version of the test, since adding or editing that may be what broke it. */
+async function walk({ lab, cell, history, test, progress, onImage }: Walk): Promise<Blame> {
+  const { matrix, signal } = lab.session;
+  const { repository, good } = history;
+  const markOf = (result: TestResult | undefined): Mark =>
+    !result ? 'skip' : isFailure(result.status) ? 'bad' : 'good';
+  const judge = async (commit: string): Promise<Mark> => {
+    const all = selectionOf(matrix)(await commitTree(repository, commit, signal));
+    const selection = narrowed(all, (name) => name === driverOf(test));
+    if (selection.tests.size === 0) return 'good';
+    const say = (text: string): void => progress(`${commit.slice(0, 10)}: ${text}`);
+    const { mark, compile } = await tryCommit({ lab, cell, repository, selection, repeat: 1, say, markOf }, commit);
+    if (compile && compile.how !== 'cached') onImage(compile.image);
+    return mark;
+  };
+  // Both ends are tried alone first. Otherwise a change of date, matrix or company would get a commit blamed.
+  if ((await judge(history.bad)) !== 'bad')
+    return { note: 'It does not fail when it runs alone, so it was not bisected.' };
+  const before = await judge(good);
+  if (before === 'bad') return { note: `It now fails at ${good.slice(0, 10)} too, so no new commit is to blame.` };
+  if (before === 'skip') return { note: `It was not bisected, since ${good.slice(0, 10)} can no longer be tested.` };
+  const found = await search(history, judge, signal);
+  return { suspects: await Promise.all(found.map((commit) => describeCommit(history, commit, signal))) };
+}

@@ -1,0 +1,144 @@
+import { quoted } from '../../core/quote.js';
+
+export type Scheduler = 'cron' | 'systemd' | 'github';
+
+export interface Job {
+  /** The folder to start in. */
+  readonly folder: string;
+  /** Node, and the command's own file. */
+  readonly program: readonly string[];
+  /** The matrix file, from `folder`. */
+  readonly file: string;
+  /** The variables that its notifications need. */
+  readonly secrets: readonly string[];
+}
+
+export interface Schedule {
+  /** By their path from the job's folder. */
+  readonly files: Readonly<Record<string, string>>;
+  /** What is left for the user to do. */
+  readonly steps: readonly string[];
+}
+
+const NAME = 'phpmatrix-nightly';
+const ENV_FILE = '.config/phpmatrix/nightly.env';
+const CREDENTIALS = `Put any credentials in ~/${ENV_FILE}, as NAME='value' lines, readable only by you.`;
+
+export const SCHEDULES: Readonly<Record<Scheduler, (job: Job) => Schedule>> = { cron, systemd, github };
+
+function cron({ folder, program, file }: Job): Schedule {
+  const command = [...program, 'nightly', '-f', file].map(quoted).join(' ');
+  const steps = [
+    `cd ${quoted(folder)} && mkdir -p .phpmatrix || exit`,
+    `[ ! -f ~/${ENV_FILE} ] || { set -a; . ~/${ENV_FILE}; }`,
+    `${command} >.phpmatrix/nightly.log 2>&1 || [ $? != 2 ] || cat .phpmatrix/nightly.log`,
+  ];
+  const comment = '# The output goes to a log. cron mails it only if the matrix is invalid, when nothing else can.';
+  const path = `${NAME}.cron`;
+  return {
+    // cron takes a bare % for the end of the command.
+    files: { [path]: `${comment}\n17 2 * * * ${steps.join('; ').replaceAll('%', '\\%')}\n` },
+    steps: [`Add it to your crontab: (crontab -l; cat ${quoted(`${folder}/${path}`)}) | crontab -`, CREDENTIALS],
+  };
+}
+
+function systemd({ folder, program, file }: Job): Schedule {
+  const literal = (text: string): string => text.replaceAll('%', '%%');
+  const word = (text: string, at: number): string =>
+    `"${literal(text)
+      .replace(/["\\]/g, '\\$&')
+      .replace(/\$/g, at === 0 ? '$$' : '$$$$')}"`;
+  const service = `[Unit]
+Description=Nightly PHP builds
+
+[Service]
+Type=oneshot
+WorkingDirectory=${literal(folder)}
+EnvironmentFile=-%h/${ENV_FILE}
+ExecStart=${[...program, 'nightly', '-f', file].map(word).join(' ')}
+`;
+  const timer = `[Unit]
+Description=Start the nightly PHP builds
+
+[Timer]
+OnCalendar=*-*-* 02:17
+Persistent=true
+
+[Install]
+WantedBy=timers.target
+`;
+  const unit = (kind: string): string => quoted(`${folder}/${NAME}.${kind}`);
+  return {
+    files: { [`${NAME}.service`]: service, [`${NAME}.timer`]: timer },
+    steps: [
+      `systemctl --user link ${unit('service')}`,
+      `systemctl --user enable --now ${unit('timer')}`,
+      'loginctl enable-linger, so that it runs while you are logged out.',
+      CREDENTIALS,
+    ],
+  };
+}
+
+function github({ file, secrets }: Job): Schedule {
+  const expression = (text: string): string => `\${{ ${text} }}`;
+  const key = `${NAME}-${expression('github.run_id')}-${expression('github.run_attempt')}`;
+  const unlessCancelled = expression('!cancelled()');
+  const workflow = `name: PHP nightly
+on:
+  schedule:
+    - cron: "17 2 * * *"
+  workflow_dispatch:
+concurrency: ${NAME}
+permissions:
+  contents: read
+  pages: write
+  id-token: write
+jobs:
+  nightly:
+    runs-on: ubuntu-latest
+    environment: github-pages
+    env:
+      MATRIX: ${JSON.stringify(file)}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - name: Install phpmatrix
+        env:
+          PACKAGE: ${expression('vars.PHPMATRIX_PACKAGE')}
+        run: |
+          npm install --prefix "$RUNNER_TEMP/tool" "\${PACKAGE:?Set the repository variable PHPMATRIX_PACKAGE}"
+          echo "$RUNNER_TEMP/tool/node_modules/.bin" >>"$GITHUB_PATH"
+      - uses: actions/cache/restore@v4
+        with:
+          path: .phpmatrix/nightly
+          key: ${key}
+          restore-keys: ${NAME}-
+      - run: phpmatrix doctor --fix --yes -f "$MATRIX"
+        # The night itself reports what does not work.
+        continue-on-error: true
+      - run: phpmatrix nightly -f "$MATRIX" --out .phpmatrix/nightly
+${secrets.length > 0 ? `        env:\n${secrets.map((name) => `          ${name}: ${expression(`secrets.${name}`)}\n`).join('')}` : ''}      - uses: actions/cache/save@v4
+        if: ${unlessCancelled}
+        with:
+          path: .phpmatrix/nightly
+          key: ${key}
+      - uses: actions/upload-pages-artifact@v3
+        if: ${unlessCancelled}
+        with:
+          path: .phpmatrix/nightly/site
+      - uses: actions/deploy-pages@v4
+        if: ${unlessCancelled}
+`;
+  return {
+    files: { [`.github/workflows/${NAME}.yml`]: workflow },
+    steps: [
+      'Set the repository variable PHPMATRIX_PACKAGE to what npm installs phpmatrix from, such as a git URL.',
+      'In the settings of Pages, choose GitHub Actions as the source.',
+      secrets.length > 0
+        ? `Add the secrets ${secrets.join(', ')}.`
+        : 'If you add notifications, pass their variables to the "nightly" step.',
+    ],
+  };
+}
