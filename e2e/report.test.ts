@@ -97,9 +97,9 @@ test('awkward output stays text in the terminal, annotations, XML, TAP and Markd
 });
 
 test("junit.xml is valid against Jenkins's schema", async () => {
-  // pytest's source has a copy of the xUnit plugin's schema.
-  const { path } = await realTarball('pytest');
-  const schema = execFileSync('tar', ['-xOf', path, '--wildcards', '*/junit-10.xsd']);
+  // This source package has a copy of the xUnit plugin's schema, under the plugin's commit.
+  const { path } = await realTarball('python-xmlrunner');
+  const schema = execFileSync('tar', ['-xOf', path, '--wildcards', '*/ae25da50*/junit-10.xsd']);
   const files = { 'junit.xsd': schema, 'junit.xml': stored('junit.xml') };
   expect(await withTools(files, 'xmllint --noout --schema junit.xsd junit.xml 2>&1')).toBe('junit.xml validates\n');
 });

@@ -1,3 +1,5 @@
+import type { Page } from 'playwright-core';
+
 /** Prints and gives the median of several tries, in milliseconds. */
 export async function measure(what: string, tries: number, work: (round: number) => Promise<unknown>) {
   const times: number[] = [];
@@ -9,4 +11,11 @@ export async function measure(what: string, tries: number, work: (round: number)
   const median = Math.round(times.sort((a, b) => a - b)[tries >> 1]);
   console.log(`${String(median).padStart(7)} ms  ${what}`);
   return median;
+}
+
+/** Loads a page afresh, until it shows `selector`. */
+export async function reach(page: Page, url: string, selector: string): Promise<void> {
+  await page.goto('about:blank');
+  await page.goto(url);
+  await page.waitForSelector(selector);
 }

@@ -4,7 +4,7 @@ import { tempFolder } from '../../src/testing/folders.js';
 import { sampleRun } from '../../src/testing/sample-run.js';
 import { openPage } from '../support/browser.js';
 import { phpmatrix } from '../support/cli.js';
-import { measure } from './measure.js';
+import { measure, reach } from './measure.js';
 import { syntheticCells } from './synthetic.js';
 
 test('the page of 20,000 tests in 24 cells', async () => {
@@ -13,13 +13,8 @@ test('the page of 20,000 tests in 24 cells', async () => {
   await measure('writing it', 3, () => phpmatrix(cwd, ['report', '--format', 'html']));
   const url = pathToFileURL(`${run.folder}/report/index.html`).href;
   const page = await openPage(url);
-  const reach = (route: string, selector: string) => async () => {
-    await page.goto('about:blank');
-    await page.goto(url + route);
-    await page.waitForSelector(selector);
-  };
-  expect(await measure('the overview', 5, reach('', 'a.tile'))).toBeLessThan(1000);
-  await measure('the list of tests', 5, reach('#/tests', 'tbody tr'));
+  expect(await measure('the overview', 5, () => reach(page, url, 'a.tile'))).toBeLessThan(1000);
+  await measure('the list of tests', 5, () => reach(page, `${url}#/tests`, 'tbody tr'));
   const filter = async (round: number) => {
     await page.keyboard.insertText('e_123'[round]);
     await page.evaluate('new Promise((done) => requestAnimationFrame(() => setTimeout(done)))');

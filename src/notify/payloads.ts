@@ -22,7 +22,7 @@ export function payloadOf(format: string, message: Message): object {
 
 /** Text that can neither end a code block nor call a channel, even where a look-alike service would obey that. */
 function inert(text: string): string {
-  return text.replace(/`(?=`)|@(?=(?:all|channel|everyone|group|here)\b)|<(?=!)/gi, '$&\u200b');
+  return text.replace(/`(?=`)|@(?=(?:all|channel|everyone|group|here))|<(?=!)/gi, '$&\u200b');
 }
 
 /** One code block, so that nothing in it is markup, and then the link. It loses whole lines from its end. */

@@ -94,11 +94,11 @@ function Stepper({ label, keys: [backKey, forthKey], kinds, lines, selected = 0 
   return (
     <span class="stepper">
       {label}
-      <button type="button" onClick={back} aria-label={`Previous ${label}`} aria-keyshortcuts={backKey}>
-        ↑ <kbd>{backKey}</kbd>
+      <button type="button" onClick={back} aria-label={`Previous ${label} (${backKey})`} aria-keyshortcuts={backKey}>
+        <span aria-hidden="true">↑</span> <kbd>{backKey}</kbd>
       </button>
-      <button type="button" onClick={forth} aria-label={`Next ${label}`} aria-keyshortcuts={forthKey}>
-        ↓ <kbd>{forthKey}</kbd>
+      <button type="button" onClick={forth} aria-label={`Next ${label} (${forthKey})`} aria-keyshortcuts={forthKey}>
+        <span aria-hidden="true">↓</span> <kbd>{forthKey}</kbd>
       </button>
     </span>
   );

@@ -70,7 +70,7 @@ export async function runNightly(matrix: Matrix, options: NightlyOptions = {}): 
   });
 }
 
-export function historyPath({ nightly, folder, project }: Matrix, out?: string): string {
+function historyPath({ nightly, folder, project }: Matrix, out?: string): string {
   if (out !== undefined) return resolve(out);
   return nightly?.out === undefined ? defaultHistoryFolder(project.root) : resolve(folder, nightly.out);
 }
