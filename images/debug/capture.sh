@@ -11,4 +11,5 @@ esac
 mkdir -p "$saved"
 printf '%s\0' "$@" >"$saved/command"
 env --null --unset=_ --unset=SHLVL >"$saved/environment"
+pwd >"$saved/folder"
 cat >"$saved/input"

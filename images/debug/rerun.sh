@@ -10,7 +10,7 @@ if [ ! -f "$saved/command" ]; then
 fi
 mapfile -d '' command <"$saved/command"
 mapfile -d '' environment <"$saved/environment"
-cd /php
+cd "$(cat "$saved/folder")"
 
 case ${1:-} in
 '') ;;

@@ -14,7 +14,7 @@ ln -sf "$tools/rerun.sh" "$tools/bin/rerun"
 export PATH="$tools/bin:$PATH" PHPRC="$tools/php.ini" NO_INTERACTION=1
 export TEST_PHP_EXECUTABLE=/php/sapi/cli/php TEST_PHP_CGI_EXECUTABLE=/php/sapi/cgi/php-cgi
 ulimit -n 65536 2>/dev/null || ulimit -n hard
-cd /php
+cd "$PHPMATRIX_FOLDER"
 
 if [ -n "${PHPMATRIX_ROWS:-}" ]; then
 	# The engine's first resize may come after the command has asked for the size.

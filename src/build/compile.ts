@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { indent, LoggedError } from '../core/error.js';
 import { linesOf } from '../core/lines.js';
 import { quoted } from '../core/quote.js';
@@ -14,28 +15,35 @@ export interface BuildObserver {
 }
 
 /** Sends the whole tree. Grammars are made newer than any parser that came with them, if those must be regenerated. */
-export async function uploadTree(container: Container, tree: Tree): Promise<void> {
+export async function uploadTree(container: Container, tree: Tree, folder: string): Promise<void> {
+  const prefix = posix.relative(BUILD_DIR, folder);
   async function* files(): AsyncGenerator<ArchiveFile> {
     for await (const file of tree.read([...tree.inputs.keys()])) {
-      yield tree.regenerate && /\.(y|l|re)$/.test(file.path) ? { ...file, newerBy: 1 } : file;
+      const newerBy = tree.regenerate && /\.(y|l|re)$/.test(file.path) ? 1 : 0;
+      yield { ...file, path: posix.join(prefix, file.path), newerBy };
     }
   }
   await container.upload(BUILD_DIR, files());
 }
 
 /** Overwrites files of an earlier build, dated by the container's own clock so that `make` sees them as new. */
-export async function uploadChanges(container: Container, tree: Tree, changed: readonly string[]): Promise<void> {
+export async function uploadChanges(
+  container: Container,
+  tree: Tree,
+  changed: readonly string[],
+  folder: string,
+): Promise<void> {
   // A newer stub would make the last build's PHP regenerate its header, which a clean build does not do.
   const stubs = changed.filter((path) => path.endsWith('.stub.php'));
-  if (stubs.length > 0) await container.upload(BUILD_DIR, tree.read(stubs));
-  await container.upload(BUILD_DIR, tree.read(changed.filter((path) => !stubs.includes(path))), { touch: true });
+  if (stubs.length > 0) await container.upload(folder, tree.read(stubs));
+  await container.upload(folder, tree.read(changed.filter((path) => !stubs.includes(path))), { touch: true });
 }
 
-/** The environment in which a user's own command replaces a step. */
-export type OwnStep = Readonly<Record<string, string>> & { readonly OWN_COMMAND: string };
+/** The environment of a step's script. With `OWN_COMMAND`, a user's own command replaces the step. */
+export type StepEnv = Readonly<Record<string, string>>;
 
 /** If the recipe has a command for this step. One for configure gets the `NAME=value` arguments as variables too. */
-export function ownStep({ commands, configure: args }: Recipe, step: 'configure' | 'make'): OwnStep | undefined {
+export function ownStep({ commands, configure: args }: Recipe, step: 'configure' | 'make'): StepEnv | undefined {
   const command = commands?.[step];
   if (command === undefined) return undefined;
   const variables = args.flatMap((argument) => {
@@ -48,33 +56,22 @@ export function ownStep({ commands, configure: args }: Recipe, step: 'configure'
 export async function configure(
   container: Container,
   args: readonly string[],
-  regenerate: boolean,
+  env: StepEnv,
   observer: BuildObserver,
-  own?: OwnStep,
 ): Promise<void> {
   observer.progress('configuring');
   const words = args.map(quoted).join(' ');
-  observer.log(
-    own
-      ? `$ set -- ${words}\n$ ${own.OWN_COMMAND}`
-      : `$ ${regenerate ? './buildconf --force && ' : ''}./configure ${words}`,
-  );
-  await runStep(container, 'configure', args, own ?? { REGENERATE: regenerate ? '1' : '' }, (line) =>
-    observer.log(line),
-  );
+  const first = env.FOLDER ? 'phpize && ' : env.REGENERATE ? './buildconf --force && ' : '';
+  observer.log(env.OWN_COMMAND ? `$ set -- ${words}\n$ ${env.OWN_COMMAND}` : `$ ${first}./configure ${words}`);
+  await runStep(container, 'configure', args, env, (line) => observer.log(line));
 }
 
 /** Gives the number of files compiled. */
-export async function make(
-  container: Container,
-  jobs: number,
-  observer: BuildObserver,
-  own?: OwnStep,
-): Promise<number> {
+export async function make(container: Container, jobs: number, env: StepEnv, observer: BuildObserver): Promise<number> {
   let [compiled, total] = [0, 0];
   observer.progress('compiling');
-  observer.log(`$ ${own?.OWN_COMMAND ?? `make -j${jobs}`}`);
-  await runStep(container, 'make', [String(jobs)], own ?? {}, (line) => {
+  observer.log(`$ ${env.OWN_COMMAND ?? `make -j${jobs}`}`);
+  await runStep(container, 'make', [String(jobs)], env, (line) => {
     const announced = /^Files to compile: (\d+)$/.exec(line);
     if (announced) total = Number(announced[1]);
     else observer.log(line);
@@ -87,10 +84,10 @@ async function runStep(
   container: Container,
   step: string,
   args: readonly string[],
-  env: Record<string, string>,
+  env: StepEnv,
   onLine: (line: string) => void,
 ): Promise<void> {
-  const diagnosis = new Diagnosis();
+  const diagnosis = new Diagnosis(env.ROOT);
   try {
     for await (const line of linesOf(container.stdout([`${SCRIPTS_DIR}/${step}.sh`, ...args], { env }))) {
       diagnosis.read(line);

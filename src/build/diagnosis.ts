@@ -11,9 +11,15 @@ export class Diagnosis {
   readonly #errors: string[] = [];
   readonly #last: string[] = [];
   #following: 'nothing' | 'context' | 'everything' = 'nothing';
+  readonly #root: string;
+
+  /** Paths are given from `root`. */
+  constructor(root = BUILD_DIR) {
+    this.#root = root;
+  }
 
   read(raw: string): void {
-    const line = raw.replaceAll(`${BUILD_DIR}/`, '').trimEnd().slice(0, 400);
+    const line = raw.replaceAll(`${this.#root}/`, '').trimEnd().slice(0, 400);
     if (line === '' || line.startsWith('CC ')) return;
     if (this.#last.push(line) > 10) this.#last.shift();
     // configure stops at its error, and explains it on the lines below.

@@ -1,5 +1,5 @@
 import semver from 'semver';
-import type { BuildCommands, BuildKind } from '../matrix/builds.js';
+import type { BuildCommands } from '../matrix/builds.js';
 import type { Target } from '../matrix/cells.js';
 import { EXTENSIONS } from '../matrix/extensions.js';
 
@@ -27,34 +27,20 @@ const SANITIZERS = {
 
 export function recipeFor(target: Target, version: string): Recipe {
   const { platform, build, extensions, valgrind } = target;
-  const has = (kind: BuildKind): boolean => build.kinds.includes(kind);
   const wanted = extensions
     .flatMap((name) => EXTENSIONS[name] ?? [])
     .filter(({ alwaysFrom }) => !alwaysFrom || !semver.satisfies(version, `>=${alwaysFrom}`));
-  const sanitizers = (['asan', 'ubsan'] as const).filter(has).map((kind) => SANITIZERS[kind]);
+  const sanitizers = sanitizersOf(target);
   const byOption = semver.satisfies(version, '>=8.2') && !build.commands?.configure;
   const cflags = [
-    // Giving CFLAGS turns off configure's default of -g -O2. With gcov or debug it removes the -O2 again.
-    ...['-g', '-O2', ...platform.cflags],
     ...(build.coverage && build.commands?.configure ? ['-O0', '--coverage'] : []),
-    ...(build.coverage && build.configure.includes('--enable-zts') ? ['-fprofile-update=atomic'] : []),
-    // The facts are read from the recorded switches, and valgrind cannot read clang's DWARF 5.
-    ...(has('clang') ? ['-grecord-command-line', '-gdwarf-4'] : []),
+    ...instrumentFlags(target, build.coverage),
     ...(byOption ? [] : sanitizers.flatMap((one) => one.cflags)),
-    ...build.cflags,
-  ].join(' ');
-  const { triplet, multiarch, cc, cxx, packages } = compilerOf(target);
+  ];
+  const { multiarch, packages } = compilerOf(target);
   return {
     configure: [
-      // The same triplet for both makes configure run its probes, under emulation if need be, rather than guess.
-      `--build=${triplet}`,
-      `--host=${triplet}`,
-      `CC=${cc}`,
-      `CXX=${cxx}`,
-      `CFLAGS=${cflags}`,
-      `CXXFLAGS=${cflags}`,
-      `PKG_CONFIG_LIBDIR=/usr/lib/${multiarch}/pkgconfig:/usr/share/pkgconfig`,
-      '--enable-option-checking=fatal',
+      ...compilerArguments(target, cflags),
       '--disable-all',
       ...(extensions.includes('phpdbg') ? [] : ['--disable-phpdbg']),
       // The bundled PCRE is too old to know this processor, and configure does not notice.
@@ -73,6 +59,51 @@ export function recipeFor(target: Target, version: string): Recipe {
     ],
     commands: build.commands,
   };
+}
+
+/** What an extension's configure needs in order to compile as this target's PHP was compiled. */
+export function extensionArguments(target: Target, coverage: boolean): string[] {
+  const cflags = [
+    '-Wall',
+    ...(coverage ? ['-O0', '--coverage'] : []),
+    ...instrumentFlags(target, coverage),
+    ...sanitizersOf(target).flatMap((one) => one.cflags),
+  ];
+  return [
+    ...compilerArguments(target, cflags),
+    `--with-libdir=lib/${compilerOf(target).multiarch}`,
+    // libtool leaves --coverage out when it links a module.
+    ...(coverage ? ['LDFLAGS=-lgcov'] : []),
+  ];
+}
+
+function sanitizersOf({ build }: Target): (typeof SANITIZERS)[keyof typeof SANITIZERS][] {
+  return (['asan', 'ubsan'] as const).filter((kind) => build.kinds.includes(kind)).map((kind) => SANITIZERS[kind]);
+}
+
+function instrumentFlags({ build }: Target, coverage: boolean): string[] {
+  return [
+    ...(coverage && build.configure.includes('--enable-zts') ? ['-fprofile-update=atomic'] : []),
+    // The facts are read from the recorded switches, and valgrind cannot read clang's DWARF 5.
+    ...(build.kinds.includes('clang') ? ['-grecord-command-line', '-gdwarf-4'] : []),
+  ];
+}
+
+function compilerArguments(target: Target, flags: readonly string[]): string[] {
+  const { triplet, multiarch, cc, cxx } = compilerOf(target);
+  // Giving CFLAGS turns off configure's default of -g -O2. With gcov or debug it removes the -O2 again.
+  const cflags = ['-g', '-O2', ...target.platform.cflags, ...flags, ...target.build.cflags].join(' ');
+  return [
+    // The same triplet for both makes configure run its probes, under emulation if need be, rather than guess.
+    `--build=${triplet}`,
+    `--host=${triplet}`,
+    `CC=${cc}`,
+    `CXX=${cxx}`,
+    `CFLAGS=${cflags}`,
+    `CXXFLAGS=${cflags}`,
+    `PKG_CONFIG_LIBDIR=/usr/lib/${multiarch}/pkgconfig:/usr/share/pkgconfig`,
+    '--enable-option-checking=fatal',
+  ];
 }
 
 interface Compiler {

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { deflateSync, inflateSync } from 'node:zlib';
 import type { Labels } from '../engine/labels.js';
 import { BUILD_DIR } from '../engine/layout.js';
@@ -24,14 +25,20 @@ export class WarningCollector {
   readonly #found: Attributed[] = [];
   readonly #compiled = new Set<string>();
   #unit: string | undefined;
+  readonly #root: string;
+
+  /** Files are named from `root`. */
+  constructor(root = BUILD_DIR) {
+    this.#root = root;
+  }
 
   read(raw: string): void {
     if (raw.startsWith('CC ')) {
-      this.#unit = raw.slice(3);
+      this.#unit = posix.relative(this.#root, posix.resolve(BUILD_DIR, raw.slice(3)));
       this.#compiled.add(this.#unit);
     }
     if (!raw.includes(': warning: ') || this.#found.length >= MAX_WARNINGS) return;
-    const [, file, line, message = '', option] = WARNING.exec(raw.replaceAll(`${BUILD_DIR}/`, '').slice(0, 500)) ?? [];
+    const [, file, line, message = '', option] = WARNING.exec(raw.replaceAll(`${this.#root}/`, '').slice(0, 500)) ?? [];
     if (file) this.#found.push({ file, line: Number(line), message, option, unit: this.#unit ?? file });
   }
 

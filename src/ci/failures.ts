@@ -8,11 +8,11 @@ import { failuresInList } from './test-list.js';
 export const MAX_LOG_BYTES = 400_000_000;
 const FORMS = 'Give a log of run-tests.php, a list from its -w or -W, its JUnit XML, or the folder of a run.';
 
-/** The paths of the failed tests in what a CI job left, as that machine had them. `name` is the file's, for errors. */
-export function failuresIn(content: Buffer, name: string): string[] {
+/** The paths of the failed tests in what a CI job left, as that machine had them. `name` is the file's, for errors. With `cases`, a JUnit file's other failures count too, as `Class::method`. */
+export function failuresIn(content: Buffer, name: string, cases = false): string[] {
   const text = decodeText(unpacked(content, name));
   const paths = /^\s*<(\?xml|!|testsuite|html)/i.test(text)
-    ? failuresInJunit(text, name)
+    ? failuresInJunit(text, name, cases)
     : failuresInOutput(plainLines(text), name);
   if (text.trim() === '') throw new PhpMatrixError('usage', `${name} is empty, so it names no failed test`, FORMS);
   if (!paths) throw new PhpMatrixError('usage', `${name} has no results of .phpt tests`, FORMS);
@@ -23,7 +23,7 @@ export function failuresIn(content: Buffer, name: string): string[] {
       'Check that it is whole, and from the job that failed.',
     );
   }
-  return [...new Set(paths.map((path) => path.replaceAll('\\', '/')))];
+  return [...new Set(paths.map((path) => path.replace(/^.*?(?=::|$)/s, (start) => start.replaceAll('\\', '/'))))];
 }
 
 function failuresInOutput(lines: readonly string[], name: string): string[] | undefined {

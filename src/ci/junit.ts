@@ -5,7 +5,7 @@ import { PhpMatrixError } from '../core/error.js';
 export const OWN_CLASS = 'phpmatrix';
 
 /** The failed .phpt tests of a JUnit file, as run-tests.php and PHPUnit name them. `name` is the file's, for errors. */
-export function failuresInJunit(xml: string, name: string): string[] {
+export function failuresInJunit(xml: string, name: string, cases = false): string[] {
   const parser = sax.parser(true);
   const [paths, others]: [string[], string[]] = [[], []];
   let testcase: Readonly<Record<string, string>> | undefined;
@@ -27,7 +27,9 @@ export function failuresInJunit(xml: string, name: string): string[] {
     if (testcase.classname === OWN_CLASS) return;
     const { file = '', name: title = '', classname = '' } = testcase;
     const path = [file, title, classname].map((text) => /^(.+?\.phpt)(?: |$)/s.exec(text.trim())?.[1]).find(Boolean);
-    (path ? paths : others).push(path ?? title);
+    const named = title.includes('::') ? title : `${testcase.class ?? classname.replaceAll('.', '/')}::${title}`;
+    if (path || cases) paths.push(path ?? named);
+    else others.push(title);
   };
   parser.onclosetag = (element) => {
     if (element === 'testcase') testcase = undefined;
@@ -38,6 +40,6 @@ export function failuresInJunit(xml: string, name: string): string[] {
   throw new PhpMatrixError(
     'usage',
     message,
-    'Only .phpt tests can be reproduced. Use the log of the same job, or name the tests.',
+    "Run this in the project's folder, use the log of the same job, or name the tests.",
   );
 }

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
+import { statOrNothing } from '../core/disk-files.js';
 import { enclosingPhpSource } from '../matrix/project.js';
-import { statOrNothing } from '../suite/disk-files.js';
 import { TREE_PREFIX } from '../suite/selection.js';
 
 /** A `tests/` that follows these belongs to a part of PHP, and is not the one at the tree's root. */

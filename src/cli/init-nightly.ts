@@ -3,11 +3,11 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { PhpMatrixError } from '../core/error.js';
 import { packageFile } from '../core/package-files.js';
+import { slashed } from '../core/paths.js';
 import { loadMatrix } from '../matrix/definition.js';
 import { SMTP_VARIABLE } from '../notify/mail.js';
 import { shownPath } from '../report/blocks.js';
 import { printable } from '../report/text.js';
-import { slashed } from '../suite/disk-tests.js';
 import { SCHEDULES, type Scheduler } from '../workflow/nightly/schedule.js';
 import type { Context } from './io.js';
 

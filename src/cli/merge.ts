@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import { statOrNothing } from '../core/disk-files.js';
 import { EXIT, errnoOf, messageOf, PhpMatrixError } from '../core/error.js';
 import { inBatches } from '../core/text-stream.js';
 import { formatLcov } from '../coverage/lcov-writer.js';
@@ -13,7 +14,6 @@ import { gateOf } from '../store/gate.js';
 import { cellPath } from '../store/paths.js';
 import { checkRevisions } from '../store/revisions.js';
 import { type Run, readRun } from '../store/run-reader.js';
-import { statOrNothing } from '../suite/disk-files.js';
 import { type Context, present } from './io.js';
 import { isStdout, writeOutput } from './output.js';
 

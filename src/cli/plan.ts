@@ -27,9 +27,26 @@ export async function plan(flags: SelectorFlags & { readonly json?: boolean }, c
       noCoverage: matrix.coverage.enabled ? cell.target.build.noCoverage : undefined,
     }));
   const tests = matrix.tests.values;
+  const { subject } = matrix;
+  const suites = subject?.suites.map((suite) => ({
+    name: suite.name,
+    runs: suite.kind === 'phpt' ? `.phpt files in ${suite.paths.join(', ')}` : suite.command,
+  }));
+  const modules = [...(subject?.needs ?? []), ...(subject?.extension ? [subject.extension] : [])].map(
+    ({ name }) => name,
+  );
   const services = matrix.services.map(({ name }) => name);
   if (flags.json) {
-    printJson(context, { cells, leftOut, tests, services, coverage: matrix.coverage.enabled, timeout: matrix.timeout });
+    printJson(context, {
+      cells,
+      leftOut,
+      tests,
+      suites,
+      extension: subject?.extension?.name,
+      services,
+      coverage: matrix.coverage.enabled,
+      timeout: matrix.timeout,
+    });
     return EXIT.passed;
   }
 
@@ -48,8 +65,15 @@ export async function plan(flags: SelectorFlags & { readonly json?: boolean }, c
     rows.length > 0 && table([['cell', 'source', 'arch', 'build', 'mode', ''], ...rows]),
     leftOutLines({ leftOut }, painter(false)),
     table([
-      ['Tests', tests.join(', ') || "PHP's whole suite"],
-      ['Extensions', matrix.extensions.toSorted().join(', ') || 'none beyond --disable-all'],
+      ['Tests', tests.join(', ') || (suites ? 'those of every suite' : "PHP's whole suite")],
+      ...(suites ?? []).map(({ name, runs }) => ['Suite', `${name}: ${runs.trim().replaceAll('\n', '; ')}`]),
+      ...(modules.length > 0 ? [['phpize', modules.join(', ')]] : []),
+      ...(subject?.install ? [['Install', subject.install.command]] : []),
+      [
+        'Extensions',
+        [...new Set([...matrix.extensions, ...(subject?.extensions ?? [])])].sort().join(', ') ||
+          'none beyond --disable-all',
+      ],
       ...(services.length > 0 ? [['Services', services.join(', ')]] : []),
       ...(matrix.distro === DEFAULT_DISTRO ? [] : [['Distro', matrix.distro]]),
     ]),

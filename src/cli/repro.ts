@@ -2,15 +2,16 @@ import { readFile } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { failuresIn, MAX_LOG_BYTES } from '../ci/failures.js';
+import { statOrNothing } from '../core/disk-files.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
 import { bytes } from '../core/quantity.js';
 import { loadMatrix, type Matrix } from '../matrix/definition.js';
+import { commandSuites } from '../matrix/subject/subject.js';
 import { formatRepro } from '../report/repro.js';
 import { reloadMatrix } from '../run/invocation.js';
 import { readRun } from '../store/run-reader.js';
-import { statOrNothing } from '../suite/disk-files.js';
-import { driverOf, isFailure } from '../suite/result.js';
-import { pathOf } from '../suite/test-files.js';
+import { isFailure } from '../suite/result.js';
+import { justFor } from '../suite/selection.js';
 import { exitCodeOfRepro, type Repro, reproduce, type Wanted } from '../workflow/repro/reproduce.js';
 import { wantedByPath, wantedFromRun } from '../workflow/repro/wanted.js';
 import { enterCell } from '../workflow/shell.js';
@@ -66,7 +67,7 @@ async function from(
         : new PhpMatrixError('usage', `there is no file or run ${name}`, 'Check the path given to --from.');
     });
     const matrix = await reloadMatrix(run.record, { ...flags, cwd });
-    return { matrix, wanted: await wantedFromRun(run, matrix), timeout: run.record.invocation?.timeout };
+    return { matrix, wanted: await wantedFromRun(run), timeout: run.record.invocation?.timeout };
   }
   if (stats && stats.size > MAX_LOG_BYTES) {
     throw new PhpMatrixError(
@@ -78,8 +79,8 @@ async function from(
   const content = await (name === '-' ? buffer(stdin) : readFile(path)).catch((error: unknown) => {
     throw new PhpMatrixError('usage', `cannot read ${name}: ${messageOf(error)}`, 'Check its permissions.');
   });
-  const paths = failuresIn(content, name === '-' ? 'standard input' : name);
   const matrix = await loadMatrix({ ...flags, cwd });
+  const paths = failuresIn(content, name === '-' ? 'standard input' : name, commandSuites(matrix.subject).length > 0);
   return { matrix, wanted: wantedByPath(paths, matrix, cwd) };
 }
 
@@ -87,7 +88,7 @@ async function from(
 async function land({ report, lab, cells }: Repro, context: Context): Promise<number> {
   const places = report.tests.flatMap(({ test, cells: statuses }) =>
     cells.flatMap((built) => {
-      const [status, path] = [statuses[built.cell.id], pathOf(built.selection, driverOf(test))];
+      const [status, path] = [statuses[built.cell.id], justFor(built.selection, [test]).tests.keys().next().value];
       return status && path ? [{ built, path, status }] : [];
     }),
   );

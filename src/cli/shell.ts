@@ -1,9 +1,11 @@
 import type { Readable } from 'node:stream';
 import { quoted } from '../core/quote.js';
+import { PROJECT } from '../engine/layout.js';
 import type { Terminal } from '../engine/terminal.js';
 import { labelled } from '../report/blocks.js';
 import { printable } from '../report/text.js';
 import { matrixOfCell } from '../run/find-cell.js';
+import { patternOf } from '../suite/command/cases.js';
 import { type Shell, withShell } from '../workflow/shell.js';
 import type { Context } from './io.js';
 import type { WorkFlags } from './options.js';
@@ -36,14 +38,21 @@ export function attach(opened: Shell, command: readonly string[], context: Conte
   return opened.onPipes(command, { stdin: input, stdout, stderr });
 }
 
-function welcome({ cell, facts, captured }: Shell, test: string | undefined): string {
+function welcome({ cell, facts, captured, inProject }: Shell, test: string | undefined): string {
   const about = `PHP ${printable(facts.version)}, ${facts.intSize * 8}-bit${facts.emulated ? ', emulated' : ''}`;
-  const script = test?.replace(/t$/, '');
+  const isPhpt = test !== undefined && patternOf(test) === undefined;
+  // A project's shell starts in its folder.
+  const path =
+    inProject && test?.startsWith(`${PROJECT}/`)
+      ? test.slice(PROJECT.length + 1)
+      : inProject
+        ? `../${test}`
+        : `${test}`;
   const rows = [
-    ['Script', captured && script],
+    ['Script', captured && isPhpt && path.replace(/t$/, '')],
     ['Run', captured ? 'rerun' : 'php script.php'],
-    ['Debug', captured ? 'rerun gdb, then "run"' : 'gdb --args php script.php, then "run"'],
-    ['Judge', test && `php run-tests.php --show-diff ${quoted(test)}`],
+    ['Debug', captured && isPhpt ? 'rerun gdb, then "run"' : 'gdb --args php script.php, then "run"'],
+    ['Judge', isPhpt && `php ${inProject ? '../' : ''}run-tests.php --show-diff ${quoted(path)}`],
     [
       'Note',
       test !== undefined &&

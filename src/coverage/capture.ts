@@ -11,11 +11,14 @@ export async function captureCoverage(
   container: Container,
   platform: Platform,
   keeps: (path: string) => boolean,
+  folder = BUILD_DIR,
 ): Promise<Coverage> {
   const coverage: Coverage = new Map();
   try {
-    for await (const report of linesOf(container.stdout([`${SCRIPTS_DIR}/gcov.sh`, `${platform.triplet}-gcov`]))) {
-      if (report !== '') addGcovReport(coverage, report, BUILD_DIR, keeps);
+    for await (const report of linesOf(
+      container.stdout([`${SCRIPTS_DIR}/gcov.sh`, `${platform.triplet}-gcov`, folder]),
+    )) {
+      if (report !== '') addGcovReport(coverage, report, folder, keeps);
     }
   } catch (error) {
     if (!(error instanceof CommandFailed)) throw error;

@@ -33,6 +33,8 @@ export interface ExecOptions {
   readonly env?: Environment;
   readonly cwd?: string;
   readonly input?: Readable;
+  /** In place of the container's. */
+  readonly user?: string;
   /** Stops this command alone being waited for. */
   readonly signal?: AbortSignal;
 }
@@ -113,10 +115,10 @@ export class Container {
 
   /** Runs a command and yields its output as it comes. Throws `CommandFailed` unless it exits 0. */
   async *exec(command: readonly string[], options: ExecOptions = {}): AsyncGenerator<Frame> {
-    const { env = {}, cwd, input } = options;
+    const { env = {}, cwd, input, user = this.#user } = options;
     const signal = options.signal ? AbortSignal.any([this.#signal, options.signal]) : this.#signal;
     signal.throwIfAborted();
-    const exec = await this.#create(command, env, { WorkingDir: cwd, AttachStdin: input !== undefined });
+    const exec = await this.#create(command, env, { WorkingDir: cwd, User: user, AttachStdin: input !== undefined });
     const socket = addAbortSignal(signal, await exec.start({ hijack: true, stdin: input !== undefined }));
     input?.on('error', (error) => socket.destroy(error)).pipe(socket);
     const tail = new OutputTail();
@@ -157,10 +159,14 @@ export class Container {
     return (await buffer(this.stdout(command, options))).toString();
   }
 
+  upload(folder: string, files: Files, options: { touch?: boolean } = {}): Promise<void> {
+    return this.unpack(folder, packFiles(files), options);
+  }
+
   /** Unpacks through `tar` in the container, because the engine's archive calls do not see tmpfs mounts. */
-  async upload(folder: string, files: Files, { touch = false } = {}): Promise<void> {
+  async unpack(folder: string, tar: Readable, { touch = false } = {}): Promise<void> {
     const command = ['tar', '--extract', '--no-same-owner', ...(touch ? ['--touch'] : []), '--directory', folder];
-    await this.run(command, { input: packFiles(files) });
+    await this.run(command, { input: tar });
   }
 
   async commit(name: string, labels: Labels): Promise<void> {

@@ -6,3 +6,6 @@ export const BUILD_DIR = '/build';
 export const TEST_DIR = '/php';
 export const SCRIPTS_DIR = '/opt/phpmatrix';
 export const COMPILER_CACHE_DIR = '/ccache';
+/** The folder of the extension or project under test, in both of the trees. */
+export const PROJECT = 'project';
+export const PROJECT_DIR = `${TEST_DIR}/${PROJECT}`;

@@ -11,6 +11,7 @@ import { isCertain, type Limit, limitsOf } from './limits.js';
 import { DEFAULT_MODE, type Mode } from './modes.js';
 import type { Service } from './services.js';
 import { describeSpec, knownVersions, labelOf, type SourceSpec } from './source-spec.js';
+import { buildFor } from './subject/subject.js';
 
 /** One compile of PHP, shared by the cells that differ only in mode. */
 export interface Target {
@@ -77,9 +78,17 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
   const label = labeller(combinations.map(({ php }) => php));
   const judged = combinations.map((combination) => {
     const { php, arch: platform, build, mode } = combination;
-    const extensions = withDependencies([...(build.extensions ?? matrix.extensions), ...mode.extensions]);
+    const extensions = withDependencies([
+      ...(build.extensions ?? matrix.extensions),
+      ...mode.extensions,
+      ...(matrix.subject?.extensions ?? []),
+    ]);
     const distro = build.distro ?? matrix.distro;
-    const limits = limitsOf({ platform, build, mode, distro, extensions, versions: knownVersions(php) }, context.own);
+    const limits = limitsOf(
+      { platform, build, mode, distro, extensions, versions: knownVersions(php) },
+      context.own,
+      matrix.subject,
+    );
     const leftOut = limits.find(isCertain)?.reason;
     return { ...combination, key: targetKey(combination), extensions, distro, leftOut, limits: leftOut ? [] : limits };
   });
@@ -92,7 +101,7 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
       php: label(php),
       source: php,
       platform: arch,
-      build,
+      build: buildFor(build, matrix.subject),
       extensions: withDependencies(sharers.flatMap(({ extensions }) => extensions)),
       distro,
       valgrind: sharers.some(({ mode }) => mode.proves.includes('valgrind')),

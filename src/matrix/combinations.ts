@@ -7,7 +7,8 @@ import type { Matrix } from './definition.js';
 import { DEFAULT_MODE, type Mode, parseMode } from './modes.js';
 import { valid } from './problem.js';
 import type { Entry } from './schema.js';
-import { knownVersions, parseSourceSpec, type SourceSpec } from './source-spec.js';
+import { knownVersions, OLDEST_PHP, parseSourceSpec, type SourceSpec, SUPPORTED } from './source-spec.js';
+import { allowedVersions } from './subject/subject.js';
 import { AXES, type Axis, isVersionRange, parseArch } from './values.js';
 
 export const MAX_CELLS = 1000;
@@ -80,12 +81,20 @@ export async function combine(matrix: Matrix, context: PlanContext): Promise<Com
 type Parser = (lists: Partial<Record<Axis, readonly string[]>>, folder: string) => Promise<Choices>;
 
 function choiceParser(matrix: Matrix, { expandRange, expandBranches }: PlanContext): Parser {
+  const releasesIn = async (range: string): Promise<readonly string[]> => {
+    const releases = await expandRange(range);
+    const allowed = range === SUPPORTED && matrix.subject ? allowedVersions(matrix.subject) : '*';
+    const fitting = releases.filter((version) => semver.intersects(version, allowed));
+    if (fitting.length > 0) return fitting;
+    // A project for older PHPs alone is tested on those. For any other, the cells say why they are left out.
+    return semver.intersects(allowed, `>=${OLDEST_PHP}`) ? expandRange(allowed).catch(() => releases) : releases;
+  };
   const sources = async (text: string, folder: string): Promise<SourceSpec[]> => {
     const spec = valid(parseSourceSpec(text, folder));
     if (spec.kind === 'branches')
       return (await expandBranches(spec)).map((ref) => ({ kind: 'git', ...(spec.url && { url: spec.url }), ref }));
     if (spec.kind !== 'range') return [spec];
-    return (await expandRange(spec.range)).map((version) => ({ kind: 'release', version }));
+    return (await releasesIn(spec.range)).map((version) => ({ kind: 'release', version }));
   };
   return async ({ php, arch, build, mode }, folder) => ({
     ...(php && { php: (await Promise.all(php.map((text) => sources(text, folder)))).flat() }),

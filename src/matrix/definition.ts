@@ -12,6 +12,7 @@ import { findReadyMade, isReadyMade, readyMadeNames, STAND_IN_PHP } from './read
 import type { Entry, MatrixFile } from './schema.js';
 import { parseService, type Service, type ServiceChoices } from './services.js';
 import { SUPPORTED } from './source-spec.js';
+import { readSubject, type Subject } from './subject/subject.js';
 import { AXES, type Axis, valueChecks } from './values.js';
 
 export const DEFAULT_TIMEOUT = 120;
@@ -43,6 +44,8 @@ export interface Matrix {
   /** What it was loaded with. */
   readonly selectors?: Selectors;
   readonly project: Project;
+  /** What is tested, unless that is PHP itself. */
+  readonly subject?: Subject;
   readonly file: string | undefined;
   readonly axes: Readonly<Partial<Record<Axis, Located>>>;
   /** The axes whose values came from a selector. */
@@ -85,7 +88,11 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
   }
   const include = written.matrix?.include ?? [];
   const onlyIncludes = include.length > 0 && AXES.every((axis) => !written.matrix?.[axis]);
-  if (!axes.php && project.kind && !(onlyIncludes && include.every((entry) => entry.php))) {
+  // In the file, "tests" adds to "suites". On the command line, tests replace both.
+  const listed = written.tests?.length ? [...written.tests, ...Object.keys(written.suites ?? {})] : [];
+  const chosen = selectors.tests?.length ? { values: selectors.tests, folder: cwd } : { values: listed, folder };
+  const subject = await readSubject(written, chosen, { project, folder, cwd });
+  if (!axes.php && (project.kind || subject) && !(onlyIncludes && include.every((entry) => entry.php))) {
     axes.php = { values: [project.kind === 'php-src' ? '.' : SUPPORTED], folder: project.root };
   }
   if (readyMade) axes.php ??= { values: [STAND_IN_PHP], folder };
@@ -97,6 +104,7 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
   return {
     selectors: { cwd, file: selectors.file, php, arch, build, mode, ext, service, distro, cell, tests },
     project,
+    subject,
     file,
     axes,
     replaced: AXES.filter((axis) => selectors[axis]),
@@ -108,7 +116,7 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
     extensions: extensionNames(selectors.ext ?? written.extensions),
     services: [...new Map(services.map((one) => [one.name, one])).values()],
     distro: valid(parseDistro(distro ?? written.distro ?? DEFAULT_DISTRO)),
-    tests: selectors.tests?.length ? { values: selectors.tests, folder: cwd } : { values: written.tests ?? [], folder },
+    tests: chosen,
     coverage: {
       enabled: coverage !== false,
       bundled: false,

@@ -5,6 +5,8 @@ import { DISTROS } from './distros.js';
 import { EXTENSIONS } from './extensions.js';
 import type { Mode } from './modes.js';
 import { librariesOf } from './presets.js';
+import { projectLimits } from './subject/requirements.js';
+import { commandSuites, type Subject } from './subject/subject.js';
 
 /** Why a cell cannot exist. Without a condition it never can. */
 export interface Limit {
@@ -26,8 +28,15 @@ export interface Candidate {
 }
 
 /** The limits that a cell has, or may have. Those that are certain come first, without their condition. */
-export function limitsOf(cell: Candidate, own: Platform): Limit[] {
-  const limits = [...platformLimits(cell), ...buildLimits(cell, own), ...modeLimits(cell), ...extensionLimits(cell)]
+export function limitsOf(cell: Candidate, own: Platform, subject?: Subject): Limit[] {
+  const commands = commandSuites(subject).map(({ name }) => name);
+  const limits = [
+    ...projectLimits(subject?.requirements ?? [], commands, cell),
+    ...platformLimits(cell),
+    ...buildLimits(cell, own),
+    ...modeLimits(cell),
+    ...extensionLimits(cell),
+  ]
     .filter((limit) => limit !== false)
     .filter(({ versions }) => !versions || semver.intersects(cell.versions, versions))
     .filter(({ emulated }) => !emulated || cell.platform !== own)

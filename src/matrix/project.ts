@@ -1,9 +1,10 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { decodeText } from '../core/decode.js';
 
 export const MATRIX_FILE = 'phpmatrix.yml';
 
-export type ProjectKind = 'php-src' | 'extension' | 'composer';
+export type ProjectKind = 'php-src' | 'extension' | 'composer' | 'pear';
 
 /** The folder that a command is about. Runs are kept under its root. */
 export interface Project {
@@ -38,7 +39,17 @@ export function enclosingPhpSource(path: string): string | undefined {
 function kindOf(folder: string): ProjectKind | undefined {
   if (isPhpSource(folder)) return 'php-src';
   if (existsSync(join(folder, 'config.m4'))) return 'extension';
-  return existsSync(join(folder, 'composer.json')) ? 'composer' : undefined;
+  if (existsSync(join(folder, 'composer.json'))) return 'composer';
+  return isPearPackage(folder) ? 'pear' : undefined;
+}
+
+/** Other tools have a package.xml too. */
+export function isPearPackage(folder: string): boolean {
+  try {
+    return decodeText(readFileSync(join(folder, 'package.xml'))).includes('pear.php.net/dtd/package');
+  } catch {
+    return false;
+  }
 }
 
 function ancestors(path: string): string[] {

@@ -9,6 +9,7 @@ import { PRESETS } from './presets.js';
 import { Invalid } from './problem.js';
 import { flag, list, matching, ownName, report, section, table, text, toBoolean } from './schema-parts.js';
 import { BUILT_IN_SERVICES, parseService, type ServiceChoices } from './services.js';
+import { type SubjectChoices, subjectSchema } from './subject/schema.js';
 import { MAX_TIMEOUT, valueChecks } from './values.js';
 
 export { BOOLEAN_WORDS } from './schema-parts.js';
@@ -21,7 +22,7 @@ export interface Entry {
 }
 
 /** A matrix file as written. */
-export interface MatrixFile {
+export interface MatrixFile extends SubjectChoices {
   matrix?: { php?: string[]; arch?: string[]; build?: string[]; mode?: string[]; exclude?: Entry[]; include?: Entry[] };
   extensions?: string[];
   tests?: string[];
@@ -50,6 +51,12 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
   const command = matching(/\S/, 'a command', 'Write it as for sh, or remove the key.');
   const variables = table(matching(/^[a-z_]\w*$/i, 'a variable name', 'Use letters, digits and "_".'), text());
   const path = matching(/\S/, 'a path', 'Name a file, a folder or a glob.');
+  const configure = list(
+    matching(/^(--[a-z]|[A-Za-z_]\w*=)/, 'an argument of configure', 'Write --option or VARIABLE=value.'),
+  );
+  const packages = list(
+    matching(/^[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?$/, 'a Debian package', 'Write one package name per item.'),
+  );
   const entry = (source: z.ZodString): z.ZodType<Entry> =>
     section({ php: source, arch, build, mode }).refine((keys) => Object.keys(keys).length > 0, {
       message: 'this entry is empty',
@@ -67,12 +74,10 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
   });
   const ownBuild = section({
     cflags: list(text()).describe('Extra compiler flags.'),
-    configure: list(
-      matching(/^(--[a-z]|[A-Za-z_]\w*=)/, 'an argument of configure', 'Write --option or VARIABLE=value.'),
-    ).describe('Extra arguments of configure, one per item.'),
-    packages: list(
-      matching(/^[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?$/, 'a Debian package', 'Write one package name per item.'),
-    ).describe("Debian packages, for the cell's architecture. Write name:native for a tool that the build runs."),
+    configure: configure.describe('Extra arguments of configure, one per item.'),
+    packages: packages.describe(
+      "Debian packages, for the cell's architecture. Write name:native for a tool that the build runs.",
+    ),
     coverage: flag.describe('false compiles without gcov, and so with optimisation.'),
     extensions: extensions.describe("Extensions in place of the matrix's."),
     distro: distro.describe("A Debian release in place of the matrix's."),
@@ -119,6 +124,7 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     services: list(service).describe('Servers that each cell gets: names, or names with their settings.'),
     distro: distro.describe('The Debian release to build and test on.'),
     tests: list(path).describe('Files, folders or globs, in the PHP tree or on disk. By default the whole suite.'),
+    ...subjectSchema({ command, variables, configure, packages }),
     coverage: z.preprocess(toBoolean, z.union([z.boolean(), coverage])).describe('Whether to collect lcov coverage.'),
     timeout: z
       .preprocess((value) => (typeof value === 'string' ? Number(value) : value), z.int().min(1).max(MAX_TIMEOUT))

@@ -14,8 +14,22 @@ const STARTING_POINTS: Readonly<Record<ProjectKind | 'other', { php: string[]; t
   'php-src': { php: ['.'], tests: [] },
   extension: { php: ['supported'], tests: [] },
   composer: { php: ['supported'], tests: [] },
+  pear: { php: ['supported'], tests: [] },
   other: { php: ['debian:8.2'], tests: ['ext/date'] },
 };
+
+const EXTENSION = `
+# extension:
+#   configure: [--with-example]
+#   packages: [libexample-dev]
+#   needs: [session, ../igbinary]
+`;
+const SUITES = `
+# In place of the suites that are detected:
+# suites:
+#   unit: { framework: phpunit, command: vendor/bin/phpunit --testsuite unit }
+#   smoke: { command: php bin/smoke.php }
+`;
 
 const BRANCHES = { php: ['git:master', 'git:PHP-*.* newest 2'], tests: [] };
 const NIGHTLY = `
@@ -29,6 +43,7 @@ nightly:
 /** The text of a first matrix file for this kind of folder. */
 export function matrixTemplate(kind: ProjectKind | undefined, values: TemplateValues): string {
   const start = values.nightly ? BRANCHES : STARTING_POINTS[kind ?? 'other'];
+  const isProject = kind !== undefined && kind !== 'php-src';
   const list = (items: readonly string[]): string =>
     `[${items.map((item) => (/^[\w./][\w./:-]*$/.test(item) ? item : JSON.stringify(item))).join(', ')}]`;
   return `# yaml-language-server: $schema=${values.schema}
@@ -43,7 +58,7 @@ matrix:
 extensions: ${list(values.extensions ?? [])}
 # services: [mysql, postgres]
 
-# Files, folders or globs, in the PHP tree or on disk. An empty list means PHP's whole suite.
+# Files, folders or globs, in the PHP tree or on disk. An empty list means ${isProject ? "all the project's tests" : "PHP's whole suite"}.
 tests: ${list(values.tests?.length ? values.tests : start.tests)}
-${values.nightly ? NIGHTLY : ''}`;
+${isProject ? (kind === 'extension' ? EXTENSION : SUITES) : ''}${values.nightly ? NIGHTLY : ''}`;
 }

@@ -6,7 +6,7 @@ import { type Artefact, failureCount, isFailure, type TestResult, type TestStatu
 import { readable } from './text.js';
 
 /** One way in which a test failed, and the cells where it did. */
-export interface Failure {
+export interface Failure extends Pick<TestResult, 'file' | 'line'> {
   readonly test: string;
   readonly status: TestStatus;
   readonly reason: string | undefined;
@@ -31,11 +31,11 @@ export async function collectFailures(run: Run, limit: number): Promise<{ failur
   const tests = [...new Set(failed.map(({ test }) => test))].sort();
   const failures = new Map<string, Failure>();
   for (const name of tests.slice(0, limit)) {
-    for (const { test, status, reason, cell } of failed.filter((result) => result.test === name)) {
+    for (const { test, status, reason, file, line, cell } of failed.filter((result) => result.test === name)) {
       const diff = await artefactText(run, cell, test, 'diff');
       const mem = await artefactText(run, cell, test, 'mem');
       const key = JSON.stringify([test, status, reason, diff]);
-      const failure = failures.get(key) ?? { test, status, reason, diff, mem, cells: [] };
+      const failure = failures.get(key) ?? { test, status, reason, file, line, diff, mem, cells: [] };
       failure.cells.push(cell);
       failures.set(key, failure);
     }

@@ -1,7 +1,6 @@
 import { allEnded } from '../core/all-ended.js';
 import { asError, PhpMatrixError } from '../core/error.js';
 import { Slots } from '../core/slots.js';
-import { captureCoverage } from '../coverage/capture.js';
 import { coverageScope, markVersions } from '../coverage/scope.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
@@ -9,9 +8,10 @@ import { readText } from '../source/tree.js';
 import { readCellCoverage } from '../store/coverage-reader.js';
 import type { Part } from '../store/run-reader.js';
 import { verifyFacts } from '../suite/facts.js';
-import { runPhpt } from '../suite/phpt.js';
 import { describeCounts, failureCount, type TestResult, totalCount } from '../suite/result.js';
+import { runTests } from '../suite/run-tests.js';
 import { probeFacts, type Workspace } from '../suite/workspace.js';
+import { codeUnderTest, collectCoverage, isMeasured } from './cell-coverage.js';
 import type { Journal } from './journal.js';
 import type { BuiltCell, Lab } from './lab.js';
 import type { Policies } from './policy.js';
@@ -96,18 +96,23 @@ export class CellRunner {
   /** `owed` holds the tests that nothing has taken responsibility for yet. */
   async #test(
     workspace: Workspace,
-    { cell, source: { tree }, selection }: BuiltCell,
+    { cell, source, selection }: BuiltCell,
     owed: Set<string>,
     review: Review = (result) => result,
   ): Promise<void> {
     const { lab, journal, coverage } = this.#context;
     const { steps } = lab;
-    const { cores, emit, signal } = lab.session;
+    const { cores, emit, signal, project } = lab.session;
+    const { tree } = source;
     const timeout = lab.timeoutIn(workspace);
     const step = cellStep(cell);
     const facts = await probeFacts(workspace);
     const noCoverage = coverage.enabled ? cell.target.build.noCoverage : undefined;
-    await journal.update(cell, { facts: { ...facts, ...tree.revision }, timeout, ...(noCoverage && { noCoverage }) });
+    await journal.update(cell, {
+      facts: { ...facts, ...tree.revision, project: project?.tree.revision },
+      timeout,
+      ...(noCoverage && { noCoverage }),
+    });
     verifyFacts(facts, cell);
 
     const record = (reported: TestResult): void => {
@@ -136,9 +141,9 @@ export class CellRunner {
       await cores.use(tests.size, signal, (jobs) => {
         owed.clear();
         showProgress();
-        return runPhpt(
+        return runTests(
           workspace,
-          { tests, runner, jobs, timeout },
+          { tests, runner, jobs, timeout, slowness: lab.slownessIn(workspace) },
           {
             log: (chunk) => journal.writer.append(cell.id, 'tests.log', chunk),
             artefact: (test, kind, content) => journal.writer.saveArtefact(cell.id, test, kind, content),
@@ -151,17 +156,16 @@ export class CellRunner {
       });
     }
 
-    if (coverage.enabled && cell.target.build.coverage) {
-      steps.progress(step, { text: 'collecting coverage' });
-      const capture = async (): Promise<void> => {
-        const captured = await captureCoverage(
-          workspace.container,
-          cell.target.platform,
-          await coverageScope(tree, coverage),
-        );
-        await journal.addCoverage(cell, markVersions(captured, tree));
-      };
-      await allEnded([capture(), this.#context.keeper.reflectIn(workspace, cell)]);
-    }
+    if (!coverage.enabled || !isMeasured(lab.session, cell)) return;
+    steps.progress(step, { text: 'collecting coverage' });
+    const capture = async (): Promise<void> => {
+      const code = codeUnderTest(lab.session, source);
+      const captured = await collectCoverage(workspace, cell, await coverageScope(code, coverage));
+      if (captured.size > 0) await journal.addCoverage(cell, markVersions(captured, code));
+    };
+    await allEnded<unknown>([
+      capture(),
+      ...(cell.target.build.coverage ? [this.#context.keeper.reflectIn(workspace, cell)] : []),
+    ]);
   }
 }

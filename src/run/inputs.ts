@@ -1,3 +1,4 @@
+import { isLocked } from '../build/dependencies.js';
 import { recipeFor } from '../build/recipe.js';
 import { blobId, keyOf, sha256OfFile } from '../core/digest.js';
 import { oncePerKey } from '../core/once.js';
@@ -5,12 +6,13 @@ import { packageVersion } from '../core/package-files.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import { coversCell, type KnownFailure } from '../matrix/known-failures.js';
+import type { ProjectFiles } from '../source/project-files.js';
 import type { Prepared } from './preparation.js';
 import type { Session } from './session.js';
 
 /** Gives the hash of all that decides a cell's results. It needs no build, and so leaves out Debian's own updates. */
 export function inputsOf(
-  { timeout, stretchTimeout }: Session,
+  { timeout, stretchTimeout, project }: Session,
   coverage: Matrix['coverage'],
   known: readonly KnownFailure[],
 ): (cell: Cell, prepared: Prepared) => Promise<string> {
@@ -21,6 +23,7 @@ export function inputsOf(
       [recipeFor(target, prepared.source.version), target.distro, target.build.image],
       [mode, extensions, services, timeout, stretchTimeout, coverage, packageVersion()],
       known.filter((entry) => coversCell(entry, id)),
+      ...(project ? [await once('/project', () => projectKey(project))] : []),
     ]);
 }
 
@@ -30,4 +33,12 @@ async function filesKey({ source: { tree }, selection }: Prepared, isWorktree: b
   for await (const { path, content } of tree.read(isWorktree ? tree.testFiles : [])) files.push(path + blobId(content));
   for (const { path, source } of selection.copies) files.push(path + (await sha256OfFile(source)));
   return keyOf([tree.revision, [...selection.tests], selection.whole, files.sort()]);
+}
+
+/** Dependencies that no lock file fixes may change any day. */
+async function projectKey({ subject, tree, needs }: ProjectFiles): Promise<string> {
+  const vendor: string[] = [];
+  for await (const { path, content } of tree.read(tree.testFiles)) vendor.push(path + blobId(content));
+  const day = subject.install && !isLocked(subject.install, tree) && new Date().toISOString().slice(0, 10);
+  return keyOf([subject, tree.revision, needs.map(([, { revision }]) => revision), vendor, day]);
 }

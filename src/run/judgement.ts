@@ -7,6 +7,7 @@ import { hasHistory, originOf } from '../source/history.js';
 import { coveredSources, readReach } from '../store/coverage-reader.js';
 import { gateOf } from '../store/gate.js';
 import type { Run } from '../store/run-reader.js';
+import { codeUnderTest, isMeasured } from './cell-coverage.js';
 import type { Judgement } from './journal.js';
 import type { Prepared } from './preparation.js';
 import type { Session } from './session.js';
@@ -27,10 +28,14 @@ export async function prepareJudgement(
   { diff: ref, failUnder }: CoverageDemands,
 ): Promise<(sources: ReadonlyMap<string, Prepared | Error>) => Promise<Judge | undefined>> {
   if (ref === undefined && failUnder === undefined) return async () => undefined;
-  const measured = session.cells.filter(({ leftOut, target }) => coverage.enabled && !leftOut && target.build.coverage);
+  const measured = session.cells.filter((cell) => coverage.enabled && !cell.leftOut && isMeasured(session, cell));
   if (measured.length === 0) {
     const message = `${ref === undefined ? '--fail-under' : '--diff'} needs coverage, and no cell collects any`;
-    throw new PhpMatrixError('usage', message, 'Turn coverage on, and use a build that has gcov, such as the default.');
+    const how =
+      session.project?.subject.extension || !session.project
+        ? 'use a build that has gcov, such as the default'
+        : 'give a suite a "coverage" file';
+    throw new PhpMatrixError('usage', message, `Turn coverage on, and ${how}.`);
   }
   const bases = ref === undefined ? new Map<string, Base>() : await basesOf({ ...session, cells: measured }, ref);
 
@@ -39,7 +44,7 @@ export async function prepareJudgement(
     for (const [php, base] of bases) {
       const prepared = sources.get(php);
       if (!prepared || prepared instanceof Error) continue;
-      const { tree } = prepared.source;
+      const tree = codeUnderTest(session, prepared.source);
       changes.set(php, await changedLines(tree, base, await coverageScope(tree, coverage), session.signal));
     }
     return async (run) => {
@@ -59,8 +64,9 @@ export async function prepareJudgement(
 }
 
 /** Beside a checkout, any other source is there for comparison, and is not the change. */
-async function basesOf({ cells, settings, signal, warn }: Session, ref: string): Promise<Map<string, Base>> {
-  const specs = [...new Map(cells.map(({ target }) => [target.php, target.source]))].filter(([, spec]) =>
+async function basesOf({ cells, project, settings, signal, warn }: Session, ref: string): Promise<Map<string, Base>> {
+  const own = project && ({ kind: 'worktree', path: project.subject.root, name: 'project' } as const);
+  const specs = [...new Map(cells.map(({ target }) => [target.php, own ?? target.source]))].filter(([, spec]) =>
     hasHistory(spec),
   );
   const checkouts = specs.filter(([, { kind }]) => kind === 'worktree');
@@ -70,6 +76,8 @@ async function basesOf({ cells, settings, signal, warn }: Session, ref: string):
     if (origin) bases.set(php, await baseOf(origin, ref, signal));
   }
   if (bases.size > 0) return bases;
-  const hint = 'Run it in a php-src checkout, or name a branch or pull request with --php.';
+  const hint = project
+    ? `${project.subject.root} is not the root of a git checkout.`
+    : 'Run it in a php-src checkout, or name a branch or pull request with --php.';
   throw new PhpMatrixError('usage', '--diff needs a source that has a git history', hint);
 }

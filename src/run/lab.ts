@@ -1,5 +1,6 @@
 import { Builder, type BuiltImage } from '../build/builder.js';
 import type { BuildObserver } from '../build/compile.js';
+import { Dependencies } from '../build/dependencies.js';
 import { Toolchains } from '../build/toolchains.js';
 import { type CompilerWarning, warningsIn } from '../build/warnings.js';
 import { allEnded } from '../core/all-ended.js';
@@ -44,6 +45,7 @@ export class Lab {
   readonly #memory: number | undefined;
   readonly #toolchains: Toolchains;
   readonly #builder: Builder;
+  readonly #dependencies: Dependencies;
   readonly #prerequisites: Prerequisites;
   /** Each test container holds a copy of the tree in memory, so only a few may wait for cores at once. */
   readonly #containers: Slots;
@@ -56,7 +58,9 @@ export class Lab {
     this.steps = new Steps(steps, folder, emit, signal);
     this.#memory = memory;
     this.#toolchains = toolchains;
-    this.#builder = new Builder({ engine, toolchains, cores, cacheDir: settings.cacheDir, signal });
+    const context = { engine, toolchains, cores, cacheDir: settings.cacheDir, signal };
+    this.#builder = new Builder(context);
+    this.#dependencies = new Dependencies(context, session.warn);
     this.#prerequisites = prerequisites(engine, toolchains, this.#targets, this.steps, signal);
     this.#containers = new Slots(Math.min(4, cores.size + 1));
   }
@@ -95,9 +99,13 @@ export class Lab {
   }
 
   /** Wall-clock seconds for one of this workspace's tests. */
-  timeoutIn({ instruments }: Workspace): number {
-    const { timeout, stretchTimeout } = this.session;
-    return stretchTimeout ? timeout * slownessOf(instruments) : timeout;
+  timeoutIn(workspace: Workspace): number {
+    return this.session.timeout * this.slownessIn(workspace);
+  }
+
+  /** How many times the matrix's timeouts this workspace gets. */
+  slownessIn({ instruments }: Workspace): number {
+    return this.session.stretchTimeout ? slownessOf(instruments) : 1;
   }
 
   /** Builds a target as a step of its own, once however many cells ask. */
@@ -126,7 +134,7 @@ export class Lab {
   async compile(target: Target, source: Source, observer: BuildObserver): Promise<TimedBuild> {
     await this.#prerequisites.ready(target);
     const started = Date.now();
-    const built = await this.#builder.build(target, source, observer);
+    const built = await this.#builder.build(target, source, observer, this.session.project);
     return { ...built, ms: Date.now() - started };
   }
 
@@ -136,19 +144,24 @@ export class Lab {
 
   /** Lends `work` a fresh container of the cell, with its services. All are removed afterwards. */
   async withWorkspace<T>(built: BuiltCell, work: (workspace: Workspace) => Promise<T>): Promise<T> {
-    const { engine, signal } = this.session;
+    const { engine, signal, project } = this.session;
     const { cell, source, selection, image } = built;
     const progress = (text: string): void => this.steps.progress(cellStep(cell), { text });
     const emulated = await this.#isEmulated(cell);
     const services = await allEnded(
       cell.services.map(async (service) => ({ service, image: await this.#toolchains.forService(service, progress) })),
     );
+    const php = { version: source.version, intSize: cell.target.platform.intSize };
+    const content = project && {
+      ...project,
+      dependencies: await this.#dependencies.archiveFor(project, php, progress),
+    };
     return this.#containers.use(1, signal, () =>
       engine.withContainer(testContainer(image, engine.info, this.#memory), signal, async (tests) => {
         const host = { engine, tests, signal };
         if (cell.extensions.includes('sockets')) await routeMulticast(image, host);
         return withServices(services, host, async () =>
-          work(await prepareWorkspace(tests, cell, source.tree, selection, emulated)),
+          work(await prepareWorkspace(tests, cell, source.tree, selection, emulated, content)),
         );
       }),
     );

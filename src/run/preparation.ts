@@ -2,11 +2,12 @@ import semver from 'semver';
 import { asError, PhpMatrixError } from '../core/error.js';
 import { sample } from '../core/quantity.js';
 import type { Cell, Target } from '../matrix/cells.js';
-import type { Matrix } from '../matrix/definition.js';
 import type { AptContext } from '../source/debian.js';
 import { fetchSource, type Source } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
+import { selectInProject } from '../suite/project-selection.js';
 import { type Selection, selectTests } from '../suite/selection.js';
+import type { Session } from './session.js';
 import { type Steps, sourceStep } from './steps.js';
 
 export interface Prepared {
@@ -17,8 +18,11 @@ export interface Prepared {
 export type Select = (tree: Tree) => Selection | Promise<Selection>;
 
 /** The tests that the matrix names. */
-export function selectionOf({ tests, project }: Matrix): (tree: Tree) => Selection {
-  return (tree) => selectTests(tests, tree, project.root);
+export function selectionOf(
+  { matrix, project }: Pick<Session, 'matrix' | 'project'>,
+  tests = matrix.tests,
+): (tree: Tree) => Selection {
+  return (tree) => (project ? selectInProject(tests, project, tree) : selectTests(tests, tree, matrix.project.root));
 }
 
 /** Fetches every source, by label. One that fails does not stop the others. */

@@ -7,7 +7,7 @@ import { ROLE } from '../engine/labels.js';
 
 /** Cache folders that can be made again without the network. */
 const DERIVED = ['trees', 'snapshots', 'manifests', 'bisect'];
-const DOWNLOADED = ['downloads', 'git'];
+const DOWNLOADED = ['downloads', 'git', 'dependencies'];
 
 export interface Pruned {
   readonly images: number;

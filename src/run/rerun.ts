@@ -3,7 +3,7 @@ import { sample } from '../core/quantity.js';
 import type { Cell } from '../matrix/cells.js';
 import { type Run, readResults } from '../store/run-reader.js';
 import { driverOf, isFailure } from '../suite/result.js';
-import { narrowed } from '../suite/selection.js';
+import { justFor } from '../suite/selection.js';
 import type { Subset } from './run.js';
 
 /**
@@ -28,8 +28,9 @@ export async function failuresOf(run: Run, strict: boolean): Promise<Subset | un
     cells: (planned) => cellsAmong(planned, [...open.keys()], runId, strict),
     tests: (cell, all, warn) => {
       const { failed, settled } = open.get(cell.id) ?? { failed: new Set<string>() };
-      const wanted = narrowed(all, (name) => failed.has(name) || (settled !== undefined && !settled.has(name)));
-      const names = new Set(all.tests.values());
+      const unsettled = settled ? [...all.tests.values()].filter((name) => !settled.has(name)) : [];
+      const wanted = justFor(all, [...failed, ...unsettled]);
+      const names = new Set(wanted.tests.values());
       const gone = [...failed].filter((name) => !names.has(name));
       if (gone.length > 0) warn(`${cell.id} no longer has ${sample(gone)}, which did not pass in ${runId}`);
       // A cell can go wrong after its last test, and then there is nothing to leave out.

@@ -1,6 +1,6 @@
 import { count } from '../core/quantity.js';
-import { driverOf, isFailure, isPass, type TestResult } from '../suite/result.js';
-import { narrowed } from '../suite/selection.js';
+import { isFailure, isPass, type TestResult } from '../suite/result.js';
+import { justFor } from '../suite/selection.js';
 import type { BuiltCell, Lab } from './lab.js';
 import { cellStep } from './steps.js';
 import { runTrial } from './trial.js';
@@ -22,8 +22,7 @@ export async function retryNewFailures(
   await lab.withWorkspace(built, async (workspace) => {
     for (let round = 0; round < reruns && open.size > 0; round++) {
       lab.steps.progress(cellStep(built.cell), { text: `trying ${count(open.size, 'new failure')} again` });
-      const drivers = new Set([...open].map(driverOf));
-      const { tests } = narrowed(built.selection, (name) => drivers.has(name));
+      const { tests } = justFor(built.selection, open);
       for (const { test, status } of (await runTrial(lab, built, workspace, { tests })).attempts)
         if (isPass(status) && open.delete(test)) passed.add(test);
     }

@@ -9,6 +9,7 @@ import type { Run } from '../store/run-reader.js';
 import { RunWriter } from '../store/run-writer.js';
 import { collectGuards } from '../suite/guards.js';
 import type { Selection } from '../suite/selection.js';
+import { codeUnderTest } from './cell-coverage.js';
 import { CellRunner } from './cell-runner.js';
 import { invocationOf } from './invocation.js';
 import { Journal } from './journal.js';
@@ -64,7 +65,7 @@ export async function runSession(
 
   return Lab.use(session, { steps: stepsOf(cells), folder: writer.folder }, async (lab) => {
     const fetched = new Map([...(await lab.fetch()), ...(series?.errors ?? [])]);
-    const sources = await selectForAll(fetched, selectionOf(matrix), warn);
+    const sources = await selectForAll(fetched, selectionOf(session), warn);
     for (const [php, prepared] of sources) {
       if (prepared instanceof Error) continue;
       const guards = await collectGuards(prepared.source.tree, prepared.selection).catch(asError);
@@ -115,7 +116,8 @@ export async function recordCells(
       const carried = await running;
       // Only a cell that ran has told its functions' signatures.
       if (carried[0] && carried.every(Boolean)) await journal.writer.adoptCode(carried[0].run.folder, php);
-      else if (merged && selected[0]) await keeper.keepCode(php, selected[0].source.tree, merged);
+      else if (merged && selected[0])
+        await keeper.keepCode(php, codeUnderTest(lab.session, selected[0].source), merged);
     }),
   );
   return {
@@ -129,15 +131,11 @@ export function exitCodeOf(record: RunRecord): number {
 }
 
 /** PHP's own suite says nothing about an extension or a library, and must not pass in its name. */
-export function checkSuite({ project, tests }: Matrix): void {
-  if (tests.values.length > 0 || (project.kind !== 'extension' && project.kind !== 'composer')) return;
-  const what =
-    project.kind === 'extension'
-      ? 'a PHP extension, and phpmatrix does not build extensions'
-      : "a Composer project, and phpmatrix does not run a project's own test command";
+export function checkSuite({ subject, tests }: Matrix): void {
+  if (!subject || tests.values.length > 0 || subject.suites.length > 0) return;
   throw new PhpMatrixError(
     'usage',
-    `${project.root} is ${what}`,
-    'Name the .phpt files or folders to run, as in "phpmatrix run ext/date".',
+    `${subject.root} has no .phpt file, and does not use PHPUnit, Pest or atoum`,
+    'Give its test command under "suites" in a matrix file. "phpmatrix init" writes one.',
   );
 }

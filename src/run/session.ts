@@ -4,6 +4,7 @@ import { Slots } from '../core/slots.js';
 import { Engine } from '../engine/engine.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
+import { type ProjectFiles, readProject } from '../source/project-files.js';
 import type { RunListener } from './events.js';
 import { hostPlatform, type PlanOptions, planCells } from './plan.js';
 
@@ -21,6 +22,8 @@ export interface SessionOptions extends Pick<PlanOptions, 'unlisted'> {
 /** A matrix, planned for the engine that will work on it. */
 export interface Session {
   readonly matrix: Matrix;
+  /** The files of the matrix's subject, if it has one. */
+  readonly project?: ProjectFiles;
   readonly cells: readonly Cell[];
   readonly engine: Engine;
   readonly cores: Slots;
@@ -46,6 +49,7 @@ export async function openSession(
   setMaxListeners(0, signal);
   // Planning comes first, so that a mistake in the matrix is reported even where there is no engine.
   const planned = await planCells(matrix, { settings, signal, unlisted });
+  const project = matrix.subject && (await readProject(matrix.subject, signal));
   const engine = await Engine.connect(settings);
   const own = engine.info.platform;
   const cells = choose(own === hostPlatform() ? planned : await planCells(matrix, { own, settings, signal, unlisted }));
@@ -59,5 +63,5 @@ export async function openSession(
   const cores = new Slots(options.jobs ?? engine.info.cpus);
   const timeout = options.timeout ?? matrix.timeout;
   const stretchTimeout = options.timeout === undefined;
-  return { matrix, cells, engine, cores, timeout, stretchTimeout, settings, signal, emit, warn, warnings };
+  return { matrix, project, cells, engine, cores, timeout, stretchTimeout, settings, signal, emit, warn, warnings };
 }

@@ -1,7 +1,7 @@
 import { asError } from '../core/error.js';
 import { readText } from '../source/tree.js';
-import { runPhpt } from '../suite/phpt.js';
 import type { Artefact, TestResult } from '../suite/result.js';
+import { runTests } from '../suite/run-tests.js';
 import type { Workspace } from '../suite/workspace.js';
 import type { BuiltCell, Lab } from './lab.js';
 
@@ -32,9 +32,9 @@ export async function runTrial(lab: Lab, { source }: BuiltCell, workspace: Works
   const results: TestResult[] = [];
   const files = new Map<string, Partial<Record<Artefact, Buffer>>>();
   const running = cores.use(tests.size, signal, (jobs) =>
-    runPhpt(
+    runTests(
       workspace,
-      { tests, runner, jobs, timeout, capture },
+      { tests, runner, jobs, timeout, capture, slowness: lab.slownessIn(workspace) },
       {
         log: () => {},
         artefact: async (test, kind, content) => void files.set(test, { ...files.get(test), [kind]: content }),

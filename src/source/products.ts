@@ -16,3 +16,19 @@ const BY_PATH = new RegExp(
 export function isBuildProduct(path: string): boolean {
   return ANYWHERE.test(path) || BY_PATH.test(path) || (OUTSIDE_TESTS.test(path) && !/(^|\/)tests\//.test(path));
 }
+
+/** What git, editors and profilers leave in any folder. */
+export function isLitter(path: string): boolean {
+  return ANYWHERE.test(path);
+}
+
+/** What phpize, configure and make leave, by the path from an extension's folder. A library may be vendored as a binary. */
+export function isPhpizeProduct(path: string): boolean {
+  const generated =
+    /^(Makefile(\.objects|\.fragments)?|libtool|configure(\.ac)?|config\.(h|h\.in|log|status|nice|cache)|run-tests\.php|tmp-php\.ini)$/;
+  return (
+    generated.test(path) ||
+    /^modules\/[^/]*\.(so|la)$/.test(path) ||
+    (/\.(o|lo|loT|la|dep)$/.test(path) && !/(^|\/)tests\//.test(path))
+  );
+}

@@ -1,14 +1,15 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { indent, PhpMatrixError } from '../core/error.js';
 import { RUN_ENTRIES } from '../core/run-entries.js';
 import { ProgramFailed } from '../core/subprocess.js';
+import type { ArchiveFile } from '../engine/archive.js';
 import { git } from './git-command.js';
 import { isBuildProduct } from './products.js';
 
 /** The paths that may belong to a working tree: tracked or untracked, but not ignored, built or written by a run. */
-export async function listWorktree(root: string, signal: AbortSignal): Promise<string[]> {
-  const paths = (await list(root, '', signal)).filter((path) => !isBuildProduct(path));
+export async function listWorktree(root: string, signal: AbortSignal, isProduct = isBuildProduct): Promise<string[]> {
+  const paths = (await list(root, '', signal, isProduct)).filter((path) => !isProduct(path));
   const runs = paths
     .filter((path) => path.endsWith('/run.json'))
     .map((path) => path.slice(0, -'run.json'.length))
@@ -22,12 +23,17 @@ export function isCheckout(folder: string): boolean {
   return existsSync(join(folder, '.git'));
 }
 
-async function list(root: string, prefix: string, signal: AbortSignal): Promise<string[]> {
+async function list(
+  root: string,
+  prefix: string,
+  signal: AbortSignal,
+  isProduct: (path: string) => boolean,
+): Promise<string[]> {
   const folder = join(root, prefix);
   const { files, folders } = isCheckout(folder) ? await askGit(folder, signal) : readFolder(folder);
   const paths = files.map((name) => prefix + name);
-  for (const name of folders.filter((one) => !isBuildProduct(`${prefix + one}/`))) {
-    paths.push(...(await list(root, `${prefix + name}/`, signal)));
+  for (const name of folders.filter((one) => !isProduct(`${prefix + one}/`))) {
+    paths.push(...(await list(root, `${prefix + name}/`, signal, isProduct)));
   }
   return paths;
 }
@@ -62,5 +68,15 @@ async function askGit(folder: string, signal: AbortSignal): Promise<Listing> {
   } catch (error) {
     if (!(error instanceof ProgramFailed)) throw error;
     throw new PhpMatrixError('source', `git cannot list the files of ${folder}\n${indent(error.output)}`);
+  }
+}
+
+/** Skips what git lists but the user has deleted. Links stay links, so a branch cannot pull in this machine's files. */
+export function* readFiles(root: string, paths: readonly string[]): Generator<ArchiveFile> {
+  for (const path of paths) {
+    const file = join(root, path);
+    const stats = lstatSync(file, { throwIfNoEntry: false });
+    if (stats?.isSymbolicLink()) yield { path, kind: 'symlink', content: readlinkSync(file, 'buffer') };
+    if (stats?.isFile()) yield { path, kind: stats.mode & 0o100 ? 'executable' : 'file', content: readFileSync(file) };
   }
 }

@@ -1,24 +1,14 @@
 import { randomBytes } from 'node:crypto';
-import {
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  readFileSync,
-  readlinkSync,
-  renameSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { blobId, keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
-import type { ArchiveFile } from '../engine/archive.js';
 import { isPhpSource } from '../matrix/project.js';
 import type { FetchContext } from './context.js';
 import { git } from './git-command.js';
 import { isBuildProduct } from './products.js';
 import { type Input, isBuildInput, notPhp, type Revision, type Tree } from './tree.js';
-import { isCheckout, listWorktree } from './worktree-files.js';
+import { isCheckout, listWorktree, readFiles } from './worktree-files.js';
 
 /**
  * A folder as it stands, which is only ever read. Its build inputs are copied to the cache as they are hashed,
@@ -53,16 +43,6 @@ export async function worktreeTree(root: string, context: FetchContext): Promise
       }
     },
   };
-}
-
-/** Skips what git lists but the user has deleted. Links stay links, so a branch cannot pull in this machine's files. */
-function* readFiles(root: string, paths: readonly string[]): Generator<ArchiveFile> {
-  for (const path of paths) {
-    const file = join(root, path);
-    const stats = lstatSync(file, { throwIfNoEntry: false });
-    if (stats?.isSymbolicLink()) yield { path, kind: 'symlink', content: readlinkSync(file, 'buffer') };
-    if (stats?.isFile()) yield { path, kind: stats.mode & 0o100 ? 'executable' : 'file', content: readFileSync(file) };
-  }
 }
 
 /** Undoes git's expansion of `$Id$`, which php-src turns on, so that a clean checkout shares its commit's build. */

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
+import { keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
-import type { Artefact } from '../suite/result.js';
+import { type Artefact, isCase } from '../suite/result.js';
 
 const STATE_FOLDER = '.phpmatrix';
 
@@ -42,7 +43,14 @@ export function failuresFolder(run: string, cell: string): string {
 }
 
 export function artefactPath(run: string, cell: string, test: string, kind: Artefact): string {
-  return inside(failuresFolder(run, cell), `${test}.${kind}`);
+  return inside(failuresFolder(run, cell), `${isCase(test) ? fileNameOf(test) : test}.${kind}`);
+}
+
+/** A case's name may hold anything. The hash keeps apart those that differ only in what a file's name cannot have. */
+function fileNameOf(test: string): string {
+  const plain = (text: string): string => text.replace(/[^\w-]+/g, '_').slice(0, 100);
+  const [group = '', ...rest] = test.split('::');
+  return join(...group.split('/').slice(0, 12).map(plain), `${plain(rest.join('::'))}-${keyOf(test).slice(0, 8)}`);
 }
 
 export function mergedCoveragePath(run: string, php: string): string {

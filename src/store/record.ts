@@ -15,7 +15,8 @@ export const RUN_FORMAT = 1;
 export type RunStatus = 'passed' | 'failed' | 'incomplete';
 export type CellStatus = 'passed' | 'failed' | 'error' | 'cancelled' | 'running';
 
-export type Facts = BinaryFacts & Revision;
+/** `project` is the revision of the extension or project under test. */
+export type Facts = BinaryFacts & Revision & { readonly project?: Revision };
 
 export interface CellRecord extends CellNames {
   readonly status: CellStatus;

@@ -1,18 +1,24 @@
 import { revisionError } from '../coverage/revision.js';
 import type { Revision } from '../source/tree.js';
+import type { Facts } from './record.js';
 import type { Run } from './run-reader.js';
 
 /** Throws if a source's label stands for different revisions in these runs. */
 export function checkRevisions(runs: readonly Run[]): void {
-  const firsts = new Map<string, { readonly folder: string; readonly facts: Revision }>();
+  const firsts = new Map<string, { readonly folder: string; readonly facts: Facts }>();
   for (const { folder, record } of runs) {
     for (const { php, facts } of record.cells) {
       if (!facts) continue;
       const first = firsts.get(php) ?? { folder, facts };
       firsts.set(php, first);
-      if (isSameRevision(first.facts, facts)) continue;
-      const places = [first, { folder, facts }].map((one) => `${describeRevision(one.facts)} in ${one.folder}`);
-      throw revisionError(`the runs are of different revisions: ${php} is ${places.join(', and ')}`);
+      for (const [what, of] of [
+        [php, (one: Facts): Revision => one],
+        ['the project', ({ project }: Facts): Revision => project ?? {}],
+      ] as const) {
+        if (isSameRevision(of(first.facts), of(facts))) continue;
+        const places = [first, { folder, facts }].map((one) => `${describeRevision(of(one.facts))} in ${one.folder}`);
+        throw revisionError(`the runs are of different revisions: ${what} is ${places.join(', and ')}`);
+      }
     }
   }
 }
@@ -20,7 +26,7 @@ export function checkRevisions(runs: readonly Run[]): void {
 /** A checkout has a commit and a checksum, a branch only the first, and an archive only the second. */
 function isSameRevision(a: Revision, b: Revision): boolean {
   if (a.checksum && b.checksum) return a.checksum === b.checksum && (!a.commit || !b.commit || a.commit === b.commit);
-  return a.commit === b.commit && !a.dirty && !b.dirty;
+  return a.commit === b.commit && (a.commit !== undefined || a.checksum === b.checksum) && !a.dirty && !b.dirty;
 }
 
 function describeRevision({ commit, checksum = 'unknown', dirty }: Revision): string {

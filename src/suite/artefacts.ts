@@ -54,7 +54,7 @@ export class ArtefactCollector {
   }
 }
 
-function shortened(content: Buffer): Buffer {
+export function shortened(content: Buffer): Buffer {
   if (content.length <= MAX_BYTES) return content;
   return Buffer.concat([
     content.subarray(0, MAX_BYTES),

@@ -1,8 +1,9 @@
-import { basename, dirname, isAbsolute, join, posix, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, posix, relative, resolve } from 'node:path';
 import picomatch from 'picomatch';
+import { DISK_LIMIT, type DiskFile, listDiskFiles, statOrNothing } from '../core/disk-files.js';
 import { PhpMatrixError } from '../core/error.js';
+import { isInside, slashed } from '../core/paths.js';
 import { bytes, count } from '../core/quantity.js';
-import { DISK_LIMIT, type DiskFile, listDiskFiles, statOrNothing } from './disk-files.js';
 import { isTest, matchTests } from './patterns.js';
 
 /** A folder of the user's, and the tests chosen from it. */
@@ -71,13 +72,4 @@ export function folderNames(all: readonly Found[], root: string, taken: Readonly
     names.set(folder, name);
   }
   return names;
-}
-
-function isInside(parent: string, path: string): boolean {
-  const route = relative(parent, path);
-  return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
-}
-
-export function slashed(path: string): string {
-  return path.replaceAll(sep, '/');
 }

@@ -33,6 +33,7 @@ interface Verdict {
  */
 export class Ledger {
   readonly #names: ReadonlyMap<string, string>;
+  readonly #prefix: string;
   readonly #unreported: Set<string>;
   readonly #observed = new Map<string, Ending>();
   readonly #running = new Set<string>();
@@ -42,8 +43,9 @@ export class Ledger {
   #summarised = false;
   #excused = false;
 
-  /** `names` maps each selected test's path in the tree to its name in results. */
-  constructor(names: ReadonlyMap<string, string>) {
+  /** `names` maps each selected test's path in the tree to its name in results. The log's paths start in `folder`. */
+  constructor(names: ReadonlyMap<string, string>, folder = '') {
+    this.#prefix = folder && `${folder}/`;
     this.#names = names;
     this.#unreported = new Set(names.keys());
   }
@@ -130,8 +132,9 @@ export class Ledger {
         start >= 0;
         start = start > 0 ? text.lastIndexOf(' [', start - 1) : -1
       ) {
+        const path = text.slice(start + 2, end);
         const found = {
-          place: inTree(text.slice(start + 2, end)),
+          place: path.startsWith('/') ? inTree(path) : this.#prefix + path,
           before: text.slice(0, start),
           after: text.slice(end + 1),
         };

@@ -16,12 +16,13 @@ export function matchTests(pattern: string, tests: readonly string[]): string[] 
   return tests.filter((test) => matches(test));
 }
 
-/** The same for one test at a time. */
+/** The same for one test at a time. A class names its methods, and a method its data sets. */
 export function testMatcher(pattern: string): (test: string) => boolean {
   const path = normalise(pattern);
   const matches = picomatch.scan(path).isGlob ? picomatch([path, `${path}/**`]) : () => false;
   const folder = path === '.' ? '' : `${path}/`;
-  return (test) => test === path || test.startsWith(folder) || matches(test);
+  const starts = [folder, `${path}::`, `${path} with data set `];
+  return (test) => test === path || test === pattern || starts.some((start) => test.startsWith(start)) || matches(test);
 }
 
 /** The test or folder of tests that `pattern` is most likely a slip of. */

@@ -22,6 +22,8 @@ export interface PhptJob {
   readonly runner: string;
   readonly jobs: number;
   readonly timeout: number;
+  /** The folder of the tree that the tests start in, if not its root. */
+  readonly folder?: string;
   /** Records how the runner would start the test's script, for rerun.sh, and runs nothing. */
   readonly capture?: boolean;
   /** In the file cache mode, whether this round fills the cache or runs from it. */
@@ -44,7 +46,7 @@ export function runPhpt(workspace: Workspace, job: PhptJob, observer: SuiteObser
 
 async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
   const { container } = workspace;
-  const ledger = new Ledger(job.tests);
+  const ledger = new Ledger(job.tests, job.folder);
   const artefacts = new ArtefactCollector(container, observer.artefact);
   const tail = new OutputTail();
   let failures = 0;
@@ -109,11 +111,12 @@ function runnerCommand(
   ];
 }
 
-function runnerEnv({ env, instruments }: Workspace, { timeout, capture }: PhptJob): Record<string, string> {
+function runnerEnv({ env, instruments }: Workspace, { timeout, capture, folder }: PhptJob): Record<string, string> {
   return {
     SKIP_IO_CAPTURE_TESTS: '1',
     ...env,
     ...(env.TZ && { PHPMATRIX_TZ: env.TZ }),
+    ...(folder && { TEST_PHP_SRCDIR: `${TEST_DIR}/${folder}` }),
     NO_INTERACTION: '1',
     NO_COLOR: '1',
     REPORT_EXIT_STATUS: '1',

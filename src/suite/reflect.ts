@@ -8,11 +8,8 @@ const SECONDS = 300;
 const UNCOUNTED = `${SCRIPTS_DIR}/uncounted`;
 
 /** Asks the built PHP for its functions and classes, outside the cell's mode and its coverage. */
-export async function reflect({ container, modules }: Workspace): Promise<Reflection> {
-  const loads = modules.flatMap((name) => [
-    '-d',
-    `${name === 'opcache' ? 'zend_' : ''}extension=${UNCOUNTED}/modules/${name}.so`,
-  ]);
+export async function reflect({ container, modules, loaderOf }: Workspace): Promise<Reflection> {
+  const loads = modules.flatMap((name) => ['-d', `${loaderOf(name)}=${UNCOUNTED}/modules/${name}.so`]);
   const php = [`${UNCOUNTED}/sapi/cli/php`, '-n', '-d', 'output_buffering=65536', ...loads];
   const command = ['timeout', '--signal=KILL', String(SECONDS), ...php, `${SCRIPTS_DIR}/reflect.php`];
   try {

@@ -17,6 +17,9 @@ export interface TestResult {
   readonly status: TestStatus;
   readonly reason?: string;
   readonly ms?: number;
+  /** For a test case that went wrong, where the project has it. */
+  readonly file?: string;
+  readonly line?: number;
   /** Makes an expected failure of what really was a failure. */
   readonly excused?: { readonly by: 'known' | 'baseline'; readonly status: TestStatus; readonly reason?: string };
   /** For a failure that an earlier run had too, the start of the first such run. */
@@ -70,9 +73,14 @@ export function describeCounts(counts: Counts): string {
   return present.map((status) => `${counts[status].toLocaleString('en-US')} ${status}`).join(', ') || 'no tests';
 }
 
+/** Whether this is the name of a case that a command reported, and not of a .phpt file. */
+export function isCase(test: string): boolean {
+  return test.includes('::');
+}
+
 /** The test that was selected, for a result named `driver#shared`. */
 export function driverOf(test: string): string {
-  return test.replace(/(?<=\.phpt)#.*\.phpt$/s, '');
+  return isCase(test) ? test : test.replace(/(?<=\.phpt)#.*\.phpt$/s, '');
 }
 
 /** Whether the test's own script ran and gave what was expected. */

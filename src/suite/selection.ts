@@ -1,11 +1,14 @@
 import { posix, relative, resolve } from 'node:path';
+import { type DiskFile, statOrNothing } from '../core/disk-files.js';
 import { PhpMatrixError } from '../core/error.js';
+import { slashed } from '../core/paths.js';
 import type { Located } from '../matrix/definition.js';
 import { enclosingPhpSource } from '../matrix/project.js';
 import type { Tree } from '../source/tree.js';
-import { type DiskFile, statOrNothing } from './disk-files.js';
-import { type Found, filesBeside, findOnDisk, folderNames, slashed } from './disk-tests.js';
+import { entryFor, suiteIn } from './command/cases.js';
+import { type Found, filesBeside, findOnDisk, folderNames } from './disk-tests.js';
 import { guessTest, isTest, matchTests } from './patterns.js';
+import { driverOf, isCase } from './result.js';
 
 /** Where the user's own tests go, below the root of the tree. */
 const OWN_TESTS = 'phpmatrix-tests';
@@ -13,7 +16,7 @@ const OWN_TESTS = 'phpmatrix-tests';
 export const TREE_PREFIX = 'php:';
 
 export interface Selection {
-  /** Each test's path in the tree, to its name in results. */
+  /** Each test's path in the tree, to its name in results. For a command, an entry stands for the cases it names. */
   readonly tests: ReadonlyMap<string, string>;
   /** Files from the user's disk, by their path in the tree. */
   readonly copies: readonly DiskFile[];
@@ -21,6 +24,8 @@ export interface Selection {
   readonly edits?: ReadonlyMap<string, Buffer>;
   /** Nothing was named, so this is PHP's whole suite. */
   readonly whole: boolean;
+  /** The names of the project's command suites. */
+  readonly commands?: readonly string[];
   readonly unmatched: readonly { readonly pattern: string; readonly hint: string }[];
 }
 
@@ -29,6 +34,14 @@ export const NO_TESTS: Selection = { tests: new Map(), copies: [], whole: false,
 /** The selection, with only the tests whose name passes. */
 export function narrowed(selection: Selection, keep: (name: string) => boolean): Selection {
   return { ...selection, tests: new Map([...selection.tests].filter(([, name]) => keep(name))) };
+}
+
+/** The part of a selection that gives the results of these names. */
+export function justFor(selection: Selection, results: Iterable<string>): Selection {
+  const names = new Set([...results].map(driverOf));
+  const { tests } = narrowed(selection, (name) => names.has(name));
+  const cases = [...names].filter((name) => isCase(name) && suiteIn(name, selection.commands ?? []));
+  return { ...selection, tests: new Map([...tests, ...cases.map((name) => [entryFor(name), name] as const)]) };
 }
 
 /** Lists the tests that the patterns name, in a tree and on disk. Tests on disk are named relative to `root`. */
@@ -106,7 +119,7 @@ function hintFor(written: string, path: string, isFileOnDisk: boolean | undefine
   return guess ? `Did you mean "${guess}"?` : 'Name a .phpt file, a folder or a glob, in the PHP tree or on disk.';
 }
 
-function checkNames(names: Iterable<string>): void {
+export function checkNames(names: Iterable<string>): void {
   for (const name of names) {
     if (!/["$`\\\p{Cc}]/u.test(name)) continue;
     const hint =

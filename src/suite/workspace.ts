@@ -4,11 +4,19 @@ import { packageFile } from '../core/package-files.js';
 import { type ArchiveFile, plainFiles, readScripts } from '../engine/archive.js';
 import { CommandFailed, type Container, type ContainerSpec } from '../engine/container.js';
 import type { EngineInfo } from '../engine/engine.js';
-import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
+import { PROJECT, SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Tree } from '../source/tree.js';
 import { type BinaryFacts, parseFacts, verifyFacts } from './facts.js';
 import { allocatorEnv, type Instruments, instrumentsOf, REPEAT_ARGUMENTS, toolEnv } from './instruments.js';
+import {
+  checkLoading,
+  includePathOf,
+  installProject,
+  type ProjectContent,
+  type ProjectState,
+  writeSuiteIni,
+} from './project-workspace.js';
 import type { Selection } from './selection.js';
 import { describeExit } from './signals.js';
 
@@ -25,12 +33,15 @@ export interface Workspace {
   readonly container: Container;
   /** The extensions that were built as shared objects. */
   readonly modules: readonly string[];
+  /** The setting that loads a module: `extension` or `zend_extension`. */
+  readonly loaderOf: (module: string) => string;
   /** The `name=value` settings that load the cell's modules and apply its mode. */
   readonly settings: readonly string[];
   /** The same, as `-d` arguments. */
   readonly iniArguments: readonly string[];
   readonly env: Readonly<Record<string, string>>;
   readonly instruments: Instruments;
+  readonly project?: ProjectState;
 }
 
 export function testContainer(image: string, engine: EngineInfo, limit = Number.POSITIVE_INFINITY): ContainerSpec {
@@ -54,14 +65,16 @@ export async function prepareWorkspace(
   tree: Tree,
   selection: Selection,
   emulated = false,
+  project?: ProjectContent,
 ): Promise<Workspace> {
+  const hasPhps = !project || tree.testFiles.some((path) => selection.tests.has(path));
   async function* testFiles(): AsyncGenerator<ArchiveFile> {
     // All of them, because tests include and list files far from their own folder.
-    yield* tree.read(tree.testFiles);
+    yield* tree.read(hasPhps ? tree.testFiles : ['run-tests.php']);
     for (const { path, source, executable } of selection.copies) {
+      if (project && path.startsWith(`${PROJECT}/`)) continue;
       yield { path, kind: executable ? 'executable' : 'file', content: await readFile(source) };
     }
-    yield* plainFiles(selection.edits ?? []);
   }
   await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/test')));
   // A module that only another mode asked for would otherwise be loaded by any test that names it.
@@ -71,23 +84,29 @@ export async function prepareWorkspace(
     container.upload(TEST_DIR, testFiles()),
   ]);
 
-  const modules = listing.split('\n').filter(Boolean);
+  const own = project ? await installProject(container, project) : new Map<string, string>();
+  const edits = [...(selection.edits ?? [])];
+  if (edits.length > 0) await container.upload(TEST_DIR, plainFiles(edits));
+
+  const modules = [...listing.split('\n').filter((name) => name !== '' && !own.has(name)), ...own.keys()];
+  const loaderOf = (name: string): string => own.get(name) ?? (name === 'opcache' ? 'zend_extension' : 'extension');
   const settings = [
     `extension_dir=${TEST_DIR}/modules/`,
     // As "make test" does, load every module but the one whose tests load it themselves.
-    ...modules
-      .filter((name) => name !== 'dl_test')
-      .map((name) => `${name === 'opcache' ? 'zend_' : ''}extension=${TEST_DIR}/modules/${name}.so`),
+    ...modules.filter((name) => name !== 'dl_test').map((name) => `${loaderOf(name)}=${TEST_DIR}/modules/${name}.so`),
+    ...(project ? [includePathOf(project)] : []),
     ...Object.entries(cell.mode.ini).map(([name, value]) => `${name}=${value}`),
   ];
-  return {
-    container,
-    modules,
-    settings,
+  const workspace: Workspace = {
+    ...{ container, modules, loaderOf, settings },
     iniArguments: settings.flatMap((setting) => ['-d', setting]),
     env: Object.assign({ USER: 'php' }, toolEnv(cell), ...cell.services.map(({ testEnv }) => testEnv), cell.mode.env),
     instruments: instrumentsOf(cell, emulated),
+    project: project && { ...project, setUp: new Set(), ran: new Set() },
   };
+  if (project) await writeSuiteIni(container, settings);
+  if (own.size > 0) await checkLoading(container, directCommand(workspace), workspace.env, [...own.keys()]);
+  return workspace;
 }
 
 /** The environment of a script that is started without the runner. */

@@ -1,8 +1,9 @@
 import { packageFile } from '../core/package-files.js';
 import { plainFiles, readScripts } from '../engine/archive.js';
-import { SCRIPTS_DIR } from '../engine/layout.js';
+import { PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import type { BuiltCell, Lab } from '../run/lab.js';
 import { runWholeTrial } from '../run/trial.js';
+import { iniLine } from '../suite/project-workspace.js';
 import { directEnv, type Workspace } from '../suite/workspace.js';
 
 const CAPTURED = `${SCRIPTS_DIR}/captured`;
@@ -11,12 +12,13 @@ const CAPTURED = `${SCRIPTS_DIR}/captured`;
 export async function equip(workspace: Workspace, cell: string, emulated: boolean): Promise<Record<string, string>> {
   const ini = plainFiles([['php.ini', workspace.settings.map(iniLine).join('')]]);
   await workspace.container.upload(SCRIPTS_DIR, [...(await readScripts(packageFile('images/debug'))), ...ini]);
-  return { ...directEnv(workspace), PHPMATRIX_CELL: cell, PHPMATRIX_EMULATED: emulated ? '1' : '' };
-}
-
-/** What the CLI makes of a `-d` argument: it quotes a value that starts with anything but a letter, digit or quote. */
-export function iniLine(setting: string): string {
-  return `${setting.replace(/^([^=]*)=([^a-zA-Z0-9"'].*)$/s, '$1="$2"')}\n`;
+  const folder = workspace.project ? PROJECT_DIR : TEST_DIR;
+  return {
+    ...directEnv(workspace),
+    PHPMATRIX_FOLDER: folder,
+    PHPMATRIX_CELL: cell,
+    PHPMATRIX_EMULATED: emulated ? '1' : '',
+  };
 }
 
 /** Has the runner set a test up for rerun.sh, in an equipped container. Gives `false` if it never got to the script. */

@@ -1,5 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { statOrNothing } from '../core/disk-files.js';
 import { PhpMatrixError } from '../core/error.js';
 import { groupBy } from '../core/order.js';
 import type { Settings } from '../core/settings.js';
@@ -15,7 +16,6 @@ import { checkRevisions } from '../store/revisions.js';
 import { type Part, type Run, readGuards } from '../store/run-reader.js';
 import { RunWriter } from '../store/run-writer.js';
 import { readSources, saveSources } from '../store/sources.js';
-import { statOrNothing } from '../suite/disk-files.js';
 
 export interface MergeRunsOptions {
   /** The project, among whose runs the result goes unless `out` names a folder. */

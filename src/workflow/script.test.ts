@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { iniLine } from '../suite/project-workspace.js';
 import { tempFolder } from '../testing/folders.js';
-import { iniLine } from './debugging.js';
 import { scriptOf, snippet } from './script.js';
 
 test.each([

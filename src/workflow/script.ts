@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { decodeText } from '../core/decode.js';
+import { type DiskFile, statOrNothing } from '../core/disk-files.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
-import { type DiskFile, statOrNothing } from '../suite/disk-files.js';
 import { filesBeside } from '../suite/disk-tests.js';
 
 /** PHP code to run in every cell. */

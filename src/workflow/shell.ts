@@ -4,10 +4,10 @@ import { SCRIPTS_DIR } from '../engine/layout.js';
 import { sizeOf, type Terminal } from '../engine/terminal.js';
 import type { Matrix } from '../matrix/definition.js';
 import { type BuiltCell, Lab } from '../run/lab.js';
+import { selectionOf } from '../run/preparation.js';
 import { openSession, type SessionOptions } from '../run/session.js';
 import { cellStep, stepsOf } from '../run/steps.js';
 import type { BinaryFacts } from '../suite/facts.js';
-import { selectTests } from '../suite/selection.js';
 import { provenFacts, type Workspace } from '../suite/workspace.js';
 import { captureTest, equip } from './debugging.js';
 
@@ -17,6 +17,7 @@ export interface Shell {
   readonly facts: BinaryFacts;
   /** Whether `rerun` has a test to run. */
   readonly captured: boolean;
+  readonly inProject: boolean;
   onTerminal(command: readonly string[], terminal: Terminal, term: string): Promise<number>;
   onPipes(command: readonly string[], pipes: Pipes): Promise<number>;
 }
@@ -39,7 +40,7 @@ export async function withShell<T>(
     const source = cell && (await lab.fetch()).get(cell.target.php);
     if (cell) await lab.insistOn(cell, source);
     if (!cell || !source || source instanceof Error) throw source;
-    const selection = selectTests(matrix.tests, source.tree, matrix.project.root);
+    const selection = selectionOf(session)(source.tree);
     const { image } = await lab.build(cell.target, source);
     return enterCell(lab, { cell, source, selection, image }, undefined, work);
   });
@@ -61,7 +62,7 @@ export function enterCell<T>(
     lab.steps.finish(cellStep(cell), 'ok', 'ready');
     lab.steps.finishRest();
     return work({
-      ...{ cell: cell.id, facts, captured },
+      ...{ cell: cell.id, facts, captured, inProject: workspace.project !== undefined },
       onTerminal: (command, terminal, term) => {
         const { w, h } = sizeOf(terminal);
         const screen = { TERM: term, LANG: 'C.UTF-8', PHPMATRIX_ROWS: String(h), PHPMATRIX_COLUMNS: String(w) };

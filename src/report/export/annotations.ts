@@ -46,7 +46,8 @@ export async function* formatAnnotations(run: Run, workspace?: string): AsyncGen
     ]);
     const title = `${test} ${ways[0]?.status} in ${sample(ways.flatMap(({ cells }) => cells))}`;
     const message = [causes.get(test), ...accounts].filter(Boolean).join('\n');
-    return { message, title, file: located(driverOf(test)), line: 1 };
+    const file = ways[0]?.file ?? (test.endsWith('.phpt') ? driverOf(test) : undefined);
+    return { message, title, ...(file && { file: located(file), line: ways[0]?.line ?? 1 }) };
   });
   yield* commands('error', [...obstacles, ...failed], obstacles.length + tests);
 

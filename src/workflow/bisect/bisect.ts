@@ -90,14 +90,14 @@ function wrongEnd(end: 'good' | 'bad', mark: Mark, detail: string): PhpMatrixErr
 
 /** The test as it is in the user's checkout, which may be newer than any commit, or else as it is at --bad. */
 async function testToFollow(lab: Lab, { target: { source } }: Cell, { repository, bad }: History): Promise<Selection> {
-  const { matrix, signal, warn } = lab.session;
+  const { signal, warn } = lab.session;
   if (source.kind === 'worktree') {
     const tree = await worktreeTree(source.path, { ...lab.fetchContext, warn: () => {}, progress: () => {} });
     if (tree.revision.dirty) warn(`${source.path} has uncommitted changes to PHP itself, and only commits are built`);
-    const own = await pinTest(matrix, tree);
+    const own = await pinTest(lab.session, tree);
     if (!(own instanceof Error)) return own;
   }
-  const atBad = await pinTest(matrix, await commitTree(repository, bad, signal));
+  const atBad = await pinTest(lab.session, await commitTree(repository, bad, signal));
   if (atBad instanceof Error) throw atBad;
   return atBad;
 }

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import { PhpMatrixError } from '../../core/error.js';
 import { count, sample } from '../../core/quantity.js';
-import type { Matrix } from '../../matrix/definition.js';
 import { selectionOf } from '../../run/preparation.js';
+import type { Session } from '../../run/session.js';
 import type { Tree } from '../../source/tree.js';
 import { isTest } from '../../suite/patterns.js';
 import { NO_TESTS, type Selection } from '../../suite/selection.js';
@@ -12,10 +12,10 @@ import { readTests } from '../../suite/test-files.js';
  * The one test that the matrix names, read once from `tree` or from disk, with the files beside it that it may include.
  * In any other tree, this selection runs those same bytes.
  */
-export async function pinTest(matrix: Matrix, tree: Tree): Promise<Selection | PhpMatrixError> {
-  const selection = selectionOf(matrix)(tree);
+export async function pinTest(session: Session, tree: Tree): Promise<Selection | PhpMatrixError> {
+  const selection = selectionOf(session)(tree);
   const [path] = selection.tests.keys();
-  const [pattern] = matrix.tests.values;
+  const [pattern] = session.matrix.tests.values;
   if (path === undefined)
     return new PhpMatrixError('suite', `no tests found for "${pattern}"`, selection.unmatched[0]?.hint);
   if (selection.tests.size > 1) {

@@ -8,8 +8,8 @@ import { selectionOf } from '../../run/preparation.js';
 import type { Session } from '../../run/session.js';
 import { commitTree } from '../../source/git.js';
 import type { Regression } from '../../store/history/night.js';
-import { driverOf, isFailure, type TestResult } from '../../suite/result.js';
-import { narrowed } from '../../suite/selection.js';
+import { isFailure, type TestResult } from '../../suite/result.js';
+import { justFor } from '../../suite/selection.js';
 import { describeCommit, type History, withHistory } from '../bisect/history.js';
 import { search } from '../bisect/search.js';
 import { tryCommit } from '../bisect/try-commit.js';
@@ -69,13 +69,13 @@ interface Walk {
 
 /** Each commit runs its own version of the test, since adding or editing that may be what broke it. */
 async function walk({ lab, cell, history, test, progress, onImage }: Walk): Promise<Blame> {
-  const { matrix, signal } = lab.session;
+  const { signal } = lab.session;
   const { repository, good } = history;
   const markOf = (result: TestResult | undefined): Mark =>
     !result ? 'skip' : isFailure(result.status) ? 'bad' : 'good';
   const judge = async (commit: string): Promise<Mark> => {
-    const all = selectionOf(matrix)(await commitTree(repository, commit, signal));
-    const selection = narrowed(all, (name) => name === driverOf(test));
+    const all = selectionOf(lab.session)(await commitTree(repository, commit, signal));
+    const selection = justFor(all, [test]);
     if (selection.tests.size === 0) return 'good';
     const say = (text: string): void => progress(`${commit.slice(0, 10)}: ${text}`);
     const { mark, compile } = await tryCommit({ lab, cell, repository, selection, repeat: 1, say, markOf }, commit);

@@ -57,7 +57,9 @@ export async function summarise(evidence: Omit<Evidence, 'comparison'>, options:
     images: [
       ...new Set(
         cells.flatMap(({ compile, carriedFrom }) =>
-          !carriedFrom && compile && compile.how !== 'cached' ? compile.image : [],
+          carriedFrom || !compile
+            ? []
+            : (compile.parts ?? [compile]).filter(({ how }) => how !== 'cached').map(({ image }) => image),
         ),
       ),
     ],

@@ -3,8 +3,7 @@ import { plainFiles } from '../../engine/archive.js';
 import { TEST_DIR } from '../../engine/layout.js';
 import type { BuiltCell, Lab } from '../../run/lab.js';
 import { type Attempt, runWholeTrial } from '../../run/trial.js';
-import { driverOf } from '../../suite/result.js';
-import { narrowed } from '../../suite/selection.js';
+import { justFor } from '../../suite/selection.js';
 import { pathOf } from '../../suite/test-files.js';
 import { backtraceOf, captureTest, equip } from '../debugging.js';
 import type { Draft } from './proposal.js';
@@ -33,8 +32,7 @@ export async function followUp(
   say: (text: string) => void,
 ): Promise<Answers> {
   const { cell, selection } = built;
-  const drivers = new Set(questions.repeat.map(driverOf));
-  const { tests } = narrowed(selection, (name) => drivers.has(name));
+  const { tests } = justFor(selection, questions.repeat);
   const rounds = tests.size > 0 ? questions.rounds : 0;
   const drafts = [...questions.drafts].flatMap(([test, made]) => {
     const folder = posix.dirname(pathOf(selection, test) ?? test);

@@ -6,7 +6,7 @@ import { type CellError, errorData } from '../../core/error.js';
 import type { BuiltCell, Lab } from '../../run/lab.js';
 import type { Attempt } from '../../run/trial.js';
 import { type Run, readArtefact, readResultsByTest } from '../../store/run-reader.js';
-import { ARTEFACTS, isFailure, type TestResult } from '../../suite/result.js';
+import { ARTEFACTS, isCase, isFailure, type TestResult } from '../../suite/result.js';
 import { pathOf, readTest } from '../../suite/test-files.js';
 import { type Answers, followUp, type Questions } from './follow-up.js';
 import { type Proof, prove } from './proof.js';
@@ -123,7 +123,7 @@ function questionsFor(
   const crashes = cases.flatMap(({ test, first }) => {
     const where = [...first].filter(([, { reason }]) => reason?.startsWith('crashed')).map(([cell]) => cell);
     const cell = where.find((one) => !isEmulated(one)) ?? where[0];
-    return cell ? [{ test, cell }] : [];
+    return cell && test.endsWith('.phpt') ? [{ test, cell }] : [];
   });
   const ran = cases.filter(({ first }) => (first.get(id)?.status ?? 'skipped') !== 'skipped');
   return {
@@ -137,6 +137,7 @@ function questionsFor(
 }
 
 function judge({ test, seen, proposal }: Case, { record }: Run, answers: ReadonlyMap<string, Answers>): Proof {
+  if (!test.endsWith('.phpt') || isCase(test)) return { noGuard: 'only a .phpt test has a SKIPIF' };
   if (seen.length === 0) return { noGuard: 'a redirected test shares its file with other drivers' };
   if (!proposal) return { noGuard: 'a test cannot see that from inside PHP' };
   return prove(test, proposal, new Map(record.cells.map(({ id }) => [id, answers.get(id)?.drafts])));

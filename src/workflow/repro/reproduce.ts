@@ -9,19 +9,21 @@ import { Journal } from '../../run/journal.js';
 import { type BuiltCell, Lab } from '../../run/lab.js';
 import { type Prepared, type Select, selectForAll, selectionOf } from '../../run/preparation.js';
 import { recordCells } from '../../run/run.js';
-import { openSession, type SessionOptions } from '../../run/session.js';
+import { openSession, type Session, type SessionOptions } from '../../run/session.js';
 import { stepsOf } from '../../run/steps.js';
+import type { Tree } from '../../source/tree.js';
 import { reprosFolder } from '../../store/paths.js';
 import type { Run } from '../../store/run-reader.js';
 import { RunWriter } from '../../store/run-writer.js';
 import { isFailure } from '../../suite/result.js';
+import type { Selection } from '../../suite/selection.js';
 import { unguarded } from '../../suite/test-files.js';
 import { UNGUARDED_MEMORY } from '../../suite/workspace.js';
 import { EXPLAIN_STEP, type InvestigationOptions, investigate } from './investigation.js';
 
 /** Tests that were asked for by something other than patterns. */
 export interface Wanted {
-  readonly select: Select;
+  readonly select: (tree: Tree, session: Session) => Selection;
   /** Those that no source given to `select` had. */
   readonly notFound: () => readonly string[];
 }
@@ -56,7 +58,7 @@ export async function reproduce(matrix: Matrix, options: ReproOptions): Promise<
     session,
     { steps, folder: writer.folder, memory: ignoreSkipif ? UNGUARDED_MEMORY : undefined },
     async (lab) => {
-      const select = wanted?.select ?? selectionOf(matrix);
+      const select = wanted ? (tree: Tree) => wanted.select(tree, session) : selectionOf(session);
       const bare: Select = async (tree) => unguarded(tree, await select(tree));
       const sources = await selectForAll(await lab.fetch(), ignoreSkipif ? bare : select, session.warn);
       const run = await recordCells(lab, journal, sources, { ...matrix.coverage, enabled: false });

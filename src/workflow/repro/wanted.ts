@@ -4,8 +4,8 @@ import { sample } from '../../core/quantity.js';
 import type { Matrix } from '../../matrix/definition.js';
 import { selectionOf } from '../../run/preparation.js';
 import { type Run, readResultsByTest } from '../../store/run-reader.js';
-import { driverOf, isFailure } from '../../suite/result.js';
-import { narrowed, type Selection, selectTests } from '../../suite/selection.js';
+import { driverOf, isCase, isFailure } from '../../suite/result.js';
+import { justFor, type Selection } from '../../suite/selection.js';
 import type { Wanted } from './reproduce.js';
 
 /** Tests by the paths that another machine had for them. They are looked for in each tree, and below `cwd` and the project. */
@@ -13,21 +13,21 @@ export function wantedByPath(paths: readonly string[], { project }: Matrix, cwd:
   const missing = new Set(paths);
   return {
     notFound: () => [...missing],
-    select: (tree) => {
+    select: (tree, session) => {
       const inTree = new Set(tree.testFiles);
       const values = paths.flatMap((path) => {
-        const pattern = locateTest(path, inTree, [cwd, project.root]);
+        const pattern = isCase(path) ? path : locateTest(path, inTree, [cwd, project.root]);
         if (pattern) missing.delete(path);
         return pattern ?? [];
       });
       if (values.length === 0) throw noneOf(paths);
-      return selectTests({ values, folder: cwd }, tree, project.root);
+      return selectionOf(session, { values, folder: cwd })(tree);
     },
   };
 }
 
-/** The failures of one of our own runs. `matrix` is that run's. */
-export async function wantedFromRun(run: Run, matrix: Matrix): Promise<Wanted> {
+/** The failures of one of our own runs. */
+export async function wantedFromRun(run: Run): Promise<Wanted> {
   const failed = [...(await readResultsByTest(run))].filter(([, results]) =>
     [...results.values()].some(({ status }) => isFailure(status)),
   );
@@ -40,8 +40,8 @@ export async function wantedFromRun(run: Run, matrix: Matrix): Promise<Wanted> {
   const missing = new Set(names);
   return {
     notFound: () => [...missing],
-    select: (tree): Selection => {
-      const selection = narrowed(selectionOf(matrix)(tree), (name) => names.has(name));
+    select: (tree, session): Selection => {
+      const selection = justFor(selectionOf(session)(tree), names);
       for (const name of selection.tests.values()) missing.delete(name);
       if (selection.tests.size === 0) throw noneOf([...names]);
       return { ...selection, unmatched: [] };

@@ -3,9 +3,9 @@ import { functionReach } from '../../analysis/untested.js';
 import { allEnded } from '../../core/all-ended.js';
 import { type CellError, errorData } from '../../core/error.js';
 import { groupBy } from '../../core/order.js';
-import { captureCoverage } from '../../coverage/capture.js';
 import { readImplementationsIn } from '../../functions/in-tree.js';
 import { type Callable, fullName, type Reflection } from '../../functions/reflection.js';
+import { captureGcov, codeUnderTest } from '../../run/cell-coverage.js';
 import type { BuiltCell, Lab } from '../../run/lab.js';
 import { cellStep } from '../../run/steps.js';
 import { countsOf, describeCounts, isFailure } from '../../suite/result.js';
@@ -64,9 +64,9 @@ export async function prove(
   };
 }
 
-async function reachIn({ container }: Workspace, { callable, reflection, built }: Found): Promise<Proof['reach']> {
-  const { tree } = built.source;
-  const coverage = await captureCoverage(container, built.cell.target.platform, (path) => tree.inputs.has(path));
+async function reachIn(workspace: Workspace, { callable, reflection, built }: Found): Promise<Proof['reach']> {
+  const tree = codeUnderTest(workspace, built.source);
+  const coverage = await captureGcov(workspace, built.cell, (path) => tree.inputs.has(path));
   const { implementations } = await readImplementationsIn(tree, coverage, reflection.callables.values());
   const wanted = fullName({ ...callable, class: callable.inheritedFrom ?? callable.class });
   const [own] = functionReach(

@@ -36,7 +36,10 @@ export async function scaffold(matrix: Matrix, name: string, options: ScaffoldOp
     const cells = await buildAll(lab, errors);
     const found = await lookUp(lab, cells, name, errors);
     const { callable, reflection, built: model } = found;
-    const folder = options.out ?? folderFor(callable, matrix.project, options.cwd);
+    const folder =
+      options.out ??
+      (matrix.subject?.extension && join(matrix.subject.extension.folder, 'tests')) ??
+      folderFor(callable, matrix.project, options.cwd);
     const inTheWay = TEST_KINDS.map((kind) => fileInTheWay(folder, callable, kind));
     const cases = casesFor(callable, reflection);
     const drafts = TEST_KINDS.filter((_, at) => !inTheWay[at]).map(

@@ -51,7 +51,7 @@ export async function verifySkips(
     session,
     { steps: stepsOf(session.cells, 'verify'), memory: UNGUARDED_MEMORY },
     async (lab) => {
-      const sources = await selectForAll(await lab.fetch(), selectionOf(matrix), session.warn);
+      const sources = await selectForAll(await lab.fetch(), selectionOf(session), session.warn);
       const attempt = (cell: Cell): Promise<Check[]> =>
         checkCell(lab, run, cell, sources.get(cell.target.php), skips.get(cell.id) ?? [], tries).catch(
           (error: unknown) => {

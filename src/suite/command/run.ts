@@ -1,0 +1,122 @@
+import { indent, LoggedError } from '../../core/error.js';
+import { SCRIPTS_DIR } from '../../engine/layout.js';
+import type { CommandSuite, Suite } from '../../matrix/subject/suites.js';
+import { shortened } from '../artefacts.js';
+import type { SuiteObserver } from '../phpt.js';
+import { isFailure } from '../result.js';
+import type { Workspace } from '../workspace.js';
+import { byCaseName, type Case, caseMatcher, caseName, classesOf, EXIT_CASE } from './cases.js';
+import { clearOutputs, OWN_RESULTS, readCases } from './outputs.js';
+import { type Exit, runShell } from './shell.js';
+
+/** How many times the timeout of one test a whole command gets, unless its suite says. */
+const TESTS_PER_COMMAND = 10;
+const MAX_REASON = 500;
+
+export interface CommandJob {
+  /** The cases to report. The suite's own name stands for all. */
+  readonly patterns: readonly string[];
+  readonly timeout: number;
+  /** By how much the cell stretches a suite's own timeout. */
+  readonly slowness: number;
+  /** Records how the command would start, for rerun.sh, and runs nothing. */
+  readonly capture?: boolean;
+}
+
+/** Runs a suite's set-up, unless that has run in this container. */
+export async function setUp(
+  workspace: Workspace,
+  suite: Suite,
+  timeout: number,
+  log: SuiteObserver['log'],
+): Promise<void> {
+  const { name, setup: command, env } = suite;
+  if (command === undefined || workspace.project?.setUp.has(name)) return;
+  const { fault, lastLines } = await runShell(workspace, { command, env, seconds: timeout * TESTS_PER_COMMAND, log });
+  if (fault) throw new LoggedError('suite', `the set-up of ${name} ${fault}\n${indent(lastLines)}`);
+  workspace.project?.setUp.add(name);
+}
+
+/** Reports the cases that the patterns name, and gives the patterns that named any. Throws if some may be lost. */
+export async function runCommand(
+  workspace: Workspace,
+  suite: CommandSuite,
+  job: CommandJob,
+  observer: SuiteObserver,
+): Promise<readonly string[]> {
+  const { patterns, timeout, slowness, capture } = job;
+  await setUp(workspace, suite, timeout, observer.log);
+  const seconds = suite.timeout === undefined ? timeout * TESTS_PER_COMMAND : suite.timeout * slowness;
+  const env = { ...suite.env, ...(capture && { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` }) };
+  const attempt = async (classes?: readonly string[]): Promise<Exit> => {
+    await clearOutputs(workspace.container, suite);
+    return runShell(workspace, {
+      command: suite.command,
+      args: argumentsOf(suite, classes),
+      env,
+      seconds,
+      log: observer.log,
+    });
+  };
+  // A whole class runs, since its methods may depend on each other.
+  const classes =
+    suite.framework === 'phpunit' || suite.framework === 'pest' ? classesOf(patterns, suite.name) : undefined;
+  let exit = await attempt(classes);
+  if (capture) return patterns;
+  workspace.project?.ran.add(suite);
+  if (!suite.results) {
+    const { fault, ms, lastLines, output } = exit;
+    const failure = fault && { reason: fault, detail: `${lastLines}\n`, output: output.toString() };
+    await report(suite.name, { name: '', status: fault ? 'failed' : 'passed', ms, ...failure }, observer);
+    return patterns.filter((pattern) => pattern === suite.name);
+  }
+
+  const matchers = patterns.map((pattern) => ({ pattern, fits: caseMatcher(pattern) }));
+  const exitName = caseName(suite.name, { name: EXIT_CASE });
+  const read = async (): Promise<{ cases: Map<string, Case>; problem?: Error; found: string[] }> => {
+    const { cases: all, problem } = await readCases(workspace.container, suite, exit.stdout);
+    const cases = byCaseName(suite.name, all);
+    const found = matchers.filter(
+      ({ pattern, fits }) => pattern === exitName || [...cases].some(([name, { file }]) => fits(name, file)),
+    );
+    return { cases, problem, found: found.map(({ pattern }) => pattern) };
+  };
+  let { cases, problem, found } = await read();
+  // A class need not be named as its file is, or as a report shows it.
+  if (classes && !exit.abrupt && found.length < patterns.length) {
+    exit = await attempt();
+    ({ cases, problem, found } = await read());
+  }
+
+  for (const [name, one] of cases)
+    if (matchers.some(({ fits }) => fits(name, one.file))) await report(name, one, observer);
+  const lost = problem?.message ?? (cases.size === 0 ? 'it reported no test' : undefined);
+  const explained = !exit.abrupt && !lost && [...cases.values()].some(({ status }) => isFailure(status));
+  if (exit.fault && !explained) {
+    const reason = lost || exit.abrupt ? exit.fault : `${exit.fault}, though no test failed`;
+    const detail = `${exit.lastLines}\n`;
+    await report(
+      exitName,
+      { name: EXIT_CASE, status: 'failed', reason, detail, output: exit.output.toString() },
+      observer,
+    );
+  } else if (!lost && patterns.includes(exitName))
+    await report(exitName, { name: EXIT_CASE, status: 'passed' }, observer);
+  if (!lost) return found;
+  const last = exit.lastLines && `\nIts last output:\n${indent(exit.lastLines)}`;
+  throw new LoggedError('suite', `${suite.name} ${exit.fault ?? 'exited with code 0'}, and ${lost}${last}`);
+}
+
+function argumentsOf({ framework }: CommandSuite, classes: readonly string[] | undefined): string[] {
+  if (!framework) return [];
+  if (framework === 'atoum') return ['-c', `${SCRIPTS_DIR}/atoum.php`];
+  return ['--log-junit', OWN_RESULTS, ...(classes ? ['--filter', `/\\b(${classes.join('|')})::/`] : [])];
+}
+
+async function report(test: string, one: Case, observer: SuiteObserver): Promise<void> {
+  const { status, reason, ms, detail, output, file, line } = one;
+  const isWrong = status !== 'passed' && status !== 'skipped';
+  observer.result({ test, status, reason: reason?.slice(0, MAX_REASON), ms, ...(isWrong && { file, line }) });
+  if (isWrong && detail?.trim()) await observer.artefact(test, 'diff', shortened(Buffer.from(detail)));
+  if (isWrong && output) await observer.artefact(test, 'out', shortened(Buffer.from(output)));
+}
