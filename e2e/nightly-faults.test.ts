@@ -69,7 +69,7 @@ test('a lost branch, a flaky test, a second invocation and a mail server that is
     cells: [{ status: 'passed', carriedFrom: JSON.parse(out).id }, { status: 'error' }],
     coverage: JSON.parse(out).coverage,
   });
-  expect((await phpmatrix(cwd, ['untested'])).out).toContain('intdiv');
+  expect((await phpmatrix(cwd, ['untested', '--all'])).out).toContain('intdiv');
 
   smtp.refusals['team@example.org'] = 0;
   const later = await night();

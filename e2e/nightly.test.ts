@@ -10,7 +10,7 @@ import { CHANNELS, nightlyProject } from './support/nights.js';
 import { edit, realRepository } from './support/php-source.js';
 import { withTools } from './support/tools.js';
 
-const TEST = 'ext/standard/tests/math/hexdec_variation1.phpt';
+const TEST = 'ext/standard/tests/math/hexdec.phpt';
 const MATH = 'ext/standard/math.c';
 
 test('five nights on two branches speak only when something has changed', async () => {
@@ -103,6 +103,6 @@ test('systemd accepts the units, even for a folder with an awkward name', async 
   expect((await phpmatrix(cwd, ['init', '--nightly', 'systemd'])).code).toBe(0);
   const units = ['service', 'timer'].map((kind) => `phpmatrix-nightly.${kind}`);
   const files = Object.fromEntries(units.map((unit) => [unit, readFileSync(join(cwd, unit))]));
-  const verify = `install -D /bin/true ${process.execPath}; systemd-analyze verify ./${units.join(' ./')} 2>&1`;
+  const verify = `ln -s /bin/true node; sed -i 's|${process.execPath}|/tmp/node|' ${units[0]}; systemd-analyze verify ./${units.join(' ./')} 2>&1`;
   expect(await withTools(files, verify)).toBe('');
 });

@@ -94,11 +94,17 @@ function Stepper({ label, keys: [backKey, forthKey], kinds, lines, selected = 0 
   return (
     <span class="stepper">
       {label}
-      <button type="button" onClick={back} aria-label={`Previous ${label} (${backKey})`} aria-keyshortcuts={backKey}>
-        <span aria-hidden="true">↑</span> <kbd>{backKey}</kbd>
+      <button type="button" onClick={back} aria-keyshortcuts={backKey}>
+        <span class="spoken">Previous {label}</span>
+        <span aria-hidden="true">
+          ↑ <kbd>{backKey}</kbd>
+        </span>
       </button>
-      <button type="button" onClick={forth} aria-label={`Next ${label} (${forthKey})`} aria-keyshortcuts={forthKey}>
-        <span aria-hidden="true">↓</span> <kbd>{forthKey}</kbd>
+      <button type="button" onClick={forth} aria-keyshortcuts={forthKey}>
+        <span class="spoken">Next {label}</span>
+        <span aria-hidden="true">
+          ↓ <kbd>{forthKey}</kbd>
+        </span>
       </button>
     </span>
   );
