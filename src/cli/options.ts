@@ -45,7 +45,7 @@ export function withSelectors(command: Command): Command {
   return command
     .option(
       '-f, --file <file>',
-      'the matrix file (default: phpmatrix.yml), or quickstart, pull-request, platforms, nightly',
+      'the matrix file (default: phpmatrix.yml), or quickstart, pull-request, platforms, nightly, extension, library, phpt',
     )
     .option('--php <sources>', 'PHP sources: 8.2, ">=8.1", git:master, pr:12413, debian:8.2, ./folder', commaList)
     .option('--arch <names>', 'architectures: amd64, i386, arm64, armhf, ppc64le, s390x, riscv64', commaList)

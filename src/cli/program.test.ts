@@ -71,7 +71,7 @@ test.each([
 
 test("PHP's own suite never passes in the name of a library", async () => {
   const { code, err } = await phpmatrix(tempFolder({ 'composer.json': '{}' }), 'run', '--php', 'debian:8.2');
-  expect([code, err]).toEqual([2, expect.stringContaining('is a Composer project')]);
+  expect([code, err]).toEqual([2, expect.stringContaining('does not use PHPUnit')]);
 });
 
 describe('init', () => {

@@ -35,7 +35,10 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     program.command(name).description(summary).addHelpText('after', `\nExample:\n  phpmatrix ${name} ${example}`);
 
   withSelectors(command('run', 'build, test and report', '--php debian:8.2 --arch amd64,i386 ext/date'))
-    .argument('[test...]', 'files, folders or globs, in the PHP tree or on disk (default: the whole suite)')
+    .argument(
+      '[test...]',
+      "files, folders or globs, in the PHP tree or on disk, or a project's suites or cases (default: all)",
+    )
     .option('--out <folder>', 'where to write the run (default: .phpmatrix/runs/<id>)')
     .option('--no-coverage', 'collect no coverage')
     .option('--failed', "run only the last run's failures, each in the cells where it failed")
@@ -207,6 +210,23 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .option('--all', 'also remove toolchains, compiler caches and downloads')
     .option(...JSON_FLAG)
     .action((flags) => perform(async (context) => (await import('./prune.js')).prune(flags, context)));
+
+  const cache = command('cache', "carry builds to another engine, or through a CI system's cache", 'save builds');
+  cache
+    .command('save')
+    .description("write a run's builds to a folder")
+    .argument('<folder>')
+    .argument(...RUN_ARGUMENT)
+    .option(...JSON_FLAG)
+    .action((folder, run, flags) =>
+      perform(async (context) => (await import('./cache.js')).save(folder, run, flags, context)),
+    );
+  cache
+    .command('load')
+    .description('give the engine the builds in a folder, if it has any')
+    .argument('<folder>')
+    .option(...JSON_FLAG)
+    .action((folder, flags) => perform(async (context) => (await import('./cache.js')).load(folder, flags, context)));
 
   try {
     await program.parseAsync(args, { from: 'user' });

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { addAbortSignal, type Readable } from 'node:stream';
 import type Docker from 'dockerode';
 import { indent, PhpMatrixError } from '../core/error.js';
@@ -55,6 +56,36 @@ export class Images {
     const filters = labelFilter({ ...ownerLabel(this.#namespace), ...labels });
     const images = await this.#docker.listImages({ filters });
     return images.sort((a, b) => b.Created - a.Created).map(({ Id, Labels }) => ({ id: Id, labels: Labels ?? {} }));
+  }
+
+  /** Those of the names that exist, and then the names of the images that they were built on. */
+  async withAncestors(names: readonly string[]): Promise<string[]> {
+    const layersOf = async (name: string): Promise<string | undefined> =>
+      (await unlessStatus([404], this.#docker.getImage(name).inspect()))?.RootFS.Layers?.join();
+    const layers = await Promise.all(names.map(layersOf));
+    const found = new Set(names.filter((_, at) => layers[at]));
+    const tags = (await this.#docker.listImages()).flatMap(({ RepoTags }) => RepoTags ?? []);
+    for (const tag of tags.filter((one) => !one.startsWith('<') && !one.includes(this.nameFor('build', ''))).sort()) {
+      const own = await layersOf(tag);
+      if (own && layers.some((all) => all?.startsWith(own))) found.add(tag);
+    }
+    return [...found];
+  }
+
+  /** One tar archive of these images, in which they share their layers. */
+  save(names: readonly string[]): Promise<Readable> {
+    // dockerode has this call for one image only.
+    const request = { path: '/images/get?', method: 'GET', isStream: true, statusCodes: { 200: true } };
+    return new Promise((resolve, reject) => {
+      const path = request.path + new URLSearchParams(names.map((name): [string, string] => ['names', name]));
+      this.#docker.modem.dial({ ...request, path }, (error, tar) => (error ? reject(error) : resolve(tar as Readable)));
+    });
+  }
+
+  /** Loads an archive that `save` made, and gives its image of this name. */
+  async load(name: string, tar: Readable, signal: AbortSignal): Promise<Image> {
+    await once(tar, 'readable');
+    return this.#follow(name, await this.#docker.loadImage(tar, { abortSignal: signal }), signal);
   }
 
   async pull(name: string, signal: AbortSignal): Promise<Image> {

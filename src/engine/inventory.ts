@@ -67,6 +67,12 @@ export class Inventory {
     return removeEach(ours, (name) => this.#docker.getImage(name).remove());
   }
 
+  /** The names that `ensureVolume` was given. */
+  async volumes(): Promise<string[]> {
+    const { Volumes } = await this.#docker.listVolumes({ filters: this.#filter() });
+    return (Volumes ?? []).map(({ Name }) => Name.slice(this.#namespace.length + 1)).sort();
+  }
+
   async removeVolumes(): Promise<Removal> {
     const { Volumes } = await this.#docker.listVolumes({ filters: this.#filter() });
     return removeEach(Volumes ?? [], ({ Name }) => this.#docker.getVolume(Name).remove());

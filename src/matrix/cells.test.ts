@@ -128,7 +128,7 @@ describe('without a matrix file', () => {
   });
 
   test.each(['config.m4', 'composer.json'])('a folder with %s gets the supported versions', async (file) => {
-    expect((await cellsIn(tempFolder({ [file]: '' }), { arch: ['i386'] })).map(({ id }) => id)).toEqual([
+    expect((await cellsIn(tempFolder({ [file]: '{}' }), { arch: ['i386'] })).map(({ id }) => id)).toEqual([
       '8.3-i386',
       '8.4-i386',
     ]);

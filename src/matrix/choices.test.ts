@@ -147,7 +147,8 @@ describe('a ready-made matrix', () => {
   const idsIn = async (cwd: string, file: string) => (await expand(loadMatrix({ cwd, file }))).map(({ id }) => id);
 
   test.each(readyMadeNames())('%s has no impossible cell', async (file) => {
-    const cells = await expand(loadMatrix({ cwd: tempFolder(), file }));
+    const matrix = await loadMatrix({ cwd: tempFolder(file === 'extension' ? { 'config.m4': '' } : {}), file });
+    const cells = await expandCells(matrix, { own: PLATFORMS[0], expandRange: async () => ['8.4'] });
     expect([cells.length > 1, cells.filter(({ leftOut }) => leftOut)]).toEqual([true, []]);
   });
 
