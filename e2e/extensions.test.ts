@@ -1,0 +1,71 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readCoverage } from '../src/index.js';
+import { writeFiles } from '../src/testing/folders.js';
+import { expectedLines, phpmatrix, phpt, resultsOf, run, statusLines } from './support/cli.js';
+import { edit } from './support/php-source.js';
+import { ONE_CELL, project, realApcu } from './support/projects.js';
+
+test('APCu needs no matrix file, and has the statuses of "make test"', async () => {
+  const cwd = await realApcu();
+  const before = readdirSync(cwd);
+  const result = await run(cwd, ['--php', 'debian:8.2', '--arch', 'amd64,i386']);
+  expect(result.code, result.log).toBe(0);
+  for (const { id } of result.cells) {
+    expect(await statusLines(result, id)).toEqual(expectedLines('apcu'));
+    const coverage = await readCoverage(result, id);
+    expect([...coverage.keys()].filter((path) => !before.includes(path))).toEqual([]);
+    expect(coverage.get('php_apc.c').functions.get('zif_apcu_fetch').count).toBeGreaterThan(0);
+  }
+  expect(result.cells.map(({ facts }) => facts.intSize)).toEqual([8, 4]);
+  expect(readdirSync(cwd).filter((name) => !before.includes(name))).toEqual(['.phpmatrix']);
+});
+
+test('an edit recompiles the extension alone, and one that cannot load is an error', async () => {
+  const cwd = project('extension');
+  const first = await run(cwd, ONE_CELL);
+  expect([first.code, first.cells[0].coverage.functions], first.log).toMatchObject([0, { hit: 2, found: 3 }]);
+  expect((await phpmatrix(cwd, ['untested'])).out).toMatch(/demo_unused\(\)/);
+
+  const fresh = `RETURN_LONG(${Date.now()});`;
+  edit(cwd, 'demo.c', 'RETURN_LONG(42);', fresh);
+  const edited = await run(cwd, ONE_CELL);
+  expect([edited.code, edited.cells[0].compile.parts], edited.log).toMatchObject([
+    1,
+    [
+      { name: 'php', how: 'cached' },
+      { name: 'demo', how: 'incremental', compiled: 1 },
+    ],
+  ]);
+
+  edit(cwd, 'demo.c', fresh, 'extern zend_long nowhere; RETURN_LONG(nowhere);');
+  const unloadable = await run(cwd, ONE_CELL);
+  expect([unloadable.code, unloadable.cells[0].counts.skipped], unloadable.log).toEqual([3, 0]);
+  expect(unloadable.out).toMatch(/PHP cannot load demo.*undefined symbol: nowhere/s);
+
+  edit(cwd, 'demo.c', 'extern zend_long', 'no_such_type');
+  const broken = await run(cwd, ONE_CELL);
+  expect([broken.code, broken.out]).toEqual([3, expect.stringMatching(/ demo.c:8:\d+: error/)]);
+});
+
+test('an extension that is needed is loaded too, and is left out of the coverage', async () => {
+  const cwd = project('extension');
+  const other = project('extension');
+  for (const file of ['config.m4', 'demo.c']) {
+    const text = readFileSync(join(cwd, file), 'utf8').replaceAll('demo', 'other').replaceAll('DEMO', 'OTHER');
+    writeFiles(other, { [file.replace('demo', 'other')]: text });
+  }
+  writeFiles(cwd, {
+    'phpmatrix.yml': `extension: { needs: ${other} }`,
+    'tests/both.phpt': phpt('echo other_answer() + demo_answer();', '84'),
+  });
+  const result = await run(cwd, ONE_CELL);
+  expect([result.code, Object.keys(await resultsOf(result, '8.2-amd64')).sort()], result.log).toEqual([
+    0,
+    ['tests/answer.phpt', 'tests/both.phpt'],
+  ]);
+  expect([...(await readCoverage(result, '8.2-amd64')).keys()]).toEqual(['demo.c']);
+  const shell = await phpmatrix(cwd, ['shell', '8.2-amd64', ...ONE_CELL, '--', 'php', '-r', 'echo demo_answer();']);
+  expect([shell.code, shell.out], shell.err).toEqual([0, '42']);
+});

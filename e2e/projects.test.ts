@@ -1,0 +1,117 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readCoverage } from '../src/index.js';
+import { phpmatrix, phpt, resultsOf, run, statusLines } from './support/cli.js';
+import { edit } from './support/php-source.js';
+import { libraryWith } from './support/projects.js';
+
+const CELL = '8.2-amd64-quick';
+const LARGE = 'phpunit/Example/SizesTest::testGibibytes with data set "large"';
+
+test('PHPUnit finds an overflow on i386 alone, and repro blames the integer size', async () => {
+  const cwd = libraryWith('');
+  const both = ['--arch', 'amd64,i386'];
+  const first = await run(cwd, both);
+  expect([first.code, ...first.cells.map(({ counts }) => counts)], first.log).toMatchObject([
+    ...[1, { passed: 2, skipped: 1, failed: 0 }, { passed: 1, skipped: 1, failed: 1 }],
+  ]);
+  expect(first.cells[0].compile.configure).not.toContain('--enable-gcov');
+  expect((await resultsOf(first, '8.2-i386-quick'))[LARGE]).toMatchObject({ file: 'tests/SizesTest.php' });
+  expect(first.out).toContain("+'-1073741824'");
+
+  const repro = await phpmatrix(cwd, ['repro', LARGE, ...both, '--json']);
+  expect(JSON.parse(repro.out).tests, repro.err).toMatchObject([{ test: LARGE, cause: { fact: 'intSize', value: 4 } }]);
+
+  edit(cwd, 'src/Sizes.php', '): int\n    {\n        return (int) (', ')\n    {\n        return (');
+  const again = await run(cwd, ['--failed']);
+  expect([again.code, await statusLines(again, '8.2-i386-quick')], again.log).toEqual([0, [`passed\t${LARGE}`]]);
+  const compared = await phpmatrix(cwd, ['compare', first.record.id, again.record.id, '--json']);
+  expect(JSON.parse(compared.out).fixed).toMatchObject([{ cell: '8.2-i386-quick', test: LARGE }]);
+});
+
+test('suites of every kind share one run, with their set-up, environment and coverage', async () => {
+  const cwd = libraryWith(
+    `tap: { command: php tap.php, tap: stdout, env: { WHO: me }, setup: echo ready > state }
+lint: { command: php -l src/Sizes.php }
+broken: { command: "php -r 'exit(4);' | cat" }
+pear: { phpt: pear }
+clover: { command: php clover.php, coverage: out/*.xml }`,
+    {
+      'tap.php': '<?php echo "1..2\nok 1 - ", getenv("WHO"), "\nnot ok 2 - ", file_get_contents("state");',
+      'pear/include.phpt': phpt('require "Sizes.php"; echo Example\\Sizes::kibibytes(2);', '2048'),
+      'clover.php': `<?php mkdir('out'); file_put_contents('out/a.xml', '<coverage><project><file name="' . __DIR__
+        . '/src/Sizes.php"><line num="9" type="stmt" count="2"/></file></project></coverage>');`,
+    },
+  );
+  const result = await run(cwd, ['tap', 'lint', 'broken', 'pear', 'clover']);
+  expect([result.code, await statusLines(result, CELL)], result.log).toEqual([
+    1,
+    [
+      'failed\tbroken',
+      'failed\ttap::ready',
+      'passed\tclover',
+      'passed\tlint',
+      'passed\tpear/include.phpt',
+      'passed\ttap::me',
+    ],
+  ]);
+  expect([...(await readCoverage(result, CELL)).keys()]).toEqual(['src/Sizes.php']);
+  expect(existsSync(join(cwd, 'state'))).toBe(false);
+});
+
+const GOOD = '<testsuite><testcase name="a"/></testsuite>';
+
+test.each([
+  ['leaves an old file', 'true', 3, 'r.xml was not written'],
+  ['leaves an empty file', ': > r.xml', 3, 'r.xml is empty'],
+  ['leaves a cut-off file', 'head -c 31 good.xml > r.xml', 3, 'is damaged or cut off'],
+  ['reports no test', 'echo "<testsuites/>" > r.xml', 3, 'it reported no test'],
+  ['crashes afterwards', "cp good.xml r.xml; php -r 'posix_kill(getmypid(), 11);'", 1, 'SIGSEGV'],
+  ['fails without a failed test', 'cp good.xml r.xml; exit 2', 1, 'though no test failed'],
+  ['hangs', 'cp good.xml r.xml; sleep 600 & sleep 600', 1, 'timed out after 2 s'],
+])('a command that %s is not green', async (_, command, code, message) => {
+  const suite = `s: { command: ${JSON.stringify(command)}, junit: r.xml, timeout: ${command.includes('sleep') ? 2 : 60} }`;
+  const result = await run(libraryWith(suite, { 'good.xml': GOOD, 'r.xml': GOOD }), ['s']);
+  expect([result.code, result.out]).toEqual([code, expect.stringContaining(message)]);
+});
+
+test('a PHPUnit that a test ends with exit(0) is not green, and neither is a case that does not exist', async () => {
+  const cwd = libraryWith('');
+  const slip = await run(cwd, ['SizesTest::testNothing']);
+  expect([slip.code, slip.out]).toEqual([3, expect.stringContaining('no test case matches')]);
+  edit(cwd, 'tests/SizesTest.php', "$this->markTestSkipped('not written')", 'exit(0)');
+  const ended = await run(cwd, []);
+  expect([ended.code, ended.out]).toEqual([3, expect.stringContaining('its JUnit file is empty')]);
+});
+
+test("Composer installs once, for the cell's PHP, and the tests have no network", async () => {
+  const version = (number: string, php: object) => ({
+    [`packages/${number}/composer.json`]: JSON.stringify({
+      ...{ name: 'example/dep', version: number, require: php, autoload: { files: ['version.php'] } },
+    }),
+    [`packages/${number}/version.php`]: `<?php const DEP = '${number}';`,
+  });
+  const composer = {
+    require: { 'example/dep': '*' },
+    repositories: [{ type: 'path', url: 'packages/*', options: { symlink: false } }, { packagist: false }],
+    description: `Installed at ${Date.now()}`,
+  };
+  const cwd = libraryWith('dep: { command: php dep.php, tap: stdout }', {
+    ...{ ...version('1.0.0', { php: '^8.1' }), ...version('2.0.0', { 'php-64bit': '*' }) },
+    ...version('3.0.0', { php: '^8.3' }),
+    'composer.json': JSON.stringify(composer),
+    'dep.php': `<?php require 'vendor/autoload.php';
+      echo "1..1\nok 1 - ", DEP, ' ', implode(array_keys(array_filter(net_get_interfaces(), fn ($one) => $one['up'])));`,
+  });
+  const result = await run(cwd, ['dep', '--arch', 'amd64,i386']);
+  expect(
+    [result.code, await statusLines(result, CELL), await statusLines(result, '8.2-i386-quick')],
+    result.log,
+  ).toEqual([0, ['passed\tdep::2.0.0 lo'], ['passed\tdep::1.0.0 lo']]);
+  expect(existsSync(join(cwd, 'vendor'))).toBe(false);
+
+  edit(cwd, 'composer.json', '"*"', '"^3"');
+  const impossible = await run(cwd, ['dep']);
+  expect([impossible.code, impossible.out]).toEqual([3, expect.stringMatching(/"composer install" failed.*\^8.3/s)]);
+});

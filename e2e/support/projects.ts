@@ -1,0 +1,34 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { packageFile } from '../../src/core/package-files.js';
+import { type FileMap, tempFolder, writeFiles } from '../../src/testing/folders.js';
+import { realTarball } from './php-source.js';
+
+export const ONE_CELL = ['--php', 'debian:8.2', '--arch', 'amd64'];
+
+/** A copy of a project in e2e/fixtures, with these files added. */
+export function project(name: 'library' | 'extension', files: FileMap = {}): string {
+  const root = tempFolder();
+  cpSync(packageFile(`e2e/fixtures/${name}`), root, { recursive: true });
+  return writeFiles(root, files);
+}
+
+/** The library with more suites. All share one PHP, which -O0 makes quick to compile. */
+export function libraryWith(suites: string, files: FileMap = {}, rest = ''): string {
+  const matrix = `matrix: { php: debian:8.2, arch: amd64, build: quick }
+builds: { quick: { cflags: -O0 -g1 } }
+suites:
+  phpunit: {}
+${suites.replace(/^/gm, '  ')}
+${rest}`;
+  return project('library', { 'phpmatrix.yml': matrix, ...files });
+}
+
+/** APCu's folder, as PECL's archive unpacks. */
+export async function realApcu(): Promise<string> {
+  const { path, version } = await realTarball('php-apcu');
+  const root = tempFolder();
+  execFileSync('tar', ['-xf', path, '-C', root, '--no-same-owner']);
+  return join(root, `apcu-${version}`);
+}
