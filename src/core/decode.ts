@@ -2,7 +2,7 @@ import { StringDecoder } from 'node:string_decoder';
 
 /** Decodes a text file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. */
 export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
+  return new TextDecoder(declaredEncodingOf(bytes) ?? encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
 }
 
 /** The same, piece by piece. */
@@ -58,4 +58,15 @@ function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
   return 'utf-8';
+}
+
+/** What an XML declaration says, if it is itself in ASCII and names an encoding that is known. */
+function declaredEncodingOf(bytes: Uint8Array): string | undefined {
+  const start = Buffer.from(bytes.subarray(0, 100)).toString('latin1');
+  const label = /^<\?xml [^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(start)?.[1];
+  try {
+    return label && new TextDecoder(label).encoding;
+  } catch {
+    return undefined;
+  }
 }

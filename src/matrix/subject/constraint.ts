@@ -23,7 +23,10 @@ export function parseConstraint(text: string): Versions | Invalid {
       .split(/\s*,\s*|\s+/);
     let allowed = ANY_VERSION;
     for (const word of words) {
-      const one = spanOf(word.replace(/@(stable|rc|beta|alpha|dev)$/i, (flag) => (flag === word ? '*' : '')));
+      const one = spanOf(
+        word.replace(/@(stable|rc|beta|alpha|dev)$/i, (flag) => (flag === word ? '*' : '')),
+        word,
+      );
       if (!one)
         return new Invalid(`"${text}" is not a version constraint`, 'Write it as Composer does: ^8.1 or >=7.4 <8.5.');
       allowed = intersection(allowed, one);
@@ -33,7 +36,8 @@ export function parseConstraint(text: string): Versions | Invalid {
   return all;
 }
 
-function spanOf(word: string): Versions | undefined {
+/** `written` still has its stability flag. */
+function spanOf(word: string, written: string): Versions | undefined {
   const stem = WILDCARD.exec(word)?.[1];
   if (stem !== undefined) return stem === '' ? ANY_VERSION : [[numberOf(stem), after(stem, partsOf(stem).length)]];
   const [, first, last] = HYPHEN.exec(word) ?? [];
@@ -43,9 +47,13 @@ function spanOf(word: string): Versions | undefined {
   const [at, parts] = [numberOf(version), partsOf(version)];
   if (operator === '~') return [[at, after(version, Math.max(1, parts.length - 1))]];
   if (operator === '^') return [[at, after(version, parts.findIndex(Boolean) + 1 || parts.length)]];
-  if (operator === '!=' || operator === '<>') return complement([[at, at + 1]]);
-  const from = operator.startsWith('<') ? 0 : operator === '>' ? at + 1 : at;
-  const below = operator.startsWith('>') ? END : operator === '<' ? at : at + 1;
+  // A pre-release comes just before the release of its number.
+  const above = /dev$|(rc|beta|alpha|\d[._-]?[ab])[\d.-]*(@\w+)?$/i.test(/^=*v?\d/.test(word) ? word : written)
+    ? at
+    : at + 1;
+  if (operator === '!=' || operator === '<>') return at < above ? complement([[at, above]]) : ANY_VERSION;
+  const from = operator.startsWith('<') ? 0 : operator === '>' ? above : at;
+  const below = operator.startsWith('>') ? END : operator === '<' ? at : above;
   return from < below ? [[from, below]] : [];
 }
 

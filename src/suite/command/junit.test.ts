@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { decodeText } from '../../core/decode.js';
 import { byCaseName } from './cases.js';
 import { readJunit } from './junit.js';
 
@@ -73,4 +74,14 @@ test('a file that is cut off anywhere, doubled or of another kind is refused', (
     expect(() => read(PHPUNIT.slice(0, end)), `at ${end}`).toThrow('r.xml');
   expect(() => read('<testsuite/><testsuite/>')).toThrow('r.xml');
   expect(() => read('<html/>')).toThrow('r.xml is not JUnit XML');
+});
+
+test.each([
+  ['ISO-8859-1', 'latin1'],
+  ['UTF-16', 'utf16le'],
+  ['UTF-16', 'utf8'],
+  ['unheard-of', 'utf8'],
+] as const)('a file that says %s and is in %s', (label, encoding) => {
+  const xml = `<?xml version="1.0" encoding="${label}"?><testsuite><testcase name="café"/></testsuite>`;
+  expect(Object.keys(read(decodeText(Buffer.from(xml, encoding))))).toEqual(['s::café']);
 });

@@ -24,7 +24,7 @@ ok 6
 not ok 7 - nested
 `;
 
-test.each([STREAM, STREAM.replaceAll('\n', ' \r\n'), STREAM.trimEnd()])(
+test.each([STREAM, STREAM.replaceAll('\n', ' \r\n'), STREAM.trimEnd(), STREAM.replace(/^ok/gm, '\x1b[32mok\x1b[0m')])(
   'points, directives and subtests: %#',
   (text) => {
     expect(linesOf(text)).toEqual([

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { type FinalResults, Parser, type Result } from 'tap-parser';
 import { stringify } from 'yaml';
 import { PhpMatrixError } from '../../core/error.js';
@@ -34,7 +35,11 @@ export function readTap(text: string, name: string, group?: string): TapReading 
   };
   const root = new Parser();
   follow(root, () => []);
-  root.end(text.replace(/[ \t]+$/gm, '').replace(/\n?$/, '\n'));
+  root.end(
+    stripVTControlCharacters(text)
+      .replace(/[ \t]+$/gm, '')
+      .replace(/\n?$/, '\n'),
+  );
   const { skipAll, skipReason = '' } = root.results?.plan ?? {};
   if (skipAll && /^skip/i.test(skipReason))
     cases.push({ group, name: '(suite)', status: 'skipped', reason: skipReason.replace(/^skip\S*\s*/i, '') });
