@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readCoverage } from '../src/index.js';
 import { writeFiles } from '../src/testing/folders.js';
+import { playAction } from './support/action.js';
 import { expectedLines, phpmatrix, phpt, resultsOf, run, statusLines } from './support/cli.js';
+import { settings } from './support/engine.js';
 import { edit } from './support/php-source.js';
 import { ONE_CELL, project, realApcu } from './support/projects.js';
 
@@ -68,4 +70,19 @@ test('an extension that is needed is loaded too, and is left out of the coverage
   expect([...(await readCoverage(result, '8.2-amd64')).keys()]).toEqual(['demo.c']);
   const shell = await phpmatrix(cwd, ['shell', '8.2-amd64', ...ONE_CELL, '--', 'php', '-r', 'echo demo_answer();']);
   expect([shell.code, shell.out], shell.err).toEqual([0, '42']);
+});
+
+test('the action fails with the tests, annotates them, and runs nothing from its arguments', async () => {
+  const cwd = project('extension', { 'tests/a b.phpt': phpt('echo 1;', '2') });
+  const play = (args: string) =>
+    playAction(cwd, { php: 'debian:8.2', arch: 'amd64', cache: 'false', args }, '', {
+      PHPMATRIX_CACHE: settings.cacheDir,
+    });
+  const failed = await play('"tests/a b.phpt"\n--no-coverage');
+  expect([failed.code, failed.summary], failed.log).toEqual([1, expect.stringContaining('a b.phpt')]);
+  expect(failed.log).toContain('::error file=tests/a b.phpt');
+  expect(readdirSync(failed.folder)).toContain('junit.xml');
+
+  const awkward = await play('tests/answer.phpt $(touch x) "open');
+  expect([awkward.code, awkward.summary, readdirSync(cwd).includes('x')]).toEqual([1, '', false]);
 });
