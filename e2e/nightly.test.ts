@@ -57,7 +57,7 @@ nightly:
   for (const text of [broken.mails[0].text, broken.posts[0].body.text]) {
     expect(text).toContain(`New failure: ${TEST} in master-i386\n  It fails only where integers have 4 bytes.`);
     expect(text).toContain(`Broken by ${guilty.slice(0, 10)} Use the standard limit`);
-    expect(text).toContain(`phpmatrix repro ${TEST} --php git:${tip} --arch amd64,i386`);
+    expect(text).toContain(`phpmatrix repro ${TEST} --php git:${tip} --mode plain --arch amd64,i386 --build default`);
   }
   expect(broken.posts[0].body.text).not.toContain('<!');
 

@@ -1,8 +1,14 @@
+import { isAscii } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 
 /** Decodes a text file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. */
 export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(declaredEncodingOf(bytes) ?? encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
+  // A TextDecoder takes several times as long over what is nearly always plain ASCII.
+  const isPlain = isAscii(bytes) && encodingOf(bytes) === 'utf-8';
+  const text = isPlain
+    ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')
+    : new TextDecoder(declaredEncodingOf(bytes) ?? encodingOf(bytes)).decode(bytes);
+  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
 }
 
 /** The same, piece by piece. */

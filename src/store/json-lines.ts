@@ -21,15 +21,23 @@ export async function readJsonLines<T>(
   dropLast = false,
 ): Promise<T[] | undefined> {
   const content = await unlessMissing(readFile(path));
-  const lines = content && decodeText(content).split('\n');
-  if (dropLast) lines?.pop();
-  return lines?.flatMap((line, index) => {
-    if (line.trim() === '') return [];
-    const entry = parseJson(line, `${path}:${index + 1}`) as Fields | null;
-    if (!entry || !format.isValid(entry))
-      throw damaged(`${path}:${index + 1}`, `the line is not an entry for a ${format.noun}`);
-    return [entry];
-  });
+  if (!content) return undefined;
+  const lines = decodeText(content).split('\n');
+  if (dropLast) lines.pop();
+  const entries: T[] = [];
+  let number = 0;
+  try {
+    for (const line of lines) {
+      number++;
+      if (line.trim() === '') continue;
+      const entry = JSON.parse(line) as Fields | null;
+      if (!entry || !format.isValid(entry)) throw new Error(`the line is not an entry for a ${format.noun}`);
+      entries.push(entry);
+    }
+  } catch (error) {
+    throw damaged(`${path}:${number}`, messageOf(error));
+  }
+  return entries;
 }
 
 export function parseJson(text: string, place: string): unknown {

@@ -110,8 +110,9 @@ function Browser({ overview, route, index }: ViewProps & { readonly index: TestI
               </tr>
             </thead>
             <tbody>
+              {/* Rows are reused by position, which spares the browser new elements for every key typed. */}
               {shown.map((at) => (
-                <Row key={at} ids={cells.map(({ id }) => id)} index={index} at={at} ms={times[at] ?? 0} />
+                <Row ids={cells.map(({ id }) => id)} index={index} at={at} ms={times[at] ?? 0} />
               ))}
             </tbody>
           </table>
