@@ -80,7 +80,7 @@ test('the action fails with the tests, annotates them, and runs nothing from its
     });
   const failed = await play('"tests/a b.phpt"\n--no-coverage');
   expect([failed.code, failed.summary], failed.log).toEqual([1, expect.stringContaining('a b.phpt')]);
-  expect(failed.log).toContain('::error file=tests/a b.phpt');
+  expect(failed.log).toMatch(/^::error .*,file=tests\/a b.phpt,/m);
   expect(readdirSync(failed.folder)).toContain('junit.xml');
 
   const awkward = await play('tests/answer.phpt $(touch x) "open');

@@ -76,7 +76,7 @@ nightly:
   expect(readdirSync(join(history, 'runs'))).toEqual([broken.id, still.id, fixed.id]);
   expect(readlinkSync(join(history, 'latest'))).toBe(`runs/${fixed.id}`);
   expect(() => execFileSync('grep', ['-rqE', 'pa55|s3cr3t', cwd])).toThrow();
-  const compared = await phpmatrix(cwd, ['compare', 'history/latest', still.id], { env });
+  const compared = await phpmatrix(cwd, ['compare', 'history/latest', `history/runs/${still.id}`], { env });
   expect([compared.code, compared.out]).toEqual([1, expect.stringMatching(/^1 new failure\n/)]);
 
   const url = pathToFileURL(join(history, 'site/index.html')).href;

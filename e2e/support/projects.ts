@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
+import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageFile } from '../../src/core/package-files.js';
 import { type FileMap, tempFolder, writeFiles } from '../../src/testing/folders.js';
@@ -27,8 +27,8 @@ ${rest}`;
 
 /** APCu's folder, as PECL's archive unpacks. */
 export async function realApcu(): Promise<string> {
-  const { path, version } = await realTarball('php-apcu');
+  const { path } = await realTarball('php-apcu');
   const root = tempFolder();
   execFileSync('tar', ['-xf', path, '-C', root, '--no-same-owner']);
-  return join(root, `apcu-${version}`);
+  return join(root, readdirSync(root).find((name) => name.startsWith('apcu-5')));
 }

@@ -8,6 +8,8 @@ shift
 
 case "$1 ${2:-}" in
 *--mode=compile*) ;;
+# Linking NAME.la clears out .libs/NAME.*, which would take the coverage of a NAME.c with it.
+*--mode=link*) exec bash ./libtool --silent --preserve-dup-deps "$@" -precious-files-regex '\.gcno$' ;;
 *) exec bash ./libtool --silent --preserve-dup-deps "$@" ;;
 esac
 

@@ -1,25 +1,23 @@
 import { posix, relative } from 'node:path';
+import { keyOf } from '../core/digest.js';
 import { packageFile } from '../core/package-files.js';
 import { slashed } from '../core/paths.js';
-import { readScripts } from '../engine/archive.js';
+import { contentsOf, readScripts } from '../engine/archive.js';
 import { BUILD_DIR, PROJECT } from '../engine/layout.js';
 import type { Target } from '../matrix/cells.js';
 import type { Module } from '../matrix/subject/modules.js';
 import type { ProjectFiles } from '../source/project-files.js';
 import type { Tree } from '../source/tree.js';
-import type { BuildJob } from './builder.js';
+import type { BuildJob } from './job.js';
 import { extensionArguments } from './recipe.js';
 
 /** What no extension's build reads, so that editing it compiles nothing. */
 const NO_INPUT = /(^|\/)(\.[^/]+|tests|docs?)(\/|$)|\.(phpt|md|ya?ml|lock)$|(^|\/)(package\.xml|composer\.json)$/;
 
-/** The builds that add a project's extensions to a PHP, in order, each without the image that it starts from. */
-export async function extensionJobs(
-  { subject, tree, needs }: ProjectFiles,
-  target: Target,
-): Promise<Omit<BuildJob, 'base'>[]> {
+/** The builds that add a project's extensions to a PHP, in order. */
+export async function extensionJobs({ subject, tree, needs }: ProjectFiles, target: Target): Promise<BuildJob[]> {
   const scripts = await readScripts(packageFile('images/extension'));
-  const jobFor = (module: Module, files: Tree, place: string, root: string, isOwn: boolean): Omit<BuildJob, 'base'> => {
+  const jobFor = (module: Module, files: Tree, place: string, root: string, isOwn: boolean): BuildJob => {
     const folder = `${BUILD_DIR}/${place}`;
     const env = {
       ROOT: folder,
@@ -28,7 +26,7 @@ export async function extensionJobs(
     };
     const configure = [...extensionArguments(target, isOwn && target.build.coverage), ...module.configure];
     return {
-      ...{ name: module.name, scripts, folder, configure, made: [configure, env] },
+      ...{ name: module.name, scripts, folder, configure, key: keyOf([configure, env, contentsOf(scripts)]) },
       tree: { ...files, inputs: new Map([...files.inputs].filter(([path]) => !NO_INPUT.test(path))) },
       env: { configure: env, make: env },
       // Apart from PHP's, which an extension's build must not be able to spoil.

@@ -46,6 +46,11 @@ export async function nearestBuild(
   return usable.sort((a, b) => costOf(a.changed) - costOf(b.changed) || a.depth - b.depth)[0];
 }
 
+/** The labels of any build of these files, whatever it started from. */
+export function identityOf(family: string, inputs: Inputs): Labels {
+  return { [FAMILY]: family, [INPUTS]: inputsKey(inputs) };
+}
+
 /** Remembers a build's files, and gives the labels by which `nearestBuild` finds it. */
 export async function recordBuild(
   family: string,
@@ -55,7 +60,7 @@ export async function recordBuild(
 ): Promise<Labels> {
   const key = inputsKey(inputs);
   await writeAtomically(manifestPath(key, cacheDir), JSON.stringify([...inputs]));
-  return { [FAMILY]: family, [INPUTS]: key, [DEPTH]: String(ancestor ? ancestor.depth + 1 : 0) };
+  return { ...identityOf(family, inputs), [DEPTH]: String(ancestor ? ancestor.depth + 1 : 0) };
 }
 
 function manifestPath(key: string, cacheDir: string): string {

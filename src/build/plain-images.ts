@@ -29,7 +29,7 @@ export async function namedImage(name: string, { engine: { images }, signal, pro
     throw new PhpMatrixError(
       'build',
       message,
-      'Check its name. If its registry needs a login, pull it yourself first.',
+      'Check its name. If its registry needs a login, run "docker login" first.',
     );
   }
 }

@@ -53,6 +53,22 @@ export class Toolchains {
     });
   }
 
+  /** What `forPlatform` would install, in terms that every engine of this architecture agrees on. */
+  async describe(
+    platform: Platform,
+    packages: readonly string[],
+    progress: Progress,
+    { distro = DEBIAN_RELEASE, image }: Foundation,
+  ): Promise<unknown> {
+    const folders = ['base', 'runner', 'toolchain'].map((role) => readScripts(packageFile(`images/${role}`)));
+    const debian = distro === DEBIAN_RELEASE ? this.#settings.baseImage : distro;
+    return [
+      image ? (await namedImage(image, this.#context(progress))).id : debian,
+      [this.#engine.info.platform.arch, platform.arch, [...new Set(packages)].sort()],
+      (await Promise.all(folders)).map(contentsOf),
+    ];
+  }
+
   /** The image that a service runs from. */
   async forService({ name, image }: Service, progress: Progress = () => {}): Promise<Image> {
     const announce = (): void => progress(`installing ${name}`);

@@ -1,14 +1,18 @@
 import { createInterface } from 'node:readline/promises';
-import { EXIT, PhpMatrixError } from '../core/error.js';
+import { EXIT, errorData, PhpMatrixError } from '../core/error.js';
+import { runnablePlatforms } from '../engine/probe.js';
 import { type Check, type Checkup, examine } from '../host/checkup.js';
 import { unregisterEmulators } from '../host/emulators.js';
 import { stopPrivateEngine } from '../host/private-engine.js';
 import { treat } from '../host/treat.js';
 import { loadMatrix } from '../matrix/definition.js';
 import { valid } from '../matrix/problem.js';
+import type { EngineChoice } from '../matrix/scale-schema.js';
 import { parseArch } from '../matrix/values.js';
 import { defaultPlatforms, type Platform } from '../platform/platforms.js';
 import { printable, type Style, table } from '../report/text.js';
+import { connectNamed } from '../run/fleet.js';
+import { hostPlatform } from '../run/plan.js';
 import { type Context, paintFor, printJson } from './io.js';
 import type { SelectorFlags } from './options.js';
 
@@ -30,15 +34,21 @@ export async function doctor(flags: DoctorFlags, context: Context): Promise<numb
   if (flags.stop) return stop(flags, context);
   const { settings, signal, stdout, env } = context;
   const matrix = await loadMatrix({ file: flags.file, arch: flags.arch, cwd: context.cwd });
-  const platformsFor = (own: Platform): Platform[] => {
+  const wanted = (own: Platform): Platform[] => {
     const named = (names: readonly string[]): Platform[] => names.map((name) => valid(parseArch(name)));
     const included = flags.arch ? [] : matrix.include.flatMap(({ arch }) => arch ?? []);
     return [
       ...new Set([...(matrix.axes.arch ? named(matrix.axes.arch.values) : defaultPlatforms(own)), ...named(included)]),
     ];
   };
+  const platformsFor = (own: Platform): Platform[] => wanted(own).filter(({ arch }) => !matrix.engines?.[arch]);
   const check = (): Promise<Checkup> => examine(settings, signal, platformsFor);
-  const { checks } = await (flags.fix ? treat(settings, check, (steps) => agree(steps, flags, context)) : check());
+  const usual = await (flags.fix ? treat(settings, check, (steps) => agree(steps, flags, context)) : check());
+  const elsewhere = wanted(hostPlatform()).flatMap((platform) => {
+    const choice = matrix.engines?.[platform.arch];
+    return choice ? checkNamedEngine(platform, choice, context) : [];
+  });
+  const checks = [...usual.checks, ...(await Promise.all(elsewhere))];
 
   const ok = checks.every(({ status }) => status !== 'failed');
   if (flags.json) {
@@ -52,6 +62,27 @@ export async function doctor(flags: DoctorFlags, context: Context): Promise<numb
     stdout.write(`${ok ? 'This machine is ready.' : 'This machine is not ready.'}\n\n${table(rows)}\n`);
   }
   return ok ? EXIT.passed : EXIT.failed;
+}
+
+/** An engine that the matrix names is another machine's, and is never fixed from here. */
+async function checkNamedEngine(
+  platform: Platform,
+  choice: EngineChoice,
+  { settings, signal }: Context,
+): Promise<Check> {
+  const name = platform.arch;
+  try {
+    const engine = await connectNamed(name, choice, settings);
+    const place = `on the engine ${engine.info.version} at ${engine.info.address}`;
+    if ((await runnablePlatforms(engine, [platform], signal)).size > 0)
+      return { name, status: 'ok', detail: `a program of this architecture runs ${place}` };
+    const remedy = `Run "phpmatrix doctor --fix --arch ${name}" on that machine.`;
+    return { name, status: 'failed', detail: `no program of this architecture runs ${place}`, remedy };
+  } catch (error) {
+    signal.throwIfAborted();
+    const { message, hint } = errorData(error);
+    return { name, status: 'failed', detail: message, remedy: hint };
+  }
 }
 
 async function agree(

@@ -11,12 +11,14 @@ import { defaultPlatforms } from '../platform/platforms.js';
 import { hostPlatform } from '../run/plan.js';
 import { createStateFolder } from '../store/paths.js';
 import type { Scheduler } from '../workflow/nightly/schedule.js';
+import type { CiSystem } from './init-ci.js';
 import { type Context, printJson } from './io.js';
 import type { SelectorFlags } from './options.js';
 
 export type InitFlags = Pick<SelectorFlags, 'file' | 'php' | 'arch' | 'ext'> & {
   readonly schema?: boolean;
   readonly nightly?: Scheduler;
+  readonly ci?: CiSystem;
 };
 
 export async function init(tests: readonly string[], flags: InitFlags, context: Context): Promise<number> {
@@ -31,9 +33,10 @@ export async function init(tests: readonly string[], flags: InitFlags, context: 
   const shown = relative(cwd, file);
   const schedule = async (): Promise<number> => {
     if (flags.nightly) await (await import('./init-nightly.js')).writeSchedule(flags.nightly, file, context);
+    if (flags.ci) await (await import('./init-ci.js')).writeWorkflow(flags.ci, file, context);
     return EXIT.passed;
   };
-  if (existsSync(file) && flags.nightly && !flags.php && !flags.arch && !flags.ext && tests.length === 0)
+  if (existsSync(file) && (flags.nightly || flags.ci) && !flags.php && !flags.arch && !flags.ext && tests.length === 0)
     return schedule();
   if (existsSync(file))
     throw new PhpMatrixError('usage', `${shown} already exists`, 'Edit it, or name another file with -f.');

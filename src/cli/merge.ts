@@ -12,8 +12,10 @@ import { formatMerged, type MergeSummary } from '../report/merged.js';
 import { requireCoverage } from '../store/coverage-reader.js';
 import { gateOf } from '../store/gate.js';
 import { cellPath } from '../store/paths.js';
+import { isIdleShard } from '../store/record.js';
 import { checkRevisions } from '../store/revisions.js';
 import { type Run, readRun } from '../store/run-reader.js';
+import { gatherShards } from '../store/shard-set.js';
 import { type Context, present } from './io.js';
 import { isStdout, writeOutput } from './output.js';
 
@@ -60,9 +62,12 @@ async function toTracefile(inputs: readonly (Run | string)[], flags: MergeFlags,
   if (flags.json && isStdout(out))
     throw new PhpMatrixError('usage', '--json needs stdout for itself', 'Name the result with -o.');
   const runs = inputs.filter((input) => typeof input !== 'string');
-  const sources = new Set(runs.flatMap(requireCoverage));
+  const sources = new Set(runs.filter(({ record }) => !isIdleShard(record)).flatMap(requireCoverage));
   if (sources.size > 1) throw revisionError(`the runs have coverage of different sources: ${[...sources].join(', ')}`);
   checkRevisions(runs);
+  const [gap] = gatherShards(runs).gaps;
+  if (gap)
+    throw new PhpMatrixError('store', `the coverage would be incomplete: ${gap}`, 'Name each shard of the run once.');
   const names = inputs.flatMap((input) =>
     typeof input === 'string'
       ? input

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Selectors } from '../matrix/definition.js';
+import { MAX_SHARDS, type Shard } from '../run/shards.js';
 
 export type SelectorFlags = Omit<Selectors, 'cwd' | 'tests'>;
 
@@ -26,6 +27,12 @@ export function wholeNumber(max: number): (text: string) => number {
     if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= max) return Number(text);
     throw new InvalidArgumentError(`Give a whole number from 1 to ${max}.`);
   };
+}
+
+export function shardNumber(text: string): Shard {
+  const [index = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(text.trim())?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= count && count <= MAX_SHARDS) return { index, count };
+  throw new InvalidArgumentError(`Give K/N, such as 1/4: K from 1 to N, and N at most ${MAX_SHARDS}.`);
 }
 
 export function percentage(text: string): number {

@@ -1,17 +1,21 @@
 import { EXIT } from '../core/error.js';
 import { count } from '../core/quantity.js';
 import { namesOf } from '../matrix/cells.js';
-import { loadMatrix } from '../matrix/definition.js';
+import { loadMatrix, type Selectors } from '../matrix/definition.js';
 import { DEFAULT_DISTRO } from '../matrix/distros.js';
 import { leftOutLines, paragraphs } from '../report/blocks.js';
 import { painter, printable, table } from '../report/text.js';
 import { planCells } from '../run/plan.js';
 import { type Context, printJson } from './io.js';
-import type { SelectorFlags } from './options.js';
+import type { PipelineFlags } from './plan-pipeline.js';
 
-export async function plan(flags: SelectorFlags & { readonly json?: boolean }, context: Context): Promise<number> {
+export type PlanFlags = Omit<Selectors, 'cwd'> & PipelineFlags & { readonly json?: boolean };
+
+export async function plan(flags: PlanFlags, context: Context): Promise<number> {
   const { cwd, settings, signal, stdout } = context;
   const matrix = await loadMatrix({ ...flags, cwd });
+  if ([flags.format, flags.shards, flags.durations, flags.image].some((flag) => flag !== undefined))
+    return (await import('./plan-pipeline.js')).planPipeline(matrix, flags, context);
   const planned = await planCells(matrix, { settings, signal });
   const leftOut = planned.flatMap((cell) => (cell.leftOut ? [{ ...namesOf(cell), reason: cell.leftOut }] : []));
   const cells = planned
@@ -24,6 +28,7 @@ export async function plan(flags: SelectorFlags & { readonly json?: boolean }, c
       limits: cell.limits,
       distro: cell.target.build.image ? undefined : cell.target.distro,
       image: cell.target.build.image,
+      engine: matrix.engines?.[cell.target.platform.arch]?.host,
       noCoverage: matrix.coverage.enabled ? cell.target.build.noCoverage : undefined,
     }));
   const tests = matrix.tests.values;
@@ -50,13 +55,14 @@ export async function plan(flags: SelectorFlags & { readonly json?: boolean }, c
     return EXIT.passed;
   }
 
-  const rows = cells.map(({ id, source, arch, build, mode, unlessVersion, limits, noCoverage }) => {
+  const rows = cells.map(({ id, source, arch, build, mode, unlessVersion, limits, noCoverage, engine }) => {
     const notes = [
       unlessVersion.length > 0 && `left out if its version is ${unlessVersion.join(' or ')}`,
       ...limits.map(
         ({ versions, reason }) => `left out if ${versions ? `its version is ${versions}` : 'emulated'}: ${reason}`,
       ),
       noCoverage && 'no coverage',
+      engine && `on ${engine}`,
     ];
     return [id, source, arch, build, mode, notes.filter(Boolean).join('; ')];
   });

@@ -6,8 +6,9 @@ import { MatrixError } from '../matrix/problem.js';
 import { MAX_TIMEOUT } from '../matrix/values.js';
 import { EXPORT_FORMATS } from '../report/export/format-names.js';
 import { printable, withoutCommands } from '../report/text.js';
+import { MAX_SHARDS } from '../run/shards.js';
 import type { Context, Io } from './io.js';
-import { commaList, percentage, wholeNumber, withCellFilter, withSelectors } from './options.js';
+import { commaList, percentage, shardNumber, wholeNumber, withCellFilter, withSelectors } from './options.js';
 
 const RUN_ARGUMENT = ['[run]', "a run's folder or id (default: the latest)"] as const;
 const KNOWN_FLAG = ['--known-failures <file>', "failures that do not count (default: the matrix's)"] as const;
@@ -46,14 +47,41 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
     .option(...KNOWN_FLAG)
     .option('--diff <ref>', 'list the lines changed since this commit or branch that no cell ran, or only some')
     .option(...gateFlag('of the changed lines with --diff, and otherwise of all lines'))
+    .addOption(
+      new Option('-w, --watch', 'keep the containers, and run again whenever a file is saved').conflicts([
+        'failed',
+        'shard',
+        'out',
+      ]),
+    )
+    .addOption(
+      new Option('--shard <k/n>', 'run one of n parts, for "merge" to join').argParser(shardNumber).conflicts('failed'),
+    )
+    .option('--durations <run>', 'balance the shards by the times of this run, the same for all of them')
+    .option('--pins <json>', 'the revisions and times that "plan --format" fixed')
     .option(...JOBS_FLAG)
     .option(...timeoutFlag('each test', 120))
     .option(...JSON_FLAG)
     .action((tests, flags) => perform(async (context) => (await import('./run.js')).run(tests, flags, context)));
 
   withSelectors(command('plan', 'list the cells, without an engine', '--php 8.2,git:master --build default,debug-zts'))
+    .argument('[test...]', "files, folders or globs (default: the matrix's)")
+    .addOption(
+      new Option('--format <ci>', 'print a pipeline that runs them in shards, at the revisions of now')
+        .choices(['github', 'github-matrix', 'gitlab'])
+        .conflicts('json'),
+    )
+    .option('--shards <n>', 'how many jobs it fans out to (default: one for each build)', wholeNumber(MAX_SHARDS))
+    .option('--durations <run>', 'balance them by the times of this run (default: the latest of the same tests)')
+    .option(
+      '--image <name>',
+      "for gitlab, a Node image for the jobs, with Docker as a service (default: the runner's own)",
+    )
+    .option('--no-coverage', 'have the jobs collect no coverage')
     .option(...JSON_FLAG)
-    .action((flags) => perform(async (context) => (await import('./plan.js')).plan(flags, context)));
+    .action((tests, flags) =>
+      perform(async (context) => (await import('./plan.js')).plan({ ...flags, tests }, context)),
+    );
 
   withSelectors(
     command(
@@ -193,6 +221,9 @@ export async function main(args: readonly string[], io: Io): Promise<number> {
         'systemd',
         'github',
       ]),
+    )
+    .addOption(
+      new Option('--ci <system>', 'also write a workflow that runs it in shards').choices(['github', 'gitlab']),
     )
     .option('--schema', "print the matrix file's JSON Schema instead")
     .action((tests, flags) => perform(async (context) => (await import('./init.js')).init(tests, flags, context)));

@@ -3,10 +3,12 @@ import { EXIT, PhpMatrixError } from '../core/error.js';
 import { loadMatrix, type Matrix } from '../matrix/definition.js';
 import { hasSelectors, reloadMatrix } from '../run/invocation.js';
 import type { CoverageDemands } from '../run/judgement.js';
+import { parsePins } from '../run/pins.js';
 import { failuresOf } from '../run/rerun.js';
-import { exitCodeOf, type Subset } from '../run/run.js';
+import { exitCodeOf, type RunOptions, type Subset } from '../run/run.js';
+import type { Shard } from '../run/shards.js';
 import type { Invocation } from '../store/record.js';
-import { readRun } from '../store/run-reader.js';
+import { type Run, readRun } from '../store/run-reader.js';
 import { runAndReport } from '../workflow/reported-run.js';
 import { type Context, present } from './io.js';
 import type { WorkFlags } from './options.js';
@@ -19,6 +21,10 @@ export interface RunFlags extends WorkFlags, CoverageDemands {
   readonly failed?: boolean;
   readonly baseline?: string;
   readonly knownFailures?: string;
+  readonly shard?: Shard;
+  readonly durations?: string;
+  readonly pins?: string;
+  readonly watch?: boolean;
 }
 
 const WITHOUT_FAILURES = {
@@ -29,6 +35,12 @@ const WITHOUT_FAILURES = {
 
 export async function run(tests: readonly string[], flags: RunFlags, context: Context): Promise<number> {
   const { cwd, settings } = context;
+  if (flags.durations !== undefined && !flags.shard)
+    throw new PhpMatrixError('usage', '--durations balances shards', 'Add --shard, or leave it out.');
+  if (flags.watch) {
+    const load = (): Promise<Matrix> => loadMatrix({ ...flags, tests, cwd });
+    return (await import('./watch.js')).watch(load, await optionsOf(flags, context), flags, context);
+  }
   if (!flags.failed) return perform(await loadMatrix({ ...flags, tests, cwd }), flags, context);
   if (tests.length > 0) {
     throw new PhpMatrixError('usage', '--failed chooses the tests itself', 'Leave the tests out, or --failed.');
@@ -50,20 +62,28 @@ async function perform(
   subset?: Subset,
   earlier?: Invocation,
 ): Promise<number> {
-  const { cwd, settings, signal } = context;
-  const options = {
-    out: flags.out === undefined ? undefined : resolve(cwd, flags.out),
-    coverage: flags.coverage ? earlier?.coverage : false,
-    jobs: flags.jobs,
-    baseline: flags.baseline === undefined ? undefined : await readRun(flags.baseline, cwd, settings),
-    knownFailures: flags.knownFailures === undefined ? undefined : resolve(cwd, flags.knownFailures),
-    diff: flags.diff,
-    failUnder: flags.failUnder,
-    timeout: flags.timeout ?? earlier?.timeout,
-  };
-  const result = await withProgress(context, (onEvent) =>
-    runAndReport(matrix, { ...options, settings, signal, onEvent }, subset),
-  );
+  const options = await optionsOf(flags, context, earlier);
+  const result = await withProgress(context, (onEvent) => runAndReport(matrix, { ...options, onEvent }, subset));
   await showRun(result, flags, context, '\n');
   return exitCodeOf(result.record);
+}
+
+async function optionsOf(
+  flags: RunFlags,
+  { cwd, settings, signal }: Context,
+  earlier?: Invocation,
+): Promise<RunOptions> {
+  const { jobs, diff, failUnder, shard } = flags;
+  const stored = async (name?: string): Promise<Run | undefined> =>
+    name === undefined ? name : readRun(name, cwd, settings);
+  return {
+    ...{ jobs, diff, failUnder, shard, settings, signal },
+    out: flags.out === undefined ? undefined : resolve(cwd, flags.out),
+    coverage: flags.coverage ? earlier?.coverage : false,
+    baseline: await stored(flags.baseline),
+    durations: await stored(flags.durations),
+    pins: flags.pins === undefined ? undefined : parsePins(flags.pins),
+    knownFailures: flags.knownFailures === undefined ? undefined : resolve(cwd, flags.knownFailures),
+    timeout: flags.timeout ?? earlier?.timeout,
+  };
 }

@@ -14,6 +14,8 @@ export interface Settings {
   /** Where releases go once the release site drops them. Not used with a release site of the user's own. */
   readonly museumUrl: string | undefined;
   readonly gitUrl: string;
+  /** The seconds for which an engine may be silent before it counts as lost. */
+  readonly engineTimeout?: number;
   readonly privateEngine: { readonly runDir: string; readonly dataDir: string; readonly socket: string };
 }
 
@@ -29,6 +31,9 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     const hint = 'Use lower-case letters, digits and hyphens.';
     throw new PhpMatrixError('usage', `PHPMATRIX_NAMESPACE is "${namespace}"`, hint);
   }
+  const silence = env.PHPMATRIX_ENGINE_TIMEOUT || undefined;
+  if (silence !== undefined && !/^[1-9]\d{0,5}$/.test(silence))
+    throw new PhpMatrixError('usage', `PHPMATRIX_ENGINE_TIMEOUT is "${silence}"`, 'Give a whole number of seconds.');
   const engineDir = env.PHPMATRIX_ENGINE_DIR ? resolve(env.PHPMATRIX_ENGINE_DIR) : undefined;
   const runDir = engineDir ? join(engineDir, 'run') : '/run/phpmatrix';
   return {
@@ -40,6 +45,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     releasesUrl: (env.PHPMATRIX_RELEASES_URL || 'https://www.php.net').replace(/\/+$/, ''),
     museumUrl: env.PHPMATRIX_RELEASES_URL ? undefined : 'https://museum.php.net',
     gitUrl: env.PHPMATRIX_GIT_URL || 'https://github.com/php/php-src.git',
+    engineTimeout: silence === undefined ? undefined : Number(silence),
     privateEngine: {
       runDir,
       dataDir: engineDir ? join(engineDir, 'data') : '/var/lib/phpmatrix',

@@ -9,19 +9,28 @@ export class Slots {
     this.#free = size;
   }
 
-  /** Runs `work` once `wanted` slots are free, or all of them if there are fewer. */
-  async use<T>(wanted: number, signal: AbortSignal, work: (slots: number) => Promise<T>): Promise<T> {
-    const amount = Math.max(1, Math.min(wanted, this.size));
+  /** Runs `work` once `wanted` slots are free, or all of them if there are fewer. With `keep` it gives some back early. */
+  async use<T>(
+    wanted: number,
+    signal: AbortSignal,
+    work: (slots: number, keep: (slots: number) => void) => Promise<T>,
+  ): Promise<T> {
+    let held = Math.max(1, Math.min(wanted, this.size));
     await new Promise<void>((grant) => {
-      this.#waiting.push({ amount, grant });
+      this.#waiting.push({ amount: held, grant });
       this.#serve();
     });
+    const keep = (slots: number): void => {
+      const returned = held - Math.min(held, Math.max(0, slots));
+      held -= returned;
+      this.#free += returned;
+      this.#serve();
+    };
     try {
       signal.throwIfAborted();
-      return await work(amount);
+      return await work(held, keep);
     } finally {
-      this.#free += amount;
-      this.#serve();
+      keep(0);
     }
   }
 

@@ -5,6 +5,7 @@ import type Docker from 'dockerode';
 import { indent, PhpMatrixError } from '../core/error.js';
 import { OutputTail } from '../core/lines.js';
 import { type Files, packFiles } from './archive.js';
+import type { Connection } from './connection.js';
 import { demultiplex, type Frame } from './frames.js';
 import { unlessStatus } from './http-status.js';
 import { type Labels, labelChanges, ownerLabel } from './labels.js';
@@ -57,20 +58,33 @@ const CONFINED = { CapDrop: ['ALL'], SecurityOpt: ['no-new-privileges'], LogConf
  * so the engine removes it even when this process is killed.
  */
 export class Container {
+  readonly #connection: Connection;
   readonly #container: Docker.Container;
   readonly #lifeline: Duplex;
   readonly #signal: AbortSignal;
   readonly #user: string | undefined;
 
-  private constructor(container: Docker.Container, lifeline: Duplex, signal: AbortSignal, user?: string) {
+  private constructor(
+    connection: Connection,
+    container: Docker.Container,
+    lifeline: Duplex,
+    signal: AbortSignal,
+    user?: string,
+  ) {
+    this.#connection = connection;
     this.#user = user;
     this.#container = container;
     this.#lifeline = lifeline;
     this.#signal = signal;
   }
 
-  static async start(docker: Docker, spec: ContainerSpec, namespace: string, signal: AbortSignal): Promise<Container> {
-    const container = await create(docker, {
+  static async start(
+    connection: Connection,
+    spec: ContainerSpec,
+    namespace: string,
+    signal: AbortSignal,
+  ): Promise<Container> {
+    const container = await create(connection.docker, {
       Image: spec.image,
       Hostname: spec.hostname,
       User: spec.user && '0',
@@ -100,7 +114,7 @@ export class Container {
       // A broken connection surfaces in whichever command is running.
       lifeline.on('error', () => {}).resume();
       await container.start();
-      return new Container(container, lifeline, signal, spec.user);
+      return new Container(connection, container, lifeline, signal, spec.user);
     } catch (error) {
       lifeline?.destroy();
       await remove(container);
@@ -111,6 +125,10 @@ export class Container {
   /** The network by which another container shares this one's loopback address. */
   get network(): string {
     return `container:${this.#container.id}`;
+  }
+
+  async isRunning(): Promise<boolean> {
+    return (await this.#container.inspect().catch(() => undefined))?.State.Running === true;
   }
 
   /** Runs a command and yields its output as it comes. Throws `CommandFailed` unless it exits 0. */
@@ -127,6 +145,8 @@ export class Container {
         if (frame.stream === 'stderr') tail.push(frame.data);
         yield frame;
       }
+    } catch (error) {
+      throw this.#connection.explain(error);
     } finally {
       socket.destroy();
       input?.destroy();

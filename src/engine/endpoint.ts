@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { DockerOptions } from 'dockerode';
 import { PhpMatrixError } from '../core/error.js';
 import type { Settings } from '../core/settings.js';
+import type { EngineChoice } from '../matrix/scale-schema.js';
 
 /** A place where an engine may be listening. */
 export interface Endpoint {
@@ -20,12 +21,9 @@ export interface Endpoint {
 /** In order of preference: DOCKER_HOST, the Docker context, the usual sockets, the private engine. */
 export function findEndpoints(settings: Settings, env: NodeJS.ProcessEnv = process.env): Endpoint[] {
   const home = env.HOME || homedir();
-  const configFolder = env.DOCKER_CONFIG || join(home, '.docker');
-  if (env.DOCKER_HOST) {
-    const tlsFolder = env.DOCKER_TLS_VERIFY ? env.DOCKER_CERT_PATH || configFolder : undefined;
-    return [{ address: env.DOCKER_HOST, origin: 'DOCKER_HOST', binding: true, tlsFolder }];
-  }
-  const context = contextEndpoint(configFolder, env.DOCKER_CONTEXT);
+  if (env.DOCKER_HOST)
+    return [{ address: env.DOCKER_HOST, origin: 'DOCKER_HOST', binding: true, tlsFolder: tlsFolderOf(env) }];
+  const context = contextEndpoint(configFolderOf(env), env.DOCKER_CONTEXT, 'DOCKER_CONTEXT');
   if (context?.binding) return [context];
   const sockets = [
     '/var/run/docker.sock',
@@ -38,11 +36,25 @@ export function findEndpoints(settings: Settings, env: NodeJS.ProcessEnv = proce
   return context ? [context, ...usual] : usual;
 }
 
+/** The engine that a matrix names, by its address or its Docker context. */
+export function namedEndpoint({ host, tls }: EngineChoice, origin: string, env = process.env): Endpoint {
+  if (host.includes('://')) return { address: host, origin, binding: true, tlsFolder: tls ?? tlsFolderOf(env) };
+  return contextEndpoint(configFolderOf(env), host, origin) ?? socketEndpoint('/var/run/docker.sock');
+}
+
+export function configFolderOf(env: NodeJS.ProcessEnv): string {
+  return env.DOCKER_CONFIG || join(env.HOME || homedir(), '.docker');
+}
+
+function tlsFolderOf(env: NodeJS.ProcessEnv): string | undefined {
+  return env.DOCKER_TLS_VERIFY ? env.DOCKER_CERT_PATH || configFolderOf(env) : undefined;
+}
+
 export function socketEndpoint(socket: string): Endpoint {
   return { address: `unix://${socket}`, origin: 'socket', binding: false };
 }
 
-function contextEndpoint(configFolder: string, chosen: string | undefined): Endpoint | undefined {
+function contextEndpoint(configFolder: string, chosen: string | undefined, chooser: string): Endpoint | undefined {
   const name = chosen || readJson<{ currentContext?: string }>(join(configFolder, 'config.json'))?.currentContext;
   if (!name || name === 'default') return undefined;
   const id = createHash('sha256').update(name).digest('hex');
@@ -52,17 +64,13 @@ function contextEndpoint(configFolder: string, chosen: string | undefined): Endp
   const address = meta?.Endpoints?.docker?.Host;
   if (!address) {
     if (!chosen) return undefined;
-    throw new PhpMatrixError(
-      'usage',
-      `DOCKER_CONTEXT names "${name}", which does not exist`,
-      'See "docker context ls".',
-    );
+    throw new PhpMatrixError('usage', `${chooser} names "${name}", which does not exist`, 'See "docker context ls".');
   }
   const tls = join(configFolder, 'contexts/tls', id, 'docker');
   return { address, origin: `context ${name}`, binding: Boolean(chosen), tlsFolder: existsSync(tls) ? tls : undefined };
 }
 
-function readJson<T>(path: string): T | undefined {
+export function readJson<T>(path: string): T | undefined {
   try {
     return JSON.parse(readFileSync(path, 'utf8')) as T;
   } catch {
@@ -77,10 +85,8 @@ export function clientOptions({ address, tlsFolder }: Endpoint): DockerOptions {
   if (socketPath) return { ...blank, protocol: 'http', socketPath };
   const url = new URL(address.includes('://') ? address : `tcp://${address}`);
   const host = url.hostname;
-  if (url.protocol === 'ssh:') {
-    const sshOptions = { agent: process.env.SSH_AUTH_SOCK };
-    return { ...blank, protocol: 'ssh', host, port: url.port || 22, username: url.username, sshOptions };
-  }
+  // The connection itself is ssh's, and carries plain HTTP.
+  if (url.protocol === 'ssh:') return { ...blank, protocol: 'http', host: 'docker', port: 80 };
   if (!tlsFolder) return { ...blank, protocol: 'http', host, port: url.port || 2375 };
   const pem = (name: string): Buffer | undefined =>
     existsSync(join(tlsFolder, name)) ? readFileSync(join(tlsFolder, name)) : undefined;

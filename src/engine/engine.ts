@@ -1,14 +1,16 @@
-import Docker from 'dockerode';
-import { errnoOf, maskCredentials, messageOf, PhpMatrixError } from '../core/error.js';
+import type Docker from 'dockerode';
+import { errnoOf, maskCredentials, PhpMatrixError } from '../core/error.js';
 import type { Settings } from '../core/settings.js';
 import { findPlatform, type Platform } from '../platform/platforms.js';
+import { Connection, reasonOf } from './connection.js';
 import { Container, type ContainerSpec, runToEnd } from './container.js';
-import { clientOptions, type Endpoint, findEndpoints, socketEndpoint } from './endpoint.js';
+import { type Endpoint, findEndpoints, socketEndpoint } from './endpoint.js';
 import { Images } from './images.js';
 import { Inventory } from './inventory.js';
 import { ownerLabel } from './labels.js';
 
 const CONNECT_TIMEOUT_MS = 15_000;
+const SILENCE_SECONDS = 120;
 
 export interface EngineInfo {
   readonly address: string;
@@ -55,9 +57,12 @@ export class Engine {
   readonly namespace: string;
   readonly images: Images;
   readonly inventory: Inventory;
+  readonly #connection: Connection;
   readonly #docker: Docker;
 
-  private constructor(docker: Docker, info: EngineInfo, namespace: string) {
+  private constructor(connection: Connection, info: EngineInfo, namespace: string) {
+    const { docker } = connection;
+    this.#connection = connection;
     this.#docker = docker;
     this.info = info;
     this.namespace = namespace;
@@ -70,10 +75,12 @@ export class Engine {
     const refusals: Refusal[] = [];
     for (const endpoint of endpoints) {
       try {
-        const docker = new Docker(clientOptions(endpoint));
-        return new Engine(docker, await readInfo(docker, endpoint, settings), settings.namespace);
+        const connection = new Connection(endpoint);
+        const info = await readInfo(connection.docker, endpoint, settings);
+        connection.supervise(settings.engineTimeout ?? SILENCE_SECONDS);
+        return new Engine(connection, info, settings.namespace);
       } catch (error) {
-        refusals.push({ endpoint, reason: refusalReason(error), denied: errnoOf(error) === 'EACCES' });
+        refusals.push({ endpoint, reason: reasonOf(error), denied: errnoOf(error) === 'EACCES' });
       }
     }
     throw new NoEngineError(refusals);
@@ -85,13 +92,18 @@ export class Engine {
     signal: AbortSignal,
     work: (container: Container) => Promise<T>,
   ): Promise<T> {
-    signal.throwIfAborted();
-    const container = await Container.start(this.#docker, spec, this.namespace, signal);
+    const container = await this.startContainer(spec, signal);
     try {
       return await work(container);
     } finally {
       await container.remove();
     }
+  }
+
+  /** For a container that outlives one piece of work. The caller removes it. */
+  async startContainer(spec: ContainerSpec, signal: AbortSignal): Promise<Container> {
+    signal.throwIfAborted();
+    return Container.start(this.#connection, spec, this.namespace, signal);
   }
 
   /** Runs one command in a new container and gives its exit code. */
@@ -129,14 +141,4 @@ async function readInfo(docker: Docker, endpoint: Endpoint, settings: Settings):
     isPrivate: endpoint.address === socketEndpoint(settings.privateEngine.socket).address,
     kernel: info.KernelVersion,
   };
-}
-
-function refusalReason(error: unknown): string {
-  const reasons: Record<string, string> = {
-    EACCES: 'permission denied',
-    ECONNREFUSED: 'nothing is listening',
-    ENOENT: 'no such socket',
-    ABORT_ERR: `no reply in ${CONNECT_TIMEOUT_MS / 1000} s`,
-  };
-  return reasons[errnoOf(error) ?? ''] ?? messageOf(error);
 }

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { addAbortSignal, type Readable } from 'node:stream';
 import type Docker from 'dockerode';
-import { indent, PhpMatrixError } from '../core/error.js';
+import { asError, indent, messageOf, PhpMatrixError } from '../core/error.js';
 import { linesOf, OutputTail } from '../core/lines.js';
 import { type Files, packFiles } from './archive.js';
+import { credentialsFor } from './credentials.js';
 import { unlessStatus } from './http-status.js';
 import { type Labels, labelChanges, labelFilter, ownerLabel, ROLE } from './labels.js';
 
@@ -91,7 +92,36 @@ export class Images {
   async pull(name: string, signal: AbortSignal): Promise<Image> {
     // Given no tag, the engine would pull them all.
     const tagged = /[:@][^/]*$/.test(name) ? name : `${name}:latest`;
-    return this.#follow(name, await this.#docker.pull(tagged, { abortSignal: signal }), signal);
+    // A public image needs no credentials, so a helper that is out of order matters only if the pull fails.
+    const found = await credentialsFor(name).catch(asError);
+    const options = { abortSignal: signal, authconfig: found instanceof Error ? undefined : found };
+    try {
+      return await this.#follow(name, await this.#docker.pull(tagged, options), signal);
+    } catch (error) {
+      throw found instanceof Error ? new ImageFailed(name, `${messageOf(error)}, and ${messageOf(found)}`, '') : error;
+    }
+  }
+
+  /** Sends one of our images to a registry, as `remote`. The engine keeps only our name for it. */
+  async push(name: string, remote: string, signal: AbortSignal): Promise<void> {
+    const { repo, tag } = partsOf(remote);
+    const options = { tag, abortSignal: signal, authconfig: await credentialsFor(remote) };
+    await this.tag(name, remote);
+    try {
+      const events = await this.#docker.getImage(repo).push(options as Docker.ImagePushOptions);
+      await this.#follow(name, events, signal);
+    } finally {
+      await this.untag(remote).catch(() => {});
+    }
+  }
+
+  async tag(name: string, another: string): Promise<void> {
+    await this.#docker.getImage(name).tag(partsOf(another));
+  }
+
+  /** The image goes with its last name. */
+  async untag(name: string): Promise<void> {
+    await unlessStatus([404], this.#docker.getImage(name).remove());
   }
 
   /** Makes an image of a root file system. */
@@ -120,6 +150,11 @@ export class Images {
     if (!image) throw new ImageFailed(name, 'the engine stopped without a result', tail.text(12));
     return image;
   }
+}
+
+function partsOf(name: string): { repo: string; tag: string } {
+  const colon = name.lastIndexOf(':');
+  return { repo: name.slice(0, colon), tag: name.slice(colon + 1) };
 }
 
 export class ImageFailed extends PhpMatrixError {

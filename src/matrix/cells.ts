@@ -86,7 +86,7 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
     const distro = build.distro ?? matrix.distro;
     const limits = limitsOf(
       { platform, build, mode, distro, extensions, versions: knownVersions(php) },
-      context.own,
+      matrix.engines?.[platform.arch] ? (context.ownOf?.[platform.arch] ?? platform) : context.own,
       matrix.subject,
     );
     const leftOut = limits.find(isCertain)?.reason;

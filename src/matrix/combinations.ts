@@ -16,6 +16,8 @@ export const MAX_CELLS = 1000;
 export interface PlanContext {
   /** The engine's own platform. */
   readonly own: Platform;
+  /** That of the engine which an architecture has to itself. By default it is taken to be the architecture. */
+  readonly ownOf?: Readonly<Record<string, Platform>>;
   /** The releases that a range stands for, each as a `php` value. */
   readonly expandRange: (range: string) => Promise<readonly string[]>;
   /** The names of the branches that a pattern stands for. */

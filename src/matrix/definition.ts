@@ -9,6 +9,7 @@ import { Invalid, MatrixError, type Problem, valid } from './problem.js';
 import { findProject, type Project } from './project.js';
 import { parseMatrixFile, readOwnFile } from './read-file.js';
 import { findReadyMade, isReadyMade, readyMadeNames, STAND_IN_PHP } from './ready-made.js';
+import { type CacheChoice, type EngineChoice, enginesOf } from './scale-schema.js';
 import type { Entry, MatrixFile } from './schema.js';
 import { parseService, type Service, type ServiceChoices } from './services.js';
 import { SUPPORTED } from './source-spec.js';
@@ -68,6 +69,9 @@ export interface Matrix {
   /** The path of the file of known failures. */
   readonly knownFailures?: string;
   readonly nightly?: NightlyChoices;
+  /** By architecture. Any other uses the usual engine. */
+  readonly engines?: Readonly<Record<string, EngineChoice>>;
+  readonly cache?: CacheChoice;
 }
 
 /** Reads and validates the matrix for a folder. Throws a `MatrixError` that lists every problem. */
@@ -126,6 +130,8 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
     timeout: written.timeout ?? DEFAULT_TIMEOUT,
     knownFailures: written.knownFailures && resolve(folder, written.knownFailures),
     nightly: written.nightly,
+    engines: enginesOf(written, folder),
+    cache: written.cache,
     builds: Object.fromEntries(
       Object.entries(builds).map(([name, own]) => [
         name,

@@ -55,3 +55,11 @@ export function isPearPackage(folder: string): boolean {
 function ancestors(path: string): string[] {
   return dirname(path) === path ? [path] : [path, ...ancestors(dirname(path))];
 }
+
+/** The top of the git repository that a folder is in, or else the folder itself. */
+export function repositoryOf(start: string): string {
+  for (let folder = start; ; folder = dirname(folder)) {
+    if (existsSync(join(folder, '.git'))) return folder;
+    if (dirname(folder) === folder) return start;
+  }
+}

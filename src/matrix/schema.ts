@@ -7,6 +7,7 @@ import { BUILT_IN_MODES, RESERVED_MODES } from './modes.js';
 import { type NightlyChoices, nightlySchema } from './nightly-schema.js';
 import { PRESETS } from './presets.js';
 import { Invalid } from './problem.js';
+import { type ScaleChoices, scaleSchema } from './scale-schema.js';
 import { flag, list, matching, ownName, report, section, table, text, toBoolean } from './schema-parts.js';
 import { BUILT_IN_SERVICES, parseService, type ServiceChoices } from './services.js';
 import { type SubjectChoices, subjectSchema } from './subject/schema.js';
@@ -22,7 +23,7 @@ export interface Entry {
 }
 
 /** A matrix file as written. */
-export interface MatrixFile extends SubjectChoices {
+export interface MatrixFile extends SubjectChoices, ScaleChoices {
   matrix?: { php?: string[]; arch?: string[]; build?: string[]; mode?: string[]; exclude?: Entry[]; include?: Entry[] };
   extensions?: string[];
   tests?: string[];
@@ -132,6 +133,7 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     builds: table(ownName('build', RESERVED_BUILDS), ownBuild).describe('Your own builds.'),
     modes: table(ownName('mode', RESERVED_MODES), ownMode).describe('Your own modes.'),
     knownFailures: path.describe('A file that lists the failures that do not fail a run.'),
+    ...scaleSchema(),
     nightly: nightlySchema().describe('What "phpmatrix nightly" keeps, and whom it tells.'),
   });
 }

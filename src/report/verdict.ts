@@ -2,7 +2,7 @@
 
 import { count, percent, sample, share } from '../core/quantity.js';
 import type { CoverageTotals } from '../coverage/model.js';
-import { type CellRecord, type Gate, isFinished, type RunRecord } from '../store/record.js';
+import { type CellRecord, type Gate, isFinished, isIdleShard, type RunRecord } from '../store/record.js';
 import { failureCount, totalCount } from '../suite/result.js';
 
 export interface Verdict {
@@ -24,20 +24,25 @@ export function isAllSkipped({ status, counts }: Pick<CellRecord, 'status' | 'co
   return status === 'passed' && counts.skipped === totalCount(counts);
 }
 
-export function verdictOf({ cells, status, interrupted, gate, baseline }: RunRecord, failingTests: number): Verdict {
+export function verdictOf(record: RunRecord, failingTests: number): Verdict {
+  const { cells, status, interrupted, gate, baseline, shard, gaps = [] } = record;
   const some = (amount: number): string =>
     amount === cells.length && amount === 1 ? '1 cell' : `${amount} of ${count(cells.length, 'cell')}`;
   const failing = `${count(failingTests, 'test')} failed in ${some(cells.filter(({ counts }) => failureCount(counts) > 0).length)}`;
   if (status === 'incomplete') {
     const unfinished = cells.filter((cell) => !isFinished(cell)).length;
     const stopped = unfinished > 0 ? `${some(unfinished)} did not finish` : 'the run did not end';
-    const what = cells.length === 0 ? 'every cell was left out' : stopped;
+    const own = cells.length === 0 ? 'every cell was left out' : stopped;
+    const what = gaps.length > 0 ? [...gaps, ...(unfinished > 0 ? [stopped] : [])].join('; ') : own;
     const rest = `: ${what}${failingTests > 0 ? `, and ${failing}` : ''}`;
     return { tone: 'bad', word: interrupted ? 'INTERRUPTED' : 'INCOMPLETE', rest };
   }
+  if (isIdleShard(record))
+    return { tone: 'doubtful', word: 'NOTHING WAS TESTED', rest: ': the other shards have all the work' };
   const idle = cells.filter(isAllSkipped).map(({ id }) => id);
   const excused = cells.reduce((sum, cell) => sum + (cell.excused ?? 0), 0);
   const notes = [
+    shard && shard.parts.length < shard.of && `This is only shard ${shard.parts.join()} of ${shard.of}`,
     idle.length > 0 && `Every test was skipped in ${sample(idle, 6)}`,
     excused > 0 && `Not counted, as known${baseline ? ' or in the baseline' : ''}: ${count(excused, 'failure')}`,
   ];
@@ -65,7 +70,7 @@ export function describeTotals({ lines, functions, branches }: CoverageTotals): 
 }
 
 /** A format that has only tests needs an entry for each of these, or it would show green. */
-export function obstaclesOf({ cells, status, gate }: RunRecord): Obstacle[] {
+export function obstaclesOf({ cells, status, gate, gaps = [] }: RunRecord): Obstacle[] {
   const obstacles: Obstacle[] = cells
     .filter((cell) => !isFinished(cell))
     .map(({ id, error, status: state }) => ({
@@ -75,6 +80,7 @@ export function obstaclesOf({ cells, status, gate }: RunRecord): Obstacle[] {
         ? [error.message, error.hint].filter(Boolean).join('\n')
         : `the cell ${state === 'running' ? 'was still running' : 'was cancelled'}`,
     }));
+  if (gaps.length > 0) obstacles.push({ title: 'every shard is there once', message: gaps.join('\n') });
   if (status === 'incomplete' && obstacles.length === 0) {
     obstacles.push({
       title: 'the run finishes',

@@ -58,7 +58,7 @@ export class CellRunner {
         for (const { id } of sharers) journal.writer.append(id, 'build.log', `${line}\n`);
       });
       await journal.update(cell, { compile, inputs: policy?.inputs });
-      const warnings = await lab.warningsOf(compile);
+      const warnings = await lab.warningsOf(cell.target, compile);
       if (warnings) await journal.writer.saveWarnings(cell.id, warnings);
       steps.progress(step, { text: 'waiting for cores' });
       const built = { ...prepared, cell, image: compile.image };
@@ -102,7 +102,7 @@ export class CellRunner {
   ): Promise<void> {
     const { lab, journal, coverage } = this.#context;
     const { steps } = lab;
-    const { cores, emit, signal, project } = lab.session;
+    const { emit, signal, project } = lab.session;
     const { tree } = source;
     const timeout = lab.timeoutIn(workspace);
     const step = cellStep(cell);
@@ -138,7 +138,8 @@ export class CellRunner {
       steps.progress(step, { text: 'testing', done, total: Math.max(done, tests.size), counts });
     };
     if (tests.size > 0) {
-      await cores.use(tests.size, signal, (jobs) => {
+      await lab.coresFor(cell).use(tests.size, signal, (jobs, keep) => {
+        let left = tests.size;
         owed.clear();
         showProgress();
         return runTests(
@@ -150,6 +151,8 @@ export class CellRunner {
             result: (result) => {
               record(result);
               if (result.status !== 'missing') showProgress();
+              // The cores that its last tests leave idle go to the next cell.
+              if (!project && !result.test.includes('#')) keep(--left);
             },
           },
         );

@@ -1,13 +1,20 @@
 import { errorData, LoggedError } from '../core/error.js';
 import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../coverage/model.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
-import { type CellRecord, type LeftOut, RUN_FORMAT, type RunRecord, runStatusOf } from '../store/record.js';
+import {
+  type CellRecord,
+  isIdleShard,
+  type LeftOut,
+  RUN_FORMAT,
+  type RunRecord,
+  runStatusOf,
+} from '../store/record.js';
 import { type Part, type Run, readResults } from '../store/run-reader.js';
 import type { RunWriter } from '../store/run-writer.js';
 import { type Counts, countsOf, type TestResult, zeroCounts } from '../suite/result.js';
 
 export type Judgement = Pick<RunRecord, 'patch' | 'gate' | 'staleKnownFailures'>;
-type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly'>;
+type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly' | 'shard'>;
 
 /** The state of a run, kept in step with its folder. */
 export class Journal {
@@ -46,6 +53,7 @@ export class Journal {
     this.#cells.set(cell.id, {
       ...record,
       counts: { ...record.counts, [result.status]: record.counts[result.status] + 1 },
+      ms: (record.ms ?? 0) + (result.ms ?? 0),
       ...(result.excused && { excused: (record.excused ?? 0) + 1 }),
     });
   }
@@ -98,6 +106,11 @@ export class Journal {
     this.#leftOut.push({ id: cell.id, reason });
   }
 
+  /** For a cell whose tests are all with other shards. */
+  forget(cell: Cell): void {
+    this.#cells.delete(cell.id);
+  }
+
   save(): Promise<void> {
     return this.writer.saveRecord(this.#snapshot());
   }
@@ -106,7 +119,7 @@ export class Journal {
   async finish(interrupted: boolean, judge?: (run: Run) => Promise<Judgement>): Promise<RunRecord> {
     const judgement = await judge?.({ folder: this.writer.folder, record: this.#snapshot() });
     const snapshot = { ...this.#snapshot(), ...judgement };
-    const status = runStatusOf(snapshot.cells, snapshot.gate);
+    const status = isIdleShard(snapshot) ? 'passed' : runStatusOf(snapshot.cells, snapshot.gate);
     const cut = interrupted && status === 'incomplete';
     const record = { ...snapshot, status, finishedAt: new Date().toISOString(), ...(cut && { interrupted }) };
     await this.writer.saveRecord(record);

@@ -1,13 +1,13 @@
-import { Builder, type BuiltImage } from '../build/builder.js';
+import type { BuiltImage } from '../build/builder.js';
 import type { BuildObserver } from '../build/compile.js';
-import { Dependencies } from '../build/dependencies.js';
-import { Toolchains } from '../build/toolchains.js';
 import { type CompilerWarning, warningsIn } from '../build/warnings.js';
 import { allEnded } from '../core/all-ended.js';
 import { PhpMatrixError } from '../core/error.js';
 import { oncePerKey } from '../core/once.js';
 import { count, duration } from '../core/quantity.js';
-import { Slots } from '../core/slots.js';
+import type { Slots } from '../core/slots.js';
+import type { Container } from '../engine/container.js';
+import type { Labels } from '../engine/labels.js';
 import type { Cell, Target } from '../matrix/cells.js';
 import type { AptContext } from '../source/debian.js';
 import type { Source } from '../source/fetch.js';
@@ -15,11 +15,14 @@ import { slownessOf } from '../suite/instruments.js';
 import { routeMulticast } from '../suite/multicast.js';
 import type { Selection } from '../suite/selection.js';
 import { withServices } from '../suite/services.js';
+import type { SentFiles } from '../suite/test-upload.js';
 import { prepareWorkspace, testContainer, type Workspace } from '../suite/workspace.js';
 import type { Step } from './events.js';
+import type { Station } from './fleet.js';
+import type { KeptCells } from './kept-cells.js';
 import { exclusionOf, fetchSources, type Prepared } from './preparation.js';
-import { type Prerequisites, prerequisites } from './prerequisites.js';
 import type { Session } from './session.js';
+import { openSite, type Site } from './site.js';
 import { buildStep, cellStep, Steps } from './steps.js';
 
 export type TimedBuild = BuiltImage & { readonly ms: number };
@@ -36,6 +39,8 @@ export interface LabPlan {
   readonly folder?: string;
   /** A limit on each test container's memory, in bytes, below the usual one. */
   readonly memory?: number;
+  /** Holds the test containers, which then outlive the lab. */
+  readonly kept?: KeptCells;
 }
 
 /** Fetches sources, builds them and lends out containers, for every command that works in cells. */
@@ -43,26 +48,15 @@ export class Lab {
   readonly session: Session;
   readonly steps: Steps;
   readonly #memory: number | undefined;
-  readonly #toolchains: Toolchains;
-  readonly #builder: Builder;
-  readonly #dependencies: Dependencies;
-  readonly #prerequisites: Prerequisites;
-  /** Each test container holds a copy of the tree in memory, so only a few may wait for cores at once. */
-  readonly #containers: Slots;
+  readonly #kept: KeptCells | undefined;
+  readonly #sites = new Map<Station, Site>();
   readonly #once = oncePerKey<TimedBuild>();
 
-  private constructor(session: Session, { steps, folder = '', memory }: LabPlan) {
-    const { engine, settings, cores, emit, signal } = session;
-    const toolchains = new Toolchains(engine, settings, signal);
+  private constructor(session: Session, { steps, folder = '', memory, kept }: LabPlan) {
     this.session = session;
-    this.steps = new Steps(steps, folder, emit, signal);
+    this.steps = new Steps(steps, folder, session.emit, session.signal);
     this.#memory = memory;
-    this.#toolchains = toolchains;
-    const context = { engine, toolchains, cores, cacheDir: settings.cacheDir, signal };
-    this.#builder = new Builder(context);
-    this.#dependencies = new Dependencies(context, session.warn);
-    this.#prerequisites = prerequisites(engine, toolchains, this.#targets, this.steps, signal);
-    this.#containers = new Slots(Math.min(4, cores.size + 1));
+    this.#kept = kept;
   }
 
   /** Announces the plan's steps, and ends those that `work` leaves open. */
@@ -71,18 +65,30 @@ export class Lab {
     try {
       return await work(lab);
     } finally {
+      await lab.finishSharing();
       lab.steps.finishRest();
     }
   }
 
+  /** Waits for the builds that are on their way to the registry. */
+  async finishSharing(): Promise<void> {
+    await Promise.all([...this.#sites.values()].map(({ registry }) => registry?.finish()));
+  }
+
   get fetchContext(): Omit<AptContext, 'progress'> {
-    const { engine, settings, signal, warn } = this.session;
-    return { engine, settings, signal, warn, debianImage: this.#prerequisites.debianImage };
+    const { fleet, settings, signal, warn } = this.session;
+    const { engine, debianImage } = this.#siteAt(fleet.main);
+    return { engine, settings, signal, warn, debianImage };
+  }
+
+  /** Those of the cell's engine. */
+  coresFor({ target }: Cell): Slots {
+    return this.#siteOf(target).cores;
   }
 
   /** The source of every cell, by its label. */
   fetch(): Promise<Map<string, Source | Error>> {
-    return fetchSources(this.#targets, this.steps, this.fetchContext);
+    return fetchSources(this.#targets, this.steps, this.fetchContext, this.session.pins?.revisions);
   }
 
   /** Why a cell is not to be run. Without its source, this gives only the reasons that need no version. */
@@ -113,9 +119,7 @@ export class Lab {
     const step = buildStep(target);
     const progress: BuildObserver['progress'] = (text, done, total) => this.steps.progress(step, { text, done, total });
     return this.#once(target.id, () =>
-      this.steps.follow(step, this.compile(target, source, { log, progress }), ({ how, compiled, ms }) =>
-        how === 'cached' ? 'up to date' : `compiled ${count(compiled, 'file')} in ${duration(ms)}`,
-      ),
+      this.steps.follow(step, this.compile(target, source, { log, progress }), describeBuild),
     );
   }
 
@@ -132,46 +136,76 @@ export class Lab {
   }
 
   async compile(target: Target, source: Source, observer: BuildObserver): Promise<TimedBuild> {
-    await this.#prerequisites.ready(target);
+    const { builder, ready } = this.#siteOf(target);
+    await ready(target);
     const started = Date.now();
-    const built = await this.#builder.build(target, source, observer, this.session.project);
+    const jobs = await builder.jobsFor(target, source, observer, this.session.project);
+    const cells = this.session.cells.filter((cell) => cell.target === target && !exclusionOf(cell, source));
+    const tools = { builder, labelsOf: (image: string) => this.#labelsOf(target, image) };
+    const built = await (this.#kept?.build(target, cells, jobs, tools, observer) ?? builder.build(jobs, observer));
     return { ...built, ms: Date.now() - started };
   }
 
-  async warningsOf({ image }: BuiltImage): Promise<CompilerWarning[] | undefined> {
-    return warningsIn((await this.session.engine.images.find(image))?.labels ?? {});
+  async warningsOf(target: Target, { image }: BuiltImage): Promise<CompilerWarning[] | undefined> {
+    return warningsIn(this.#kept?.labelsOf(target) ?? (await this.#labelsOf(target, image)));
   }
 
-  /** Lends `work` a fresh container of the cell, with its services. All are removed afterwards. */
+  /** Lends `work` a container of the cell, with its services. All are removed afterwards, unless the lab keeps it. */
   async withWorkspace<T>(built: BuiltCell, work: (workspace: Workspace) => Promise<T>): Promise<T> {
-    const { engine, signal, project } = this.session;
+    const { signal, project } = this.session;
     const { cell, source, selection, image } = built;
+    const { engine, toolchains, dependencies, containers } = this.#siteOf(cell.target);
     const progress = (text: string): void => this.steps.progress(cellStep(cell), { text });
     const emulated = await this.#isEmulated(cell);
     const services = await allEnded(
-      cell.services.map(async (service) => ({ service, image: await this.#toolchains.forService(service, progress) })),
+      cell.services.map(async (service) => ({ service, image: await toolchains.forService(service, progress) })),
     );
     const php = { version: source.version, intSize: cell.target.platform.intSize };
-    const content = project && {
-      ...project,
-      dependencies: await this.#dependencies.archiveFor(project, php, progress),
+    const content = project && { ...project, dependencies: await dependencies.archiveFor(project, php, progress) };
+    const use = async (tests: Container, sent?: SentFiles): Promise<T> => {
+      const host = { engine, tests, signal };
+      if (cell.extensions.includes('sockets') && !sent?.size) await routeMulticast(image, host);
+      return withServices(services, host, async () =>
+        work(await prepareWorkspace(tests, cell, source.tree, selection, emulated, content, sent)),
+      );
     };
-    return this.#containers.use(1, signal, () =>
-      engine.withContainer(testContainer(image, engine.info, this.#memory), signal, async (tests) => {
-        const host = { engine, tests, signal };
-        if (cell.extensions.includes('sockets')) await routeMulticast(image, host);
-        return withServices(services, host, async () =>
-          work(await prepareWorkspace(tests, cell, source.tree, selection, emulated, content)),
-        );
-      }),
+    const spec = testContainer(image, engine.info, this.#memory);
+    const start = (): Promise<Container> => engine.startContainer(spec, signal);
+    return containers.use(
+      1,
+      signal,
+      () =>
+        this.#kept?.lend(cell, start, ({ container, sent }) => use(container, sent)) ??
+        engine.withContainer(spec, signal, use),
     );
   }
 
+  async #labelsOf(target: Target, image: string): Promise<Labels> {
+    return (await this.#siteOf(target).engine.images.find(image))?.labels ?? {};
+  }
+
   async #isEmulated({ target }: Cell): Promise<boolean> {
-    return (await this.#prerequisites.execution(target.platform)) === 'emulated';
+    return (await this.#siteOf(target).execution(target.platform)) === 'emulated';
+  }
+
+  /** Throws if its engine did not answer. */
+  #siteOf({ platform }: Target): Site {
+    return this.#siteAt(this.session.fleet.stationFor(platform));
+  }
+
+  #siteAt(station: Station): Site {
+    const targets = this.#targets.filter(({ platform }) => this.session.fleet.serves(station, platform));
+    const site = this.#sites.get(station) ?? openSite(station, this.session, targets, this.steps);
+    this.#sites.set(station, site);
+    return site;
   }
 
   get #targets(): Target[] {
     return this.session.cells.filter(({ leftOut }) => !leftOut).map(({ target }) => target);
   }
+}
+
+function describeBuild({ how, pulled, compiled, ms }: TimedBuild): string {
+  if (how !== 'cached') return `compiled ${count(compiled, 'file')} in ${duration(ms)}`;
+  return pulled ? `taken from the registry in ${duration(ms)}` : 'up to date';
 }

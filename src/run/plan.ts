@@ -7,10 +7,15 @@ import type { Matrix } from '../matrix/definition.js';
 import { findPlatform, type Platform } from '../platform/platforms.js';
 import { listBranches } from '../source/branches.js';
 import { expandRange } from '../source/release-index.js';
+import { checkPins, expansionKey, type Pins } from './pins.js';
 
 export interface PlanOptions {
   /** The engine's own platform. By default this machine's. */
   readonly own?: Platform;
+  /** By architecture, that of the engine which the matrix names for it. By default the architecture itself. */
+  readonly ownOf?: Readonly<Record<string, Platform>>;
+  /** Used in place of what ranges, patterns and branches stand for now. */
+  readonly pins?: Pins;
   readonly settings?: Settings;
   readonly signal?: AbortSignal;
   /** Gives the branches to use for a pattern that cannot be expanded. Without it, that is an error. */
@@ -18,19 +23,40 @@ export interface PlanOptions {
 }
 
 /** Lists the cells of a matrix. Needs no engine, and no network unless a range or pattern must be expanded. */
-export function planCells(matrix: Matrix, options: PlanOptions = {}): Promise<Cell[]> {
-  const { own = hostPlatform(), settings = readSettings(), signal = new AbortController().signal } = options;
+export async function planCells(matrix: Matrix, options: PlanOptions = {}): Promise<Cell[]> {
+  return (await planWithExpansions(matrix, options)).cells;
+}
+
+/** The same, with what each range and pattern stood for. */
+export async function planWithExpansions(
+  matrix: Matrix,
+  options: PlanOptions,
+): Promise<{ cells: Cell[]; expansions: Record<string, string[]> }> {
+  const {
+    own = hostPlatform(),
+    ownOf,
+    pins = {},
+    settings = readSettings(),
+    signal = new AbortController().signal,
+  } = options;
   const once = oncePerKey<string[]>();
+  const expansions: Record<string, string[]> = {};
+  const expand = async (key: string, exact: string, ask: () => Promise<string[]>): Promise<string[]> => {
+    expansions[key] = pins.expansions?.[key] ?? (await once(exact, ask));
+    return expansions[key];
+  };
   const branches = (spec: BranchesSpec): Promise<string[]> =>
     listBranches(spec, settings, signal).catch((error: unknown) => {
       if (!options.unlisted || signal.aborted) throw error;
       return [...options.unlisted(spec, error)];
     });
-  return expandCells(matrix, {
-    own,
-    expandRange: (range) => once(range, () => expandRange(range, settings, signal)),
-    expandBranches: (spec) => once(JSON.stringify(spec), () => branches(spec)),
+  const cells = await expandCells(matrix, {
+    ...{ own, ownOf },
+    expandRange: (range) => expand(range, range, () => expandRange(range, settings, signal)),
+    expandBranches: (spec) => expand(expansionKey(spec), JSON.stringify(spec), () => branches(spec)),
   });
+  checkPins(pins, cells);
+  return { cells, expansions };
 }
 
 export function hostPlatform(): Platform {

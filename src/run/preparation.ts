@@ -30,10 +30,16 @@ export async function fetchSources(
   targets: readonly Target[],
   steps: Steps,
   context: Omit<AptContext, 'progress'>,
+  pins: Readonly<Record<string, string>> = {},
 ): Promise<Map<string, Source | Error>> {
   const fetchOne = async (target: Target): Promise<[string, Source | Error]> => {
     const step = sourceStep(target);
-    const fetching = fetchSource(target.source, { ...context, progress: (text) => steps.progress(step, { text }) });
+    const pin = Object.hasOwn(pins, target.php) ? pins[target.php] : undefined;
+    const fetching = fetchSource(
+      target.source,
+      { ...context, progress: (text) => steps.progress(step, { text }) },
+      pin,
+    );
     return [target.php, await steps.follow(step, fetching, describeSource).catch(asError)];
   };
   const distinct = new Map(targets.map((target) => [target.php, target]));

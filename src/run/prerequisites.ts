@@ -16,12 +16,14 @@ export interface Prerequisites {
   readonly execution: (platform: Platform) => Promise<Execution>;
 }
 
+/** Without `needsBase`, builds may come from elsewhere, and make the base image only if they do not. */
 export function prerequisites(
   engine: Engine,
   toolchains: Toolchains,
   targets: readonly Target[],
   steps: Steps,
   signal: AbortSignal,
+  needsBase = true,
 ): Prerequisites {
   const foreign = [...new Set(targets.map(({ platform }) => platform))].filter((one) => one !== engine.info.platform);
   let base: Promise<string> | undefined;
@@ -42,7 +44,7 @@ export function prerequisites(
       throw new PhpMatrixError('host', `the engine cannot run ${platform.arch} programs`, hint);
     }
     // Any other base is made as a part of its builds.
-    if (distro === DEFAULT_DISTRO && !build.image) await debianImage();
+    if (needsBase && distro === DEFAULT_DISTRO && !build.image) await debianImage();
   };
   return { debianImage, ready, execution };
 }

@@ -1,15 +1,15 @@
 import { setMaxListeners } from 'node:events';
 import { readSettings, type Settings } from '../core/settings.js';
-import { Slots } from '../core/slots.js';
-import { Engine } from '../engine/engine.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import { type ProjectFiles, readProject } from '../source/project-files.js';
 import type { RunListener } from './events.js';
+import { Fleet } from './fleet.js';
+import type { Pins } from './pins.js';
 import { hostPlatform, type PlanOptions, planCells } from './plan.js';
 
-export interface SessionOptions extends Pick<PlanOptions, 'unlisted'> {
-  /** The cores to use. By default all of the engine's. */
+export interface SessionOptions extends Pick<PlanOptions, 'unlisted' | 'pins'> {
+  /** The cores to use on each engine. By default all that it has memory for. */
   readonly jobs?: number;
   /** Wall-clock seconds per test in every cell, in place of the matrix's and its multiples for slow cells. */
   readonly timeout?: number;
@@ -19,14 +19,14 @@ export interface SessionOptions extends Pick<PlanOptions, 'unlisted'> {
   readonly onEvent?: RunListener;
 }
 
-/** A matrix, planned for the engine that will work on it. */
+/** A matrix, planned for the engines that will work on it. */
 export interface Session {
   readonly matrix: Matrix;
   /** The files of the matrix's subject, if it has one. */
   readonly project?: ProjectFiles;
   readonly cells: readonly Cell[];
-  readonly engine: Engine;
-  readonly cores: Slots;
+  readonly fleet: Fleet;
+  readonly pins?: Pins;
   readonly timeout: number;
   /** Whether a slow cell gets a multiple of `timeout`. */
   readonly stretchTimeout: boolean;
@@ -44,15 +44,20 @@ export async function openSession(
   options: SessionOptions,
   choose: (cells: readonly Cell[]) => readonly Cell[] = (cells) => cells,
 ): Promise<Session> {
-  const { settings = readSettings(), onEvent: emit = () => {}, unlisted } = options;
+  const { settings = readSettings(), onEvent: emit = () => {}, unlisted, pins } = options;
   const signal = AbortSignal.any(options.signal ? [options.signal] : []);
   setMaxListeners(0, signal);
   // Planning comes first, so that a mistake in the matrix is reported even where there is no engine.
-  const planned = await planCells(matrix, { settings, signal, unlisted });
+  const planning = { settings, signal, unlisted, pins };
+  const planned = await planCells(matrix, planning);
   const project = matrix.subject && (await readProject(matrix.subject, signal));
-  const engine = await Engine.connect(settings);
-  const own = engine.info.platform;
-  const cells = choose(own === hostPlatform() ? planned : await planCells(matrix, { own, settings, signal, unlisted }));
+  const needed = Object.entries(matrix.engines ?? {}).filter(
+    ([arch]) => !matrix.axes.arch || planned.some(({ target }) => target.platform.arch === arch),
+  );
+  const fleet = await Fleet.connect(Object.fromEntries(needed), settings, options.jobs);
+  const { own = hostPlatform(), ownOf } = fleet.platforms;
+  const asPlanned = own === hostPlatform() && Object.entries(ownOf).every(([arch, one]) => one.arch === arch);
+  const cells = choose(asPlanned ? planned : await planCells(matrix, { ...planning, own, ownOf }));
   signal.throwIfAborted();
 
   const warnings: string[] = [];
@@ -60,8 +65,7 @@ export async function openSession(
     warnings.push(message);
     emit({ type: 'warning', message });
   };
-  const cores = new Slots(options.jobs ?? engine.info.cpus);
   const timeout = options.timeout ?? matrix.timeout;
   const stretchTimeout = options.timeout === undefined;
-  return { matrix, project, cells, engine, cores, timeout, stretchTimeout, settings, signal, emit, warn, warnings };
+  return { matrix, project, cells, fleet, pins, timeout, stretchTimeout, settings, signal, emit, warn, warnings };
 }

@@ -23,15 +23,20 @@ export interface TrialJob {
 }
 
 /** Runs tests once in a container that is kept, and records nothing. */
-export async function runTrial(lab: Lab, { source }: BuiltCell, workspace: Workspace, job: TrialJob): Promise<Trial> {
-  const { cores, signal } = lab.session;
+export async function runTrial(
+  lab: Lab,
+  { cell, source }: BuiltCell,
+  workspace: Workspace,
+  job: TrialJob,
+): Promise<Trial> {
+  const { signal } = lab.session;
   const timeout = lab.timeoutIn(workspace);
   const { tests, capture, onResult } = job;
   if (tests.size === 0) return { attempts: [] };
   const runner = (await readText(source.tree, 'run-tests.php')) ?? '';
   const results: TestResult[] = [];
   const files = new Map<string, Partial<Record<Artefact, Buffer>>>();
-  const running = cores.use(tests.size, signal, (jobs) =>
+  const running = lab.coresFor(cell).use(tests.size, signal, (jobs) =>
     runTests(
       workspace,
       { tests, runner, jobs, timeout, capture, slowness: lab.slownessIn(workspace) },

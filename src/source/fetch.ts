@@ -2,7 +2,7 @@ import { keyOf } from '../core/digest.js';
 import { describeSpec, type SourceSpec } from '../matrix/source-spec.js';
 import { archiveTree } from './archive.js';
 import { type AptContext, debianTree } from './debian.js';
-import { gitTree } from './git.js';
+import { gitTree, remoteOf } from './git.js';
 import { releaseTree } from './release.js';
 import { type Tree, versionOf } from './tree.js';
 import { worktreeTree } from './worktree.js';
@@ -15,8 +15,9 @@ export interface Source {
   readonly realm: string;
 }
 
-export async function fetchSource(spec: SourceSpec, context: AptContext): Promise<Source> {
-  return sourceOf(spec, await treeOf(spec, context));
+/** `pin` is the commit or release to take in place of the newest. */
+export async function fetchSource(spec: SourceSpec, context: AptContext, pin?: string): Promise<Source> {
+  return sourceOf(spec, await treeOf(spec, context, pin));
 }
 
 /** A tree that came from this source, though perhaps from another of its commits. */
@@ -24,16 +25,17 @@ export async function sourceOf(spec: SourceSpec, tree: Tree): Promise<Source> {
   return { tree, version: await versionOf(tree, describeSpec(spec)), realm: realmOf(spec) };
 }
 
-function treeOf(spec: SourceSpec, context: AptContext): Promise<Tree> {
+function treeOf(spec: SourceSpec, context: AptContext, pin: string | undefined): Promise<Tree> {
   switch (spec.kind) {
     case 'release':
-      return releaseTree(spec.version, context);
+      return releaseTree(pin ?? spec.version, context);
     case 'debian':
       return debianTree(spec.suite, `php${spec.version}`, context);
     case 'git':
-      return gitTree(spec.url ?? context.settings.gitUrl, spec.ref, context);
-    case 'pr':
-      return gitTree(context.settings.gitUrl, `refs/pull/${spec.number}/head`, context);
+    case 'pr': {
+      const { url, ref } = remoteOf(spec, context.settings);
+      return gitTree(url, pin ?? ref, context);
+    }
     case 'worktree':
       return worktreeTree(spec.path, context);
     case 'archive':

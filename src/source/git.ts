@@ -5,14 +5,26 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { lock } from 'proper-lockfile';
 import { keyOf } from '../core/digest.js';
 import { errnoOf, indent, PhpMatrixError } from '../core/error.js';
+import type { Settings } from '../core/settings.js';
 import { ProgramFailed } from '../core/subprocess.js';
 import { closest } from '../core/suggest.js';
+import type { SourceSpec } from '../matrix/source-spec.js';
 import type { FetchContext } from './context.js';
 import { git, listCommit, readBlobs } from './git-command.js';
 import { isBuildProduct } from './products.js';
 import { isBuildInput, type Tree } from './tree.js';
 
 type Git = (...args: string[]) => Promise<string>;
+
+/** Where a branch or a pull request is fetched from, and under which name. */
+export function remoteOf(
+  spec: SourceSpec & { kind: 'git' | 'pr' },
+  { gitUrl }: Settings,
+): { url: string; ref: string } {
+  return spec.kind === 'git'
+    ? { url: spec.url ?? gitUrl, ref: spec.ref }
+    : { url: gitUrl, ref: `refs/pull/${spec.number}/head` };
+}
 
 /** A branch, tag or commit, fetched into a bare repository in the cache. A branch is never taken from the cache. */
 export async function gitTree(url: string, ref: string, context: FetchContext): Promise<Tree> {

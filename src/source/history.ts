@@ -4,7 +4,7 @@ import { indent, PhpMatrixError } from '../core/error.js';
 import { ProgramFailed } from '../core/subprocess.js';
 import { describeSpec, type SourceSpec } from '../matrix/source-spec.js';
 import type { FetchContext } from './context.js';
-import { exclusively } from './git.js';
+import { exclusively, remoteOf } from './git.js';
 import { git } from './git-command.js';
 import { isCheckout } from './worktree-files.js';
 
@@ -40,8 +40,7 @@ export async function originOf(spec: SourceSpec, context: FetchContext): Promise
   const { settings, signal } = context;
   if (spec.kind === 'worktree' && hasHistory(spec)) return { spec, repository: spec.path, tip: 'HEAD' };
   if (spec.kind !== 'git' && spec.kind !== 'pr') return undefined;
-  const url = (spec.kind === 'git' && spec.url) || settings.gitUrl;
-  const ref = spec.kind === 'git' ? spec.ref : `refs/pull/${spec.number}/head`;
+  const { url, ref } = remoteOf(spec, settings);
   // Apart from the repository that runs use, which is shallow.
   const repository = join(settings.cacheDir, 'git', `${keyOf(url)}-history`);
   const run = (...args: string[]): Promise<string> =>

@@ -9,6 +9,8 @@ export interface Tree {
   readonly inputs: ReadonlyMap<string, Input>;
   /** The rest, which only tests see. Changing them compiles nothing. */
   readonly testFiles: readonly string[];
+  /** In a tree that can change under one revision, a text for each test file that changes when it does. */
+  readonly stamps?: ReadonlyMap<string, string>;
   /** Whether `configure` and the parsers must be generated, as they must in a git tree. */
   readonly regenerate: boolean;
   readonly revision: Revision;

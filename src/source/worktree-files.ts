@@ -80,3 +80,22 @@ export function* readFiles(root: string, paths: readonly string[]): Generator<Ar
     if (stats?.isFile()) yield { path, kind: stats.mode & 0o100 ? 'executable' : 'file', content: readFileSync(file) };
   }
 }
+
+export interface Stamp {
+  /** Changes when the file does. No program can set back the time of change that is a part of it. */
+  readonly text: string;
+  readonly ageMs: number;
+}
+
+/** For those of the paths that exist. */
+export function stampsOf(root: string, paths: readonly string[]): Map<string, Stamp> {
+  const stamps = new Map<string, Stamp>();
+  const now = Date.now();
+  for (const path of paths) {
+    const stats = lstatSync(`${root}/${path}`, { throwIfNoEntry: false });
+    if (!stats) continue;
+    const { size, ino, mtimeMs, ctimeMs } = stats;
+    stamps.set(path, { text: `${size} ${ino} ${mtimeMs} ${ctimeMs}`, ageMs: now - Math.max(mtimeMs, ctimeMs) });
+  }
+  return stamps;
+}

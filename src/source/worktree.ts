@@ -1,80 +1,66 @@
-import { randomBytes } from 'node:crypto';
-import { existsSync, lstatSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { blobId, keyOf } from '../core/digest.js';
+import { existsSync } from 'node:fs';
+import { keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
 import { isPhpSource } from '../matrix/project.js';
 import type { FetchContext } from './context.js';
 import { git } from './git-command.js';
 import { isBuildProduct } from './products.js';
+import { readSnapshot, takeSnapshots } from './snapshots.js';
 import { type Input, isBuildInput, notPhp, type Revision, type Tree } from './tree.js';
-import { isCheckout, listWorktree, readFiles } from './worktree-files.js';
+import { isCheckout, listWorktree, readFiles, stampsOf } from './worktree-files.js';
 
-/**
- * A folder as it stands, which is only ever read. Its build inputs are copied to the cache as they are hashed,
- * so an edit during the run cannot end up in an image under the wrong key.
- */
+/** A folder as it stands, which is only ever read. */
 export async function worktreeTree(root: string, context: FetchContext): Promise<Tree> {
   if (!existsSync(root))
     throw new PhpMatrixError('source', `there is no folder ${root}`, 'In a matrix file, paths start at its folder.');
   if (!isPhpSource(root)) throw notPhp(root);
   context.progress('reading the working tree');
-  const snapshots = join(context.settings.cacheDir, 'snapshots');
-  mkdirSync(snapshots, { recursive: true });
-
-  const paths = await listWorktree(root, context.signal);
-  const inputs = new Map<string, Input>();
-  for (const { path, kind, content: written } of readFiles(root, paths.filter(isBuildInput))) {
-    const content = asCommitted(written);
-    const id = blobId(content);
-    keep(join(snapshots, id), content);
-    inputs.set(path, { kind, id });
-  }
+  const { cacheDir } = context.settings;
+  const state = checkoutState(root, context.signal);
+  // It is awaited below, unless listing the files fails first.
+  state.catch(() => {});
+  const files = [...stampsOf(root, await listWorktree(root, context.signal))];
+  const inputs = await takeSnapshots(root, new Map(files.filter(([path]) => isBuildInput(path))), cacheDir);
+  const stamps = new Map(files.flatMap(([path, { text }]) => (isBuildInput(path) ? [] : [[path, text]])));
   return {
-    inputs,
-    testFiles: paths.filter((path) => !isBuildInput(path) && lstatSync(join(root, path), { throwIfNoEntry: false })),
-    regenerate: true,
-    revision: await revisionOf(root, inputs, context),
+    ...{ inputs, stamps, testFiles: [...stamps.keys()], regenerate: true },
+    revision: revisionOf(await state, inputs, context),
     *read(wanted) {
       for (const path of wanted) {
         const input = inputs.get(path);
-        if (input) yield { path, kind: input.kind, content: readFileSync(join(snapshots, input.id)) };
+        if (input) yield { path, kind: input.kind, content: readSnapshot(input, cacheDir) };
         else yield* readFiles(root, [path]);
       }
     },
   };
 }
 
-/** Undoes git's expansion of `$Id$`, which php-src turns on, so that a clean checkout shares its commit's build. */
-function asCommitted(content: Buffer): Buffer {
-  if (!content.includes('$Id: ')) return content;
-  return Buffer.from(content.toString('latin1').replace(/\$Id: [0-9a-f]{40} \$/g, '$$Id$$'), 'latin1');
+interface CheckoutState {
+  readonly commit: string;
+  /** The build inputs that differ from it. */
+  readonly changed: readonly string[];
 }
 
-function keep(path: string, content: Buffer): void {
-  if (statSync(path, { throwIfNoEntry: false })?.size === content.length) return;
-  const temporary = `${path}.${randomBytes(4).toString('hex')}.part`;
-  writeFileSync(temporary, content);
-  renameSync(temporary, path);
-}
-
-async function revisionOf(root: string, inputs: ReadonlyMap<string, Input>, context: FetchContext): Promise<Revision> {
-  const checksum = keyOf([...inputs]);
+async function checkoutState(root: string, signal: AbortSignal): Promise<CheckoutState | undefined> {
   // A new repository has no commit yet.
   const head = isCheckout(root)
-    ? await git(root, ['rev-parse', '--verify', '--quiet', 'HEAD'], context.signal).catch(() => '')
+    ? await git(root, ['rev-parse', '--verify', '--quiet', 'HEAD'], signal).catch(() => '')
     : '';
-  if (head === '') return { checksum };
+  if (head === '') return undefined;
   // Only git can tell: a checkout's files may differ from its blobs by line endings and filters.
-  const status = await git(
-    root,
-    ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'],
-    context.signal,
-  );
-  const changed = status
-    .split('\0')
-    .map((line) => line.slice(3))
-    .filter((path) => isBuildInput(path) && !isBuildProduct(path));
+  const status = await git(root, ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'], signal);
+  const paths = status.split('\0').map((line) => line.slice(3));
+  return { commit: head.trim(), changed: paths.filter((path) => isBuildInput(path) && !isBuildProduct(path)) };
+}
+
+function revisionOf(
+  state: CheckoutState | undefined,
+  inputs: ReadonlyMap<string, Input>,
+  context: FetchContext,
+): Revision {
+  const checksum = keyOf([...inputs]);
+  if (!state) return { checksum };
+  const { commit, changed } = state;
   for (const path of changed) {
     const [output, generator] = generatedFrom(path) ?? [];
     if (output && inputs.has(output) && !changed.includes(output)) {
@@ -83,7 +69,7 @@ async function revisionOf(root: string, inputs: ReadonlyMap<string, Input>, cont
       );
     }
   }
-  return { commit: head.trim(), checksum, dirty: changed.length > 0 };
+  return { commit, checksum, dirty: changed.length > 0 };
 }
 
 /** php-src commits these outputs, and `make` does not remake them, or not without a PHP that is already built. */

@@ -52,6 +52,7 @@ export async function joinCell(
   const joined = {
     facts: cells.find(({ facts }) => facts)?.facts ?? null,
     counts: countsOf(results),
+    ms: results.reduce((sum, { ms = 0 }) => sum + ms, 0),
     excused: results.filter(({ excused }) => excused).length || undefined,
     coverage: coverage && totalsOf(coverage.values()),
   };

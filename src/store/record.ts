@@ -23,6 +23,8 @@ export interface CellRecord extends CellNames {
   /** `null` until a binary has been built and has run. */
   readonly facts: Facts | null;
   readonly counts: Counts;
+  /** The times of its tests together. */
+  readonly ms?: number;
   readonly compile?: BuiltImage & { readonly ms: number };
   readonly coverage?: CoverageTotals;
   /** Why its build has no coverage, in a run that collects it. */
@@ -60,6 +62,17 @@ export interface Gate {
   readonly passed: boolean;
 }
 
+/** Which shards of a matrix a run holds. */
+export interface ShardRecord {
+  /** One number, or after a merge several. */
+  readonly parts: readonly number[];
+  readonly of: number;
+  /** The hash of the cells and of how they were split. */
+  readonly plan: string;
+  /** By source label, the hash of all the selected tests. */
+  readonly lists: Readonly<Record<string, string>>;
+}
+
 /** The content of run.json. */
 export interface RunRecord {
   readonly format: typeof RUN_FORMAT;
@@ -89,6 +102,9 @@ export interface RunRecord {
   readonly gate?: Gate;
   /** The ids of the runs that `merge` made this one of. */
   readonly mergedFrom?: readonly string[];
+  readonly shard?: ShardRecord;
+  /** Why the shards that were merged are not the whole run. */
+  readonly gaps?: readonly string[];
   readonly warnings: readonly string[];
 }
 
@@ -100,4 +116,9 @@ export function isFinished({ status }: Pick<CellRecord, 'status'>): boolean {
 export function runStatusOf(cells: readonly Pick<CellRecord, 'status'>[], gate?: Gate): RunStatus {
   if (cells.length === 0 || !cells.every(isFinished)) return 'incomplete';
   return cells.some(({ status }) => status === 'failed') || gate?.passed === false ? 'failed' : 'passed';
+}
+
+/** One of more shards than there is work for. */
+export function isIdleShard({ shard, cells, mergedFrom }: RunRecord): boolean {
+  return shard !== undefined && shard.of > 1 && cells.length === 0 && !mergedFrom;
 }

@@ -1,10 +1,9 @@
-import { readFile } from 'node:fs/promises';
 import { indent, PhpMatrixError } from '../core/error.js';
 import { packageFile } from '../core/package-files.js';
-import { type ArchiveFile, plainFiles, readScripts } from '../engine/archive.js';
+import { plainFiles, readScripts } from '../engine/archive.js';
 import { CommandFailed, type Container, type ContainerSpec } from '../engine/container.js';
 import type { EngineInfo } from '../engine/engine.js';
-import { PROJECT, SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
+import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Tree } from '../source/tree.js';
 import { type BinaryFacts, parseFacts, verifyFacts } from './facts.js';
@@ -19,6 +18,7 @@ import {
 } from './project-workspace.js';
 import type { Selection } from './selection.js';
 import { describeExit } from './signals.js';
+import { resetContainer, type SentFiles, uploadTests } from './test-upload.js';
 
 const PROBE_SECONDS = 120;
 
@@ -66,27 +66,21 @@ export async function prepareWorkspace(
   selection: Selection,
   emulated = false,
   project?: ProjectContent,
+  sent?: SentFiles,
 ): Promise<Workspace> {
-  const hasPhps = !project || tree.testFiles.some((path) => selection.tests.has(path));
-  async function* testFiles(): AsyncGenerator<ArchiveFile> {
-    // All of them, because tests include and list files far from their own folder.
-    yield* tree.read(hasPhps ? tree.testFiles : ['run-tests.php']);
-    for (const { path, source, executable } of selection.copies) {
-      if (project && path.startsWith(`${PROJECT}/`)) continue;
-      yield { path, kind: executable ? 'executable' : 'file', content: await readFile(source) };
-    }
-  }
-  await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/test')));
+  if (sent?.size) await resetContainer(container, sent);
+  else await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/test')));
   // A module that only another mode asked for would otherwise be loaded by any test that names it.
   const othersOnly = cell.target.extensions.filter((name) => !cell.extensions.includes(name));
   const [listing] = await Promise.all([
     container.run([`${SCRIPTS_DIR}/prepare.sh`, ...othersOnly]),
-    container.upload(TEST_DIR, testFiles()),
+    uploadTests(container, tree, selection, project !== undefined, sent),
   ]);
 
   const own = project ? await installProject(container, project) : new Map<string, string>();
   const edits = [...(selection.edits ?? [])];
   if (edits.length > 0) await container.upload(TEST_DIR, plainFiles(edits));
+  if (sent) await container.run(['touch', `${SCRIPTS_DIR}/ready`]);
 
   const modules = [...listing.split('\n').filter((name) => name !== '' && !own.has(name)), ...own.keys()];
   const loaderOf = (name: string): string => own.get(name) ?? (name === 'opcache' ? 'zend_extension' : 'extension');

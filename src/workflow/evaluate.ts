@@ -48,7 +48,7 @@ async function evaluateIn(
   source: Source | Error | undefined,
   script: Script,
 ): Promise<(Outcome & { cell: Traits })[]> {
-  const { cores, signal } = lab.session;
+  const { signal } = lab.session;
   const step = cellStep(cell);
   const path = posix.join(FOLDER, script.name);
   const copies = script.beside.map((file) => ({ ...file, path: posix.join(FOLDER, file.path) }));
@@ -58,9 +58,9 @@ async function evaluateIn(
   lab.steps.progress(step, { text: 'running' });
   return lab.withWorkspace(built, async (workspace) => {
     const facts = await provenFacts(workspace, cell);
-    const outcome = await cores.use(1, signal, () =>
-      runScript(workspace, `${TEST_DIR}/${path}`, lab.timeoutIn(workspace)),
-    );
+    const outcome = await lab
+      .coresFor(cell)
+      .use(1, signal, () => runScript(workspace, `${TEST_DIR}/${path}`, lab.timeoutIn(workspace)));
     lab.steps.finish(step, outcome.exitCode === 0 ? 'ok' : 'failed', outcome.reason ?? `exit code ${outcome.exitCode}`);
     return [{ ...outcome, cell: traitsOf(namesOf(cell), facts) }];
   });

@@ -15,6 +15,7 @@ import { type CellRecord, RUN_FORMAT, type RunRecord, runStatusOf } from '../sto
 import { checkRevisions } from '../store/revisions.js';
 import { type Part, type Run, readGuards } from '../store/run-reader.js';
 import { RunWriter } from '../store/run-writer.js';
+import { gatherShards } from '../store/shard-set.js';
 import { readSources, saveSources } from '../store/sources.js';
 
 export interface MergeRunsOptions {
@@ -28,13 +29,14 @@ export interface MergeRunsOptions {
 }
 
 /** Joins runs of different cells, or of different tests, into one with its reports. */
-export async function mergeRuns(runs: readonly Run[], options: MergeRunsOptions): Promise<Run> {
+export async function mergeRuns(given: readonly Run[], options: MergeRunsOptions): Promise<Run> {
+  const { runs, shard, gaps } = gatherShards(given);
   const { root, failUnder, settings, signal } = options;
   const out = options.out && resolve(options.out);
   const parts = runs.flatMap((run) => run.record.cells.map((cell): Part => ({ run, cell })));
   const bySource = groupBy(parts, ({ cell }) => cell.php);
   checkRevisions(runs);
-  if (out && statOrNothing(out) && runs.some(({ folder }) => realpathSync(folder) === realpathSync(out))) {
+  if (out && statOrNothing(out) && given.some(({ folder }) => realpathSync(folder) === realpathSync(out))) {
     throw new PhpMatrixError('usage', `${out} is one of the runs to merge`, 'Name another folder with -o.');
   }
 
@@ -53,6 +55,13 @@ export async function mergeRuns(runs: readonly Run[], options: MergeRunsOptions)
     ).filter(({ id }) => !parts.some(({ cell }) => cell.id === id)),
     rerunOf: records.find(({ rerunOf }) => rerunOf)?.rerunOf,
     mergedFrom: records.map(({ id }) => id),
+    ...(shard &&
+      records.every((one) => one.shard) && {
+        shard,
+        invocation: records[0]?.invocation,
+        baseline: records[0]?.baseline,
+      }),
+    ...(gaps.length > 0 && { gaps }),
   };
   await writer.saveRecord(begun);
   if (out) await rememberRun(root, writer, settings);
@@ -73,7 +82,7 @@ export async function mergeRuns(runs: readonly Run[], options: MergeRunsOptions)
       ? records.find((one) => one.gate?.passed === false)?.gate
       : gateOf(failUnder, 'lines', coverage);
   const ends = records.map(({ finishedAt }) => finishedAt);
-  const status = ends.includes(undefined) ? 'incomplete' : runStatusOf(cells, gate);
+  const status = ends.includes(undefined) || gaps.length > 0 ? 'incomplete' : runStatusOf(cells, gate);
   const record: RunRecord = {
     ...begun,
     status,

@@ -64,7 +64,10 @@ export async function runNightly(matrix: Matrix, options: NightlyOptions = {}): 
     const { night, comparison, run, session }: Summary & Partial<Tested> =
       tested instanceof Error ? brokenNight(tested, history.nights, startedAt) : tested;
     checkLock();
-    const removeImages = session && ((names: readonly string[]) => session.engine.inventory.removeBuilds(names));
+    const removeImages =
+      session &&
+      ((names: readonly string[]) =>
+        Promise.all(session.fleet.engines.map(({ inventory }) => inventory.removeBuilds(names))));
     const deliveries = await publish(history, night, run, { channels, url, signal, warn, removeImages });
     return { folder, night, run, comparison, deliveries, warnings };
   });
