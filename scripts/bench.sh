@@ -4,5 +4,5 @@ set -eu
 cd "$(dirname "$0")/.."
 
 sh scripts/setup.sh
-sh scripts/need-browser.sh
+sh scripts/need-tools.sh
 exec node_modules/.bin/vitest run --config e2e/bench/vitest.config.ts "$@"

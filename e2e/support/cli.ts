@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { onTestFinished, TestRunner } from 'vitest';
 import { packageFile } from '../../src/core/package-files.js';
 import { type Run, readResults, readRun, type TestResult } from '../../src/index.js';
@@ -49,6 +50,19 @@ export async function run(cwd: string, args: string[], options?: Options) {
     throw new Error(`no run was left:\n${ended.err}`);
   });
   return { ...ended, ...opened, cells: opened.record.cells, log: ended.err + ended.out };
+}
+
+/** Starts `phpmatrix run --watch`. `next` gives each round once it has ended. */
+export function watching(cwd: string, args: string[], options?: Options) {
+  const started = start(cwd, ['run', '--watch', '--json', ...args], options);
+  const lines = createInterface({ input: started.child.stdout })[Symbol.asyncIterator]();
+  const next = async (): Promise<Run> => {
+    const { value } = await lines.next();
+    if (!value) throw new Error(`it has ended:\n${started.output.err}`);
+    const { folder, ...record } = JSON.parse(value);
+    return { folder, record };
+  };
+  return { ...started, next };
 }
 
 export async function resultsOf(opened: Run, cell: string): Promise<Record<string, TestResult>> {

@@ -30,5 +30,8 @@ export async function realApcu(): Promise<string> {
   const { path } = await realTarball('php-apcu');
   const root = tempFolder();
   execFileSync('tar', ['-xf', path, '-C', root, '--no-same-owner']);
-  return join(root, readdirSync(root).find((name) => name.startsWith('apcu-5')));
+  return join(
+    root,
+    readdirSync(root).find((name) => name.startsWith('apcu-5')),
+  );
 }

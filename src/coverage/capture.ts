@@ -1,3 +1,4 @@
+import { allEnded } from '../core/all-ended.js';
 import { indent, PhpMatrixError } from '../core/error.js';
 import { linesOf } from '../core/lines.js';
 import { CommandFailed, type Container } from '../engine/container.js';
@@ -12,14 +13,16 @@ export async function captureCoverage(
   platform: Platform,
   keeps: (path: string) => boolean,
   folder = BUILD_DIR,
+  jobs = 1,
 ): Promise<Coverage> {
   const coverage: Coverage = new Map();
-  try {
-    for await (const report of linesOf(
-      container.stdout([`${SCRIPTS_DIR}/gcov.sh`, `${platform.triplet}-gcov`, folder]),
-    )) {
+  const readPart = async (_: unknown, part: number): Promise<void> => {
+    const command = [`${SCRIPTS_DIR}/gcov.sh`, `${platform.triplet}-gcov`, folder, String(part), String(jobs)];
+    for await (const report of linesOf(container.stdout(command)))
       if (report !== '') addGcovReport(coverage, report, folder, keeps);
-    }
+  };
+  try {
+    await allEnded(Array.from({ length: jobs }, readPart));
   } catch (error) {
     if (!(error instanceof CommandFailed)) throw error;
     throw new PhpMatrixError(

@@ -1,15 +1,13 @@
 import { posix } from 'node:path';
 import { errnoOf, messageOf, PhpMatrixError } from '../core/error.js';
 import { textOf } from '../core/text-stream.js';
+import { PlainReader } from './lcov-plain.js';
 import { LcovRecord } from './lcov-record.js';
-import { adoptFile, type Coverage, UNREACHED } from './model.js';
+import { adoptFile, type Coverage } from './model.js';
 
 /** Totals, which we count ourselves. */
 const SUMMARY = /^(?:LF|LH|FNF|FNH|BRF|BRH|MCF|MCH|MRF|MRH):\s*\d+$/;
 const MAX_LINE_LENGTH = 1_000_000;
-// The two entries that nearly every line is, in their usual form. Counts of 16 digits may need their limit.
-const PLAIN_LINE = /DA:(\d{1,9}),(\d{1,15})\n/y;
-const PLAIN_BRANCH = /BRDA:(\d{1,9}),(\d{1,9}),(\d{1,9}),(\d{1,15}|-)\n/y;
 
 /** Reads a tracefile of lcov 1 or 2, gcovr, fastcov or llvm-cov piece by piece, and hands on each record. */
 export class LcovParser {
@@ -31,13 +29,16 @@ export class LcovParser {
 
   push(piece: string): void {
     const text = this.#partial + piece;
-    let at = 0;
-    for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', at)) {
+    const plain = new PlainReader(text);
+    for (;;) {
+      if (this.#record) this.#line += plain.readInto(this.#record);
+      const end = text.indexOf('\n', plain.at);
+      if (end < 0) break;
       this.#line++;
-      if (!this.#readPlain(text, at)) this.#read(text.slice(at, end).trim());
-      at = end + 1;
+      this.#read(text.slice(plain.at, end).trim());
+      plain.at = end + 1;
     }
-    this.#partial = text.slice(at);
+    this.#partial = text.slice(plain.at);
     if (this.#partial.length > MAX_LINE_LENGTH) throw this.damaged('the line has no end', 1);
   }
 
@@ -66,18 +67,6 @@ export class LcovParser {
         ? 'It must be in lcov\'s format, as from "gcovr --lcov", "fastcov --lcov" or "llvm-cov export -format=lcov".'
         : 'The tracefile is damaged. Restore it, or run again.';
     return new PhpMatrixError('usage', `${this.#name}:${this.#line + ahead}  ${what}`, hint);
-  }
-
-  #readPlain(text: string, at: number): boolean {
-    if (!this.#record) return false;
-    const pattern = text[at] === 'D' ? PLAIN_LINE : PLAIN_BRANCH;
-    pattern.lastIndex = at;
-    const match = pattern.exec(text);
-    if (!match) return false;
-    const [line, second, taken] = [Number(match[1]), Number(match[2]), match[4]];
-    if (taken === undefined) this.#record.addLine(line, second);
-    else this.#record.addBranch(line, second, Number(match[3]), taken === '-' ? UNREACHED : Number(taken));
-    return true;
   }
 
   #read(line: string): void {

@@ -20,7 +20,12 @@ export class LcovRecord {
   /** The hash of each source line, from tools that give one. */
   readonly checksums = new Map<number, string>();
   readonly #file = emptyFile();
-  readonly #branches = new Map<number, Branch[]>();
+  // Plain lists, because a merge adds most records to an earlier one of the same form, and never looks a line up.
+  readonly #lines: number[] = [];
+  readonly #lineCounts: number[] = [];
+  /** The line, block and index of each. */
+  readonly #branches: number[] = [];
+  readonly #branchCounts: number[] = [];
   readonly #leaders = new Map<string, number>();
   /** The calls of functions that have not been declared yet. */
   readonly #early = new Map<string, number[]>();
@@ -31,13 +36,50 @@ export class LcovRecord {
   }
 
   addLine(line: number, count: number): void {
-    addLine(this.#file, line, count);
+    this.#lines.push(line);
+    this.#lineCounts.push(count);
   }
 
   addBranch(line: number, block: number, index: number, count: number): void {
-    const branches = this.#branches.get(line);
-    if (branches) branches.push({ block, index, count });
-    else this.#branches.set(line, [{ block, index, count }]);
+    this.#branches.push(line, block, index);
+    this.#branchCounts.push(count);
+  }
+
+  addFunction(name: string, line: number): void {
+    addFunction(this.#file, name, line, 0);
+    if (this.#early.size === 0) return;
+    for (const count of this.#early.get(name) ?? []) addFunction(this.#file, name, line, count);
+    this.#early.delete(name);
+  }
+
+  addCalls(name: string, count: number): void {
+    const known = this.#file.functions.get(name);
+    if (!known) this.#early.set(name, [...(this.#early.get(name) ?? []), count]);
+    else if (count > 0) addFunction(this.#file, name, known.line, count);
+  }
+
+  /** Adds the counts of a record that has just the same entries, and says whether it has. */
+  absorb(other: LcovRecord): boolean {
+    const [own, theirs] = [this.#file, other.#file];
+    const isAlike =
+      own.version === theirs.version &&
+      areEqual(this.#lines, other.#lines) &&
+      areEqual(this.#branches, other.#branches) &&
+      haveEqual(own.functions, theirs.functions, (a, b) => a.line === b?.line) &&
+      haveEqual(this.checksums, other.checksums, (a, b) => a === b);
+    if (!isAlike) return false;
+    addCounts(this.#lineCounts, other.#lineCounts);
+    addCounts(this.#branchCounts, other.#branchCounts);
+    for (const [name, { line, count }] of theirs.functions) if (count > 0) addFunction(own, name, line, count);
+    return true;
+  }
+
+  /** Keeps the entries, with nothing counted. */
+  clear(): void {
+    const { functions } = this.#file;
+    this.#lineCounts.fill(0);
+    this.#branchCounts.fill(UNREACHED);
+    for (const [name, { line }] of functions) functions.set(name, { line, count: 0 });
   }
 
   /** Whether `kind:value` was an entry that a record can have. */
@@ -69,8 +111,17 @@ export class LcovRecord {
   }
 
   finish(): FileCoverage {
-    for (const [line, branches] of this.#branches) this.#file.branches.set(line, shaped(branches));
-    return this.#file;
+    const file = { ...this.#file, ...emptyFile(), functions: new Map(this.#file.functions) };
+    for (const [at, line] of this.#lines.entries()) addLine(file, line, this.#lineCounts[at] ?? 0);
+    const byLine = new Map<number, Branch[]>();
+    const places = this.#branches;
+    for (const [at, count] of this.#branchCounts.entries()) {
+      const line = places[at * 3] ?? 0;
+      const branch = { block: places[at * 3 + 1] ?? 0, index: places[at * 3 + 2] ?? 0, count };
+      if (!byLine.get(line)?.push(branch)) byLine.set(line, [branch]);
+    }
+    for (const [line, branches] of byLine) file.branches.set(line, shaped(branches));
+    return file;
   }
 
   #readLine(line: number, [text = '', checksum, ...extra]: readonly string[]): boolean {
@@ -94,19 +145,31 @@ export class LcovRecord {
 
   #declare(written: string, line: number): boolean {
     const name = written.replace(UNIT_PREFIX, '');
-    for (const count of [0, ...(this.#early.get(name) ?? [])]) addFunction(this.#file, name, line, count);
-    this.#early.delete(name);
+    this.addFunction(name, line);
     return name !== '';
   }
 
   #call(written: string, count: number | undefined): boolean {
     if (count === undefined || written === '') return false;
-    const name = written.replace(UNIT_PREFIX, '');
-    const known = this.#file.functions.get(name);
-    if (known) addFunction(this.#file, name, known.line, count);
-    else this.#early.set(name, [...(this.#early.get(name) ?? []), count]);
+    this.addCalls(written.replace(UNIT_PREFIX, ''), count);
     return true;
   }
+}
+
+function areEqual(a: readonly number[], b: readonly number[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+function haveEqual<K, V>(a: ReadonlyMap<K, V>, b: ReadonlyMap<K, V>, same: (a: V, b?: V) => boolean): boolean {
+  if (a.size !== b.size) return false;
+  for (const [key, value] of a) if (!same(value, b.get(key))) return false;
+  return true;
+}
+
+function addCounts(total: number[], part: readonly number[]): void {
+  for (let at = 0; at < part.length; at++) total[at] = sumBranch(total[at] ?? 0, part[at] ?? 0);
 }
 
 /** Racing threads make gcov give negative and enormous counts. */

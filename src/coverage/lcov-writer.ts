@@ -1,4 +1,4 @@
-import { byName, byNumber, compareText } from '../core/order.js';
+import { byName, compareText, numbersIn } from '../core/order.js';
 import { type Coverage, type FileCoverage, totalsOf, UNREACHED } from './model.js';
 
 /** A tracefile, one record at a time. Equal coverage always gives equal text. */
@@ -11,25 +11,19 @@ function formatRecord(path: string, file: FileCoverage): string {
   const functions = [...file.functions].sort(
     ([a, first], [b, second]) => first.line - second.line || compareText(a, b),
   );
-  const branches = byNumber(file.branches).flatMap(([line, blocks]) =>
-    byNumber(blocks).flatMap(([block, counts]) =>
-      counts.map((count, branch) => `BRDA:${line},${block},${branch},${count === UNREACHED ? '-' : count}`),
-    ),
-  );
-  return [
-    'TN:',
-    `SF:${path}`,
-    ...(file.version === undefined ? [] : [`VER:${file.version}`]),
-    ...functions.map(([name, { line }]) => `FN:${line},${name}`),
-    ...functions.map(([name, { count }]) => `FNDA:${count},${name}`),
-    `FNF:${totals.functions.found}`,
-    `FNH:${totals.functions.hit}`,
-    ...branches,
-    `BRF:${totals.branches.found}`,
-    `BRH:${totals.branches.hit}`,
-    ...byNumber(file.lines).map(([line, count]) => `DA:${line},${count}`),
-    `LF:${totals.lines.found}`,
-    `LH:${totals.lines.hit}`,
-    'end_of_record\n',
-  ].join('\n');
+  let text = `TN:\nSF:${path}\n${file.version === undefined ? '' : `VER:${file.version}\n`}`;
+  for (const [name, { line }] of functions) text += `FN:${line},${name}\n`;
+  for (const [name, { count }] of functions) text += `FNDA:${count},${name}\n`;
+  text += `FNF:${totals.functions.found}\nFNH:${totals.functions.hit}\n`;
+  for (const line of numbersIn(file.branches)) {
+    const blocks = file.branches.get(line) ?? new Map<number, number[]>();
+    for (const block of blocks.size > 1 ? numbersIn(blocks) : blocks.keys()) {
+      let branch = 0;
+      for (const count of blocks.get(block) ?? [])
+        text += `BRDA:${line},${block},${branch++},${count === UNREACHED ? '-' : count}\n`;
+    }
+  }
+  text += `BRF:${totals.branches.found}\nBRH:${totals.branches.hit}\n`;
+  for (const line of numbersIn(file.lines)) text += `DA:${line},${file.lines.get(line)}\n`;
+  return `${text}LF:${totals.lines.found}\nLH:${totals.lines.hit}\nend_of_record\n`;
 }

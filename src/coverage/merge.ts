@@ -36,9 +36,14 @@ interface Evidence {
   readonly from: string;
   readonly versions: Map<string, string>;
   readonly checksums: Map<number, { readonly checksum: string; readonly from: string }>;
+  /** Records that have been added and cleared, and now gather the counts of later ones with the same entries. */
+  readonly forms: LcovRecord[];
 }
 
-/** Sums tracefiles of one revision, holding only the sum and one record in memory. */
+/** Most files compile to the same lines in many builds. */
+const FORMS = 4;
+
+/** Sums tracefiles of one revision, holding only the sum and a few records of each file in memory. */
 export async function mergeTracefiles(files: readonly Tracefile[], options: MergeOptions = {}): Promise<Merged> {
   const coverage: Coverage = new Map();
   const evidence = new Map<string, Evidence>();
@@ -48,12 +53,15 @@ export async function mergeTracefiles(files: readonly Tracefile[], options: Merg
     const parser = new LcovParser(name, (record) => {
       options.signal?.throwIfAborted();
       const path = record.path.slice(prefixes.find((prefix) => record.path.startsWith(prefix))?.length);
-      const seen = evidence.get(path) ?? { from: name, versions: new Map(), checksums: new Map() };
+      const seen: Evidence = evidence.get(path) ?? { from: name, versions: new Map(), checksums: new Map(), forms: [] };
       evidence.set(path, seen);
+      if (seen.forms.some((form) => form.absorb(record))) return;
       const file = record.finish();
       const conflict = conflictWith(seen, coverage.get(path), record, file, name);
       if (conflict) throw revisionError(`${name}:${record.line}  ${path} is of another revision: ${conflict}`);
       adoptFile(coverage, path, file);
+      record.clear();
+      if (seen.forms.length < FORMS) seen.forms.push(record);
     });
     await parser.readAll(open());
     if (parser.records === 0) {
@@ -61,6 +69,8 @@ export async function mergeTracefiles(files: readonly Tracefile[], options: Merg
     }
     if (parser.hasConditions) warnings.push(`${name} has MC/DC data, which is left out`);
   }
+  for (const [path, { forms }] of evidence)
+    for (const form of forms.splice(0)) adoptFile(coverage, path, form.finish());
   return { coverage, branchConflicts: branchConflictsIn(coverage), warnings: [...warnings, ...twinPaths(evidence)] };
 }
 

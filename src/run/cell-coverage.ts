@@ -24,8 +24,9 @@ export function captureGcov(
   { container, project }: Workspace,
   { target }: Cell,
   keeps: (path: string) => boolean,
+  jobs = 1,
 ): Promise<Coverage> {
-  return captureCoverage(container, target.platform, keeps, project ? `${BUILD_DIR}/${PROJECT}` : BUILD_DIR);
+  return captureCoverage(container, target.platform, keeps, project ? `${BUILD_DIR}/${PROJECT}` : BUILD_DIR, jobs);
 }
 
 /** All the coverage of the tests that have run in a workspace. */
@@ -33,8 +34,9 @@ export async function collectCoverage(
   workspace: Workspace,
   cell: Cell,
   keeps: (path: string) => boolean,
+  jobs = 1,
 ): Promise<Coverage> {
-  const coverage: Coverage = cell.target.build.coverage ? await captureGcov(workspace, cell, keeps) : new Map();
+  const coverage: Coverage = cell.target.build.coverage ? await captureGcov(workspace, cell, keeps, jobs) : new Map();
   for (const suite of workspace.project?.ran ?? [])
     addCoverage(coverage, await readSuiteCoverage(workspace.container, suite, keeps));
   return coverage;

@@ -21,6 +21,9 @@ import type { Review } from './review.js';
 import type { SourceKeeper } from './source-keeper.js';
 import { cellStep } from './steps.js';
 
+/** More would only wait for this process to read them. */
+const GCOV_JOBS = 4;
+
 export interface CellContext {
   readonly lab: Lab;
   readonly cells: readonly Cell[];
@@ -163,7 +166,12 @@ export class CellRunner {
     steps.progress(step, { text: 'collecting coverage' });
     const capture = async (): Promise<void> => {
       const code = codeUnderTest(lab.session, source);
-      const captured = await collectCoverage(workspace, cell, await coverageScope(code, coverage));
+      const captured = await collectCoverage(
+        workspace,
+        cell,
+        await coverageScope(code, coverage),
+        Math.min(lab.coresFor(cell).size, GCOV_JOBS),
+      );
       if (captured.size > 0) await journal.addCoverage(cell, markVersions(captured, code));
     };
     await allEnded<unknown>([

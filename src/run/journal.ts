@@ -77,15 +77,18 @@ export class Journal {
 
   async addCoverage(cell: Cell, coverage: Coverage): Promise<void> {
     await this.writer.saveCellCoverage(cell.id, coverage);
+    const totals = totalsOf(coverage.values());
     this.#merge(cell, coverage);
-    await this.update(cell, { coverage: totalsOf(coverage.values()) });
+    await this.update(cell, { coverage: totals });
   }
 
   /** Writes a source's merged tracefile, once all its cells have ended, and gives it. */
   async finishSource(php: string): Promise<Coverage | undefined> {
     const merged = this.#merged.get(php);
     if (!merged) return undefined;
-    await this.writer.saveMergedCoverage(php, merged);
+    const [only, ...others] = [...this.#cells.values()].filter((cell) => cell.php === php && cell.coverage);
+    if (only && others.length === 0) await this.writer.copyCoverage(only.id, php);
+    else await this.writer.saveMergedCoverage(php, merged);
     this.#totals[php] = totalsOf(merged.values());
     this.#merged.delete(php);
     return merged;
@@ -126,8 +129,10 @@ export class Journal {
     return record;
   }
 
+  /** Takes over `coverage`, which the caller must not use again. */
   #merge({ target: { php } }: Cell, coverage: Coverage): void {
-    this.#merged.set(php, addCoverage(this.#merged.get(php) ?? new Map(), coverage));
+    const total = this.#merged.get(php);
+    this.#merged.set(php, total ? addCoverage(total, coverage) : coverage);
   }
 
   #snapshot(): RunRecord {

@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
-import { cp, mkdir, readdir, rm } from 'node:fs/promises';
+import { copyFile, cp, mkdir, readdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { CompilerWarning } from '../build/warnings.js';
-import { writeAtomically } from '../core/atomic-file.js';
+import { createAtomically, writeAtomically } from '../core/atomic-file.js';
 import { errnoOf, messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
 import { linkTree } from '../core/link-tree.js';
 import { RUN_ENTRIES } from '../core/run-entries.js';
+import { inBatches } from '../core/text-stream.js';
 import { formatLcov } from '../coverage/lcov-writer.js';
 import type { Coverage } from '../coverage/model.js';
 import type { Implementation } from '../functions/implementations.js';
@@ -103,11 +104,17 @@ export class RunWriter {
   }
 
   saveCellCoverage(cell: string, coverage: Coverage): Promise<void> {
-    return writeAtomically(cellPath(this.folder, cell, 'coverage.info'), formatLcov(coverage));
+    return writeAtomically(cellPath(this.folder, cell, 'coverage.info'), inBatches(formatLcov(coverage)));
   }
 
   saveMergedCoverage(php: string, coverage: Coverage): Promise<void> {
-    return writeAtomically(mergedCoveragePath(this.folder, php), formatLcov(coverage));
+    return writeAtomically(mergedCoveragePath(this.folder, php), inBatches(formatLcov(coverage)));
+  }
+
+  /** For a source whose merged coverage is that of its one cell. */
+  copyCoverage(cell: string, php: string): Promise<void> {
+    const own = cellPath(this.folder, cell, 'coverage.info');
+    return createAtomically(mergedCoveragePath(this.folder, php), (temporary) => copyFile(own, temporary));
   }
 
   saveGuards(php: string, guards: readonly StoredGuard[]): Promise<void> {
