@@ -14,11 +14,9 @@ const PATIENCE = { timeout: 5 * 60_000, interval: 100 };
 describe.runIf(engine.info.isPrivate)('with a second engine and a registry', () => {
   let [second, registry, repository] = [];
   beforeAll(async () => {
-    [second, registry, repository] = await Promise.all([
-      secondEngine(),
-      startRegistry('me', 'pa55word'),
-      realRepository(),
-    ]);
+    repository = await realRepository();
+    registry = await startRegistry('me', 'pa55word');
+    second = await secondEngine();
   });
   afterAll(() => Promise.all([second?.remove(), registry?.remove()]));
 

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { expect } from 'vitest';
+import { vi } from 'vitest';
 import { readSettings } from '../../src/core/settings.js';
 import { socketEndpoint } from '../../src/engine/endpoint.js';
 import { Engine } from '../../src/engine/engine.js';
@@ -52,6 +52,6 @@ export async function startRegistry(user: string, password: string) {
   const script = `perl -e 'print "$ARGV[0]:", crypt($ARGV[1], q($2b$04$abcdefghijklmnopqrstuu)), "\\n"' "$1" "$2" >/tmp/users
     echo "$3" >/tmp/config.yml; docker-registry serve /tmp/config.yml >/dev/null 2>&1`;
   container.run(['sh', '-ec', script, 'sh', user, password, JSON.stringify(config)]).catch(() => {});
-  await expect.poll(async () => (await fetch(`http://${host}/v2/`)).status, { timeout: 60_000 }).toBe(401);
+  await vi.waitFor(() => fetch(`http://${host}/v2/`), 60_000);
   return { host, remove: () => container.remove() };
 }

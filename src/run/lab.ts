@@ -50,6 +50,7 @@ export class Lab {
   readonly #memory: number | undefined;
   readonly #kept: KeptCells | undefined;
   readonly #sites = new Map<Station, Site>();
+  readonly #probes: Promise<unknown>[] = [];
   readonly #once = oncePerKey<TimedBuild>();
 
   private constructor(session: Session, { steps, folder = '', memory, kept }: LabPlan) {
@@ -65,7 +66,7 @@ export class Lab {
     try {
       return await work(lab);
     } finally {
-      await lab.finishSharing();
+      await Promise.all([lab.finishSharing(), ...lab.#probes]);
       lab.steps.finishRest();
     }
   }
@@ -88,6 +89,8 @@ export class Lab {
 
   /** The source of every cell, by its label. */
   fetch(): Promise<Map<string, Source | Error>> {
+    // The engines are probed meanwhile. What goes wrong there comes up again in the builds.
+    for (const target of this.#targets) this.#probes.push(this.#isEmulated({ target }).catch(() => {}));
     return fetchSources(this.#targets, this.steps, this.fetchContext, this.session.pins?.revisions);
   }
 
@@ -184,7 +187,7 @@ export class Lab {
     return (await this.#siteOf(target).engine.images.find(image))?.labels ?? {};
   }
 
-  async #isEmulated({ target }: Cell): Promise<boolean> {
+  async #isEmulated({ target }: Pick<Cell, 'target'>): Promise<boolean> {
     return (await this.#siteOf(target).execution(target.platform)) === 'emulated';
   }
 

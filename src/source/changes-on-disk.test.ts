@@ -34,7 +34,7 @@ test('a save, a replacement, a new folder and a removal are changes, and litter 
 test('a file is read again when its stamp changes or its copy is lost, and otherwise not', async () => {
   const [root, cache] = [tempFolder({ 'a.c': 'one' }), tempFolder()];
   const settled = () =>
-    new Map([...stampsOf(root, ['a.c'])].map(([path, stamp]) => [path, { ...stamp, ageMs: 60_000 }]));
+    new Map([...stampsOf(root, ['a.c'])].map(([path, stamp]) => [path, { ...stamp, settled: true }]));
   const read = async (stamps) => readSnapshot((await takeSnapshots(root, stamps, cache)).get('a.c'), cache).toString();
   const [before, { atime, mtime }] = [settled(), statSync(join(root, 'a.c'))];
   expect(await read(before)).toBe('one');

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { keyOf } from '../core/digest.js';
 import { describeSpec, type SourceSpec } from '../matrix/source-spec.js';
 import { archiveTree } from './archive.js';
@@ -17,7 +18,8 @@ export interface Source {
 
 /** `pin` is the commit or release to take in place of the newest. */
 export async function fetchSource(spec: SourceSpec, context: AptContext, pin?: string): Promise<Source> {
-  return sourceOf(spec, await treeOf(spec, context, pin));
+  const bundle = join(context.settings.cacheDir, 'bundles', keyOf(spec));
+  return sourceOf(spec, { ...(await treeOf(spec, context, pin)), bundle });
 }
 
 /** A tree that came from this source, though perhaps from another of its commits. */

@@ -37,9 +37,11 @@ export async function gitTree(url: string, ref: string, context: FetchContext): 
 
 export async function commitTree(repository: string, commit: string, signal: AbortSignal): Promise<Tree> {
   const files = new Map([...(await listCommit(repository, commit, signal))].filter(([path]) => !isBuildProduct(path)));
+  const stamps = new Map([...files].flatMap(([path, { kind, id }]) => (isBuildInput(path) ? [] : [[path, kind + id]])));
   return {
+    stamps,
     inputs: new Map([...files].filter(([path]) => isBuildInput(path))),
-    testFiles: [...files.keys()].filter((path) => !isBuildInput(path)),
+    testFiles: [...stamps.keys()],
     regenerate: true,
     revision: { commit },
     read: (paths) => {

@@ -9,9 +9,6 @@ import { readFiles, type Stamp } from './worktree-files.js';
 
 type Known = readonly [path: string, stamp: string, kind: FileKind, id: string];
 
-/** Some file systems keep times to two seconds. Within that, a second edit could leave a file's stamp as it is. */
-const SETTLED_MS = 3000;
-
 /**
  * Hashes a folder's files and copies them to the cache, so an edit during the run cannot end up in an image under the
  * wrong key. A file whose stamp is that of last time is not read again.
@@ -28,9 +25,9 @@ export async function takeSnapshots(
   const index = await readCachedJson<Known[]>(indexPath);
   const known = new Map((Array.isArray(index) ? index : []).map((entry) => [entry[0], entry]));
   const inputs = new Map<string, Input>();
-  const settled: Known[] = [];
+  const lasting: Known[] = [];
   let isNews = false;
-  for (const [path, { text, ageMs }] of files) {
+  for (const [path, { text, settled }] of files) {
     let entry = known.get(path);
     if (entry?.[1] !== text || !stored.has(entry[3])) {
       const [file] = readFiles(root, [path]);
@@ -41,9 +38,9 @@ export async function takeSnapshots(
       isNews = true;
     }
     inputs.set(path, { kind: entry[2], id: entry[3] });
-    if (ageMs > SETTLED_MS) settled.push(entry);
+    if (settled) lasting.push(entry);
   }
-  if (isNews) await writeAtomically(indexPath, JSON.stringify(settled));
+  if (isNews) await writeAtomically(indexPath, JSON.stringify(lasting));
   return inputs;
 }
 

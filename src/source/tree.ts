@@ -9,8 +9,10 @@ export interface Tree {
   readonly inputs: ReadonlyMap<string, Input>;
   /** The rest, which only tests see. Changing them compiles nothing. */
   readonly testFiles: readonly string[];
-  /** In a tree that can change under one revision, a text for each test file that changes when it does. */
+  /** For each test file, a text that changes when it does. Without them, all change with the revision. */
   readonly stamps?: ReadonlyMap<string, string>;
+  /** Where its test files may be kept in one piece, for the next run of the same source. */
+  readonly bundle?: string;
   /** Whether `configure` and the parsers must be generated, as they must in a git tree. */
   readonly regenerate: boolean;
   readonly revision: Revision;

@@ -84,8 +84,11 @@ export function* readFiles(root: string, paths: readonly string[]): Generator<Ar
 export interface Stamp {
   /** Changes when the file does. No program can set back the time of change that is a part of it. */
   readonly text: string;
-  readonly ageMs: number;
+  /** Some file systems keep times to two seconds. Until then, another edit could leave `text` as it is. */
+  readonly settled: boolean;
 }
+
+const SETTLED_MS = 2100;
 
 /** For those of the paths that exist. */
 export function stampsOf(root: string, paths: readonly string[]): Map<string, Stamp> {
@@ -95,7 +98,7 @@ export function stampsOf(root: string, paths: readonly string[]): Map<string, St
     const stats = lstatSync(`${root}/${path}`, { throwIfNoEntry: false });
     if (!stats) continue;
     const { size, ino, mtimeMs, ctimeMs } = stats;
-    stamps.set(path, { text: `${size} ${ino} ${mtimeMs} ${ctimeMs}`, ageMs: now - Math.max(mtimeMs, ctimeMs) });
+    stamps.set(path, { text: `${size} ${ino} ${mtimeMs} ${ctimeMs}`, settled: now - ctimeMs > SETTLED_MS });
   }
   return stamps;
 }

@@ -21,7 +21,11 @@ export async function worktreeTree(root: string, context: FetchContext): Promise
   state.catch(() => {});
   const files = [...stampsOf(root, await listWorktree(root, context.signal))];
   const inputs = await takeSnapshots(root, new Map(files.filter(([path]) => isBuildInput(path))), cacheDir);
-  const stamps = new Map(files.flatMap(([path, { text }]) => (isBuildInput(path) ? [] : [[path, text]])));
+  const stamps = new Map(
+    files.flatMap(([path, { text, settled }]) =>
+      isBuildInput(path) ? [] : [[path, settled ? text : `${Date.now()}`]],
+    ),
+  );
   return {
     ...{ inputs, stamps, testFiles: [...stamps.keys()], regenerate: true },
     revision: revisionOf(await state, inputs, context),

@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import type { ArchiveFile } from '../engine/archive.js';
 import type { Container } from '../engine/container.js';
 import { PROJECT, SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
+import { openBundle, testStamps } from '../source/test-bundle.js';
 import type { Tree } from '../source/tree.js';
 import type { Selection } from './selection.js';
 
@@ -26,10 +27,11 @@ export async function uploadTests(
   // All of them, because tests include and list files far from their own folder.
   const needsAll = !isProject || tree.testFiles.some((path) => selection.tests.has(path));
   const copies = selection.copies.filter(({ path }) => !(isProject && path.startsWith(`${PROJECT}/`)));
-  const revision = JSON.stringify(tree.revision);
-  const wanted = new Map(
-    (needsAll ? tree.testFiles : ['run-tests.php']).map((path) => [path, tree.stamps?.get(path) ?? revision]),
-  );
+  const stamps = testStamps(tree);
+  const wanted = new Map(needsAll ? stamps : [['run-tests.php', stamps.get('run-tests.php') ?? '']]);
+  const bundle = needsAll && sent.size === 0 ? await openBundle(tree) : undefined;
+  if (bundle) await container.unpack(TEST_DIR, bundle.tar);
+  for (const [path, stamp] of bundle?.stamps ?? []) sent.set(path, stamp);
   const changed = [...wanted].flatMap(([path, stamp]) => (sent.get(path) === stamp ? [] : path));
   for (const path of [...copies.map((copy) => copy.path), ...(selection.edits?.keys() ?? [])]) wanted.set(path, '');
 
