@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { readRun } from '../src/index.js';
-import { tempFolder } from '../src/testing/folders.js';
-import { cellFile, phpmatrix, phpt, start, statusLines } from './support/cli.js';
+import { tempFolder, writeFiles } from '../src/testing/folders.js';
+import { cellFile, killedAt, phpmatrix, phpt, run, start, statusLines } from './support/cli.js';
 import { containerIds, docker } from './support/engine.js';
 import { onTerminal } from './support/terminal.js';
 
@@ -17,7 +17,7 @@ async function startAndHang(launch = (cwd: string) => start(cwd, ARGS)) {
   await expect.poll(async () => cellFile(await opened(), '8.2-amd64', 'failures/1.phpt.exp'), PATIENCE).toBe('b');
   const ours = async () => (await containerIds()).filter((id) => !before.includes(id));
   expect(await ours()).toHaveLength(1);
-  return { ...running, opened, ours };
+  return { ...running, cwd, opened, ours };
 }
 
 test('Ctrl-C on a terminal removes the container and keeps the results so far', async () => {
@@ -37,12 +37,38 @@ test('Ctrl-C on a terminal removes the container and keeps the results so far', 
   expect(await statusLines(await opened(), '8.2-amd64')).toEqual(['failed\t1.phpt', 'missing\t2.phpt']);
 });
 
-test('after SIGKILL the engine removes the container by itself, and the run is not green', async () => {
-  const { child, opened, ours } = await startAndHang();
+test('after SIGKILL the engine removes the container by itself, and --resume finishes the run', async () => {
+  const { child, cwd, opened, ours } = await startAndHang();
   child.kill('SIGKILL');
   await expect.poll(ours, { timeout: 60_000 }).toEqual([]);
   expect((await opened()).record).toMatchObject({ status: 'incomplete', cells: [{ status: 'running' }] });
   expect(await statusLines(await opened(), '8.2-amd64')).toEqual(['failed\t1.phpt']);
+
+  // Both would pass now, and only the second is to run.
+  const { id } = (await opened()).record;
+  const resumed = await run(writeFiles(cwd, { '1.phpt': phpt('', ''), '2.phpt': phpt('', '') }), ['--resume', id]);
+  expect([resumed.code, resumed.record], resumed.log).toMatchObject([1, { id, status: 'failed' }]);
+  expect(await statusLines(resumed, '8.2-amd64')).toEqual(['failed\t1.phpt', 'passed\t2.phpt']);
+  expect(resumed.record.warnings).toEqual([
+    'the coverage of 8.2-amd64 lacks the 1 test that ran before it was resumed',
+  ]);
+  expect(cellFile(resumed, '8.2-amd64', 'failures/1.phpt.exp')).toBe('b');
+});
+
+test("a live run keeps its folder, caches and container, while a dead one's orphan is cleared", async () => {
+  const { child, cwd, ended, opened, ours } = await startAndHang();
+  const { folder } = await opened();
+  const busy = { code: 3, err: expect.stringContaining(`is in use by process ${child.pid}`) };
+  for (const args of [[...ARGS, '--out', folder], ['run', '--resume'], ['prune']])
+    expect(await phpmatrix(cwd, args)).toMatchObject(busy);
+
+  const live = await ours();
+  const killed = await phpmatrix(cwd, [...ARGS, '--out', 'killed'], killedAt('start'));
+  expect([killed.code, (await ours()).length]).toEqual([null, 2]);
+  const beside = await phpmatrix(cwd, [...ARGS.slice(0, -1), '--no-coverage', '1.phpt']);
+  expect([beside.code, await ours()], beside.err).toEqual([1, live]);
+  child.kill('SIGTERM');
+  expect([(await ended).code, await ours()]).toEqual([130, []]);
 });
 
 test('a container that is killed makes the run incomplete', async () => {

@@ -1,10 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../src/core/package-files.js';
 import { History } from '../src/store/history/history.js';
 import { tempFolder, writeFiles } from '../src/testing/folders.js';
-import { PHPMATRIX, phpmatrix, phpt, resultsOf, run, start } from './support/cli.js';
+import { killedAt, phpmatrix, phpt, resultsOf, run, start } from './support/cli.js';
 import { CHANNELS, nightlyProject } from './support/nights.js';
 
 const [PASS, FAIL] = [phpt('echo 1;', '1'), phpt('echo 2;', '1')];
@@ -16,8 +15,6 @@ test('killed at any stage, a night leaves its history readable and its news to t
     't/a.phpt': PASS,
   });
   expect((await night()).code).toBe(0);
-  const [node, main] = PHPMATRIX;
-  const program = [node, '--import', packageFile('e2e/support/kill-at.mjs'), main];
   const stages = [
     'rename .*/warnings.jsonl',
     'rename .*/junit.xml',
@@ -30,7 +27,7 @@ test('killed at any stage, a night leaves its history readable and its news to t
   for (const [at, stage] of stages.entries()) {
     const breaks = at % 2 === 0;
     writeFiles(cwd, { 't/a.phpt': breaks ? FAIL : PASS });
-    const killed = await night([], { program, env: { KILL_AT: stage } });
+    const killed = await night([], killedAt(stage));
     expect(killed.code, stage).toBe(null);
     const opened = await History.open(history, 1, expect.fail);
     expect((await opened.lastResults()).size, stage).toBe(1);

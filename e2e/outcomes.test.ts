@@ -73,17 +73,30 @@ test("tests see a confined container, both binaries, and the mode's settings", a
   expect(result.cells, result.log).toMatchObject([{ id: '8.2-i386-tight', status: 'passed', counts: { passed: 6 } }]);
 });
 
-test('a runner that dies is an error that names the test, with the rest missing', async () => {
-  const cwd = tempFolder({
-    '1.phpt': phpt("echo 'ok';", 'ok'),
-    '2.phpt': phpt("shell_exec('pkill -KILL -f run-test[s].php');", ''),
-    '3.phpt': phpt("echo 'ok';", 'ok'),
-  });
+test.each(['1', '2'])(
+  'with %s jobs, a test that kills the runner or forks without end fails, and the rest run',
+  async (jobs) => {
+    const fine = phpt("echo shell_exec('echo ok');", 'ok');
+    const cwd = tempFolder({
+      ...{ '1.phpt': fine, '3.phpt': fine, '5.phpt': fine },
+      '2.phpt': phpt("shell_exec('pkill -KILL -f run-test[s].php');", ''),
+      '4.phpt': phpt("shell_exec('while :; do setsid sleep 9999 & done');", ''),
+    });
+    const result = await run(cwd, [...ONE_CELL, '--jobs', jobs, '.']);
+    expect([result.code, result.cells[0].counts], result.log).toMatchObject([1, { passed: 3, failed: 2 }]);
+    expect(await resultsOf(result, '8.2-amd64')).toMatchObject({
+      '2.phpt': { reason: expect.stringMatching(/^stopped the runner: run-tests.php was killed \(SIGKILL\)/) },
+      '4.phpt': { reason: 'killed after starting more than 1000 processes' },
+    });
+  },
+);
+
+test('a death of the runner that no test repeats is an error, though every test has run', async () => {
+  const once = "if (@mkdir('/tmp/once')) shell_exec('pkill -KILL -f run-test[s].php');";
+  const cwd = tempFolder({ '1.phpt': phpt(once, ''), '2.phpt': phpt('', '') });
   const result = await run(cwd, [...ONE_CELL, '--jobs', '1', '.']);
-  expect(result.code, result.log).toBe(3);
-  expect(result.cells).toMatchObject([{ status: 'error', counts: { passed: 1, missing: 2 } }]);
-  expect(result.out).toContain('run-tests.php was killed (SIGKILL)');
-  expect(result.out).toContain('No result for 2 tests: 2.phpt, 3.phpt');
+  expect([result.code, result.cells], result.log).toMatchObject([3, [{ status: 'error', counts: { passed: 2 } }]]);
+  expect(result.out).toMatch(/run-tests.php was killed \(SIGKILL\).*Running at the time: 1.phpt/s);
 });
 
 test('a mistyped path is an error before anything is built, even beside a right one', async () => {

@@ -76,7 +76,7 @@ test('the audit survives tests that loop, eat memory or kill the runner', async 
   expect(names(audit.needless)).toEqual(['t/fine.phpt', 't/last.phpt']);
   expect(audit.needed).toMatchObject([
     { test: 't/eats.phpt', outcome: expect.stringMatching(/lack of memory|timed out/) },
-    { test: 't/kills.phpt', outcome: 'stopped the runner or its container' },
+    { test: 't/kills.phpt', outcome: expect.stringContaining('stopped the runner') },
     { test: 't/loops.phpt', outcome: 'timed out after 6 s' },
     { test: 't/once.phpt', outcome: 'failed' },
   ]);

@@ -19,3 +19,4 @@ export type { Counts, TestResult, TestStatus } from './suite/result.js';
 export { compareRuns } from './workflow/compare.js';
 export { type NightlyOptions, type NightResult, runNightly } from './workflow/nightly/nightly.js';
 export { runAndReport as runMatrix } from './workflow/reported-run.js';
+export { type ResumeOptions, resumeRun } from './workflow/resume.js';

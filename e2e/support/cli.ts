@@ -17,6 +17,12 @@ export interface Options {
   program?: string[];
 }
 
+/** Has the command get a signal at a stage that kill-at.mjs knows. */
+export function killedAt(stage: string, signal = 'SIGKILL', env = {}): Options {
+  const program = PHPMATRIX.toSpliced(1, 0, '--import', packageFile('e2e/support/kill-at.mjs'));
+  return { program, env: { ...env, KILL_AT: stage, KILL_WITH: signal } };
+}
+
 /** A test that fails halfway must not leave its run going. */
 function signalOnExit(child: ChildProcess): void {
   if (TestRunner.getCurrentTest()) onTestFinished(() => void child.kill());

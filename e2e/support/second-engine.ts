@@ -12,8 +12,7 @@ import { runAsRoot } from '../../src/host/privileged.js';
 import { engine, signal, toolchains } from './engine.js';
 
 /** Another real dockerd, with nothing in it. */
-export async function secondEngine() {
-  const folder = mkdtempSync(join(tmpdir(), 'phpmatrix-'));
+export async function secondEngine(folder = mkdtempSync(join(tmpdir(), 'phpmatrix-'))) {
   const settings = readSettings({ PHPMATRIX_ENGINE_DIR: folder });
   const { socket, runDir } = settings.privateEngine;
   const start = () => startPrivateEngine(settings);

@@ -10,7 +10,12 @@ for package; do
 	esac
 done
 
+# This variable brings the mirror's login, since it is among the few that an image's history leaves out.
+login=/etc/apt/auth.conf.d/phpmatrix.conf
+[ -z "${ftp_proxy:-}" ] || (umask 077 && mkdir -p "${login%/*}" && printf '%s\n' "$ftp_proxy" >$login)
+unset ftp_proxy
+
 apt-get -q -o Acquire::Retries=3 update --error-on=any
 apt-get -q -o Acquire::Retries=3 -o Dpkg::Use-Pty=0 install --yes --no-install-recommends --no-remove -- "$@"
 apt-get clean
-rm -rf /var/lib/apt/lists/*
+rm -rf /var/lib/apt/lists/* $login

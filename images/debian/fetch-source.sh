@@ -12,9 +12,13 @@ release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
 mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $release" | head -n 1)
 printf 'deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] %s %s main\n' "$mirror" "$suite" >sources.list
 
+# The mirror's login, as for install-packages.sh.
+printf '%s\n' "${ftp_proxy:-}" >login
+unset ftp_proxy
+
 private_apt() {
 	apt-get -q -o Acquire::Retries=3 -o Dir::Etc::SourceList="$PWD/sources.list" -o Dir::Etc::SourceParts=/dev/null \
-		-o Dir::State::Lists="$PWD/lists" -o Dir::Cache="$PWD/cache" "$@"
+		-o Dir::State::Lists="$PWD/lists" -o Dir::Cache="$PWD/cache" -o Dir::Etc::netrc="$PWD/login" "$@"
 }
 
 private_apt update --error-on=any >&2

@@ -5,7 +5,7 @@
  * SUPERVISED/sapi/cli/php runs TREE/sapi/cli/php, and likewise for the other binaries. What is not a test's
  * script is a probe, and runs the copy in UNCOUNTED, which leaves no coverage. Descriptor 3 gets
  *   START <tab> test
- *   END <tab> milliseconds <tab> exit|signal|timeout|output <tab> number <tab> test
+ *   END <tab> milliseconds <tab> exit|signal|timeout|output|processes <tab> number <tab> test
  * SUPERVISED/bin/valgrind does the same for the PHP among its arguments, and runs that under the real valgrind.
  * If PHPMATRIX_WRAPPER names a program, that runs each script's command in place of running it directly.
  */
@@ -31,10 +31,13 @@
 #define RECORDS 3
 /* Of a killed script's output, only this much is passed on: the runner's diff is slow on long texts. */
 #define KEPT_BYTES 8192
+/* A quarter of the container's, so that a script that forks without end is stopped before others cannot fork. */
+#define MAX_PROCESSES 1000
+#define LISTED_PROCESSES 8192
 
-static volatile sig_atomic_t expired;
+static volatile sig_atomic_t ticked;
 
-static void expire(int signal) { expired = signal; }
+static void tick(int signal) { ticked = signal; }
 
 static void fail(const char *what) {
   perror(what);
@@ -144,6 +147,43 @@ static pid_t start(char **argv, int output[2]) {
   return child;
 }
 
+static pid_t parent_of(pid_t pid) {
+  char text[512] = "";
+  snprintf(text, sizeof text, "/proc/%d/stat", pid);
+  FILE *stat = fopen(text, "r");
+  if (!stat) return 0;
+  text[fread(text, 1, sizeof text - 1, stat)] = 0;
+  fclose(stat);
+  const char *name_end = strrchr(text, ')');
+  return name_end && strlen(name_end) > 4 ? atoi(name_end + 4) : 0;
+}
+
+/* Counts our descendants. /proc lists a parent before its children, and is read closely only when it is crowded. */
+static int has_too_many_processes(void) {
+  static pid_t all[LISTED_PROCESSES], own[LISTED_PROCESSES + 1];
+  int listed = 0, found = 1;
+  DIR *processes = opendir("/proc");
+  for (struct dirent *entry; processes && listed < LISTED_PROCESSES && (entry = readdir(processes));) {
+    if (atoi(entry->d_name) > 0) all[listed++] = atoi(entry->d_name);
+  }
+  if (processes) closedir(processes);
+  own[0] = getpid();
+  for (int i = 0; listed > MAX_PROCESSES && i < listed && found <= MAX_PROCESSES; i++) {
+    int is_ours = getpgid(all[i]) == own[0];
+    pid_t parent = is_ours ? 0 : parent_of(all[i]);
+    for (int j = 0; parent && j < found; j++) is_ours |= own[j] == parent;
+    if (is_ours) own[found++] = all[i];
+  }
+  return found > MAX_PROCESSES;
+}
+
+/* The limit that has been passed since the last look, or NULL. */
+static const char *passed_limit(long deadline) {
+  if (!ticked) return NULL;
+  ticked = 0;
+  return now_ms() >= deadline ? "timeout" : has_too_many_processes() ? "processes" : NULL;
+}
+
 /* Processes that left the group become our children as their parents die. */
 static void kill_descendants(void) {
   kill(-getpid(), SIGKILL);
@@ -220,23 +260,25 @@ int main(int argc, char **argv) {
   long started = now_ms();
   pid_t child = start(argv, pipe_ends);
 
-  /* The timer repeats, in case it first fires between two blocking calls. */
-  sigaction(SIGALRM, &(struct sigaction){.sa_handler = expire}, NULL);
-  setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_sec = timeout, .it_interval.tv_usec = 50000}, NULL);
-  for (ssize_t got; !expired && size <= limit && (got = read(pipe_ends[0], output + size, limit + 1 - size)) != 0;) {
+  /* Each tick interrupts whichever call is blocking. */
+  sigaction(SIGALRM, &(struct sigaction){.sa_handler = tick}, NULL);
+  setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 200000, .it_interval.tv_usec = 100000}, NULL);
+  const char *passed = NULL;
+  for (ssize_t got; !passed && (got = read(pipe_ends[0], output + size, limit + 1 - size)) != 0;) {
     if (got > 0) size += got;
+    passed = size > limit ? "output" : passed_limit(started + timeout * 1000);
   }
-  pid_t ended = 0;
-  while (!expired && size <= limit && ended != child) ended = waitpid(child, &status, 0);
+  while (!passed && waitpid(child, &status, 0) != child) passed = passed_limit(started + timeout * 1000);
   long elapsed = now_ms() - started;
 
-  if (ended != child) {
+  if (passed) {
     kill_descendants();
     signal(SIGALRM, SIG_IGN);
-    int flooded = size > limit;
-    dprintf(RECORDS, "END\t%ld\t%s\t%ld\t%s\n", elapsed, flooded ? "output" : "timeout", flooded ? (long)limit : timeout, test);
-    write_killed(fopen(memo_path(test), "w"), output, size, flooded ? "output" : "time");
-    write_killed(stdout, output, size, flooded ? "output" : "time");
+    int is_late = strcmp(passed, "timeout") == 0;
+    long amount = is_late ? timeout : size > limit ? (long)limit : MAX_PROCESSES;
+    dprintf(RECORDS, "END\t%ld\t%s\t%ld\t%s\n", elapsed, passed, amount, test);
+    write_killed(fopen(memo_path(test), "w"), output, size, is_late ? "time" : passed);
+    write_killed(stdout, output, size, is_late ? "time" : passed);
     return 1;
   }
   signal(SIGALRM, SIG_IGN);

@@ -4,7 +4,7 @@ import { oncePerKey } from '../core/once.js';
 import { sample } from '../core/quantity.js';
 import { Slots } from '../core/slots.js';
 import type { Container } from '../engine/container.js';
-import type { Engine } from '../engine/engine.js';
+import { type Engine, limitsOn } from '../engine/engine.js';
 import type { Labels } from '../engine/labels.js';
 import { COMPILER_CACHE_DIR, SCRIPTS_DIR } from '../engine/layout.js';
 import type { Target } from '../matrix/cells.js';
@@ -67,7 +67,7 @@ export class Builder {
     project?: ProjectFiles,
   ): Promise<BuildJobs> {
     const php = await phpJob(target, source, this.#context.toolchains, progress);
-    return [php, ...(project ? await extensionJobs(project, target) : [])];
+    return [php, ...(project ? await extensionJobs(project, target, source.realm) : [])];
   }
 
   async build([first, ...others]: BuildJobs, observer: BuildObserver): Promise<BuiltImage> {
@@ -146,6 +146,7 @@ export class Builder {
         image: ancestor?.image ?? (await base()),
         volumes,
         hostname: 'phpmatrix',
+        ...limitsOn(engine.info),
         tmpfs: { '/tmp': 'rw,exec' },
       };
       return engine.withContainer(spec, signal, async (container) => {

@@ -9,6 +9,8 @@ import type { Tree } from '../source/tree.js';
 import { Diagnosis } from './diagnosis.js';
 import type { Recipe } from './recipe.js';
 
+const SILENCE_MINUTES = 60;
+
 export interface BuildObserver {
   log(line: string): void;
   progress(text: string, done?: number, total?: number): void;
@@ -88,14 +90,21 @@ async function runStep(
   onLine: (line: string) => void,
 ): Promise<void> {
   const diagnosis = new Diagnosis(env.ROOT);
+  const silence = new AbortController();
+  const watchdog = setTimeout(() => silence.abort(), SILENCE_MINUTES * 60_000);
   try {
-    for await (const line of linesOf(container.stdout([`${SCRIPTS_DIR}/${step}.sh`, ...args], { env }))) {
+    const output = container.stdout([`${SCRIPTS_DIR}/${step}.sh`, ...args], { env, signal: silence.signal });
+    for await (const line of linesOf(output)) {
+      watchdog.refresh();
       diagnosis.read(line);
       onLine(line);
     }
   } catch (error) {
+    if (silence.signal.aborted) throw new LoggedError('build', `${step} was silent for ${SILENCE_MINUTES} minutes`);
     if (!(error instanceof CommandFailed)) throw error;
     const how = error.status === 137 ? 'was killed, perhaps for lack of memory' : 'failed';
     throw new LoggedError('build', `${step} ${how}\n${indent(diagnosis.summary() || error.output)}`);
+  } finally {
+    clearTimeout(watchdog);
   }
 }

@@ -6,6 +6,7 @@ import { contentsOf, readScripts } from '../engine/archive.js';
 import { BUILD_DIR, PROJECT } from '../engine/layout.js';
 import type { Target } from '../matrix/cells.js';
 import type { Module } from '../matrix/subject/modules.js';
+import { SHARED_REALM } from '../source/fetch.js';
 import type { ProjectFiles } from '../source/project-files.js';
 import type { Tree } from '../source/tree.js';
 import type { BuildJob } from './job.js';
@@ -15,7 +16,11 @@ import { extensionArguments } from './recipe.js';
 const NO_INPUT = /(^|\/)(\.[^/]+|tests|docs?)(\/|$)|\.(phpt|md|ya?ml|lock)$|(^|\/)(package\.xml|composer\.json)$/;
 
 /** The builds that add a project's extensions to a PHP, in order. */
-export async function extensionJobs({ subject, tree, needs }: ProjectFiles, target: Target): Promise<BuildJob[]> {
+export async function extensionJobs(
+  { subject, tree, needs }: ProjectFiles,
+  target: Target,
+  realm: string,
+): Promise<BuildJob[]> {
   const scripts = await readScripts(packageFile('images/extension'));
   const jobFor = (module: Module, files: Tree, place: string, root: string, isOwn: boolean): BuildJob => {
     const folder = `${BUILD_DIR}/${place}`;
@@ -29,8 +34,8 @@ export async function extensionJobs({ subject, tree, needs }: ProjectFiles, targ
       ...{ name: module.name, scripts, folder, configure, key: keyOf([configure, env, contentsOf(scripts)]) },
       tree: { ...files, inputs: new Map([...files.inputs].filter(([path]) => !NO_INPUT.test(path))) },
       env: { configure: env, make: env },
-      // Apart from PHP's, which an extension's build must not be able to spoil.
-      cache: 'extensions',
+      // Apart from PHP's, which an extension's build must not be able to spoil. A stranger's phpize gets its own.
+      cache: realm === SHARED_REALM ? 'extensions' : `extensions-${realm}`,
     };
   };
   return [

@@ -6,7 +6,7 @@ import { DEBIAN_RELEASE, type Settings } from '../core/settings.js';
 import { contentsOf, readScripts } from '../engine/archive.js';
 import type { Engine } from '../engine/engine.js';
 import { type Image, ImageFailed } from '../engine/images.js';
-import { proxyVariables } from '../host/apt.js';
+import { aptVariables, withoutLogin } from '../host/apt.js';
 import type { Service } from '../matrix/services.js';
 import { findPlatform, type Platform } from '../platform/platforms.js';
 import { debianImage, type ImageContext, namedImage } from './plain-images.js';
@@ -47,7 +47,7 @@ export class Toolchains {
         );
       }
       // A user's image keeps its own package sources.
-      const args = { PARENT: parent.id, MIRROR: image ? '' : (this.#settings.mirror ?? '') };
+      const args = { PARENT: parent.id, MIRROR: image ? '' : withoutLogin(this.#settings.mirror ?? '') };
       const what = image ? `the compiler in ${image}, which needs apt and sh` : 'the compiler';
       return this.#layer('base', args, what, () => progress('installing the compiler'));
     });
@@ -122,7 +122,7 @@ export class Toolchains {
       const recipe = {
         name,
         context,
-        args: { ...args, ...(await proxyVariables()) },
+        args: { ...args, ...(await aptVariables(this.#settings)) },
         network: await this.#engine.outsideNetwork(),
       };
       try {

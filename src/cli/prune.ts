@@ -1,6 +1,7 @@
 import { EXIT } from '../core/error.js';
 import { bytes, count } from '../core/quantity.js';
 import { Engine, NoEngineError } from '../engine/engine.js';
+import { pruningCaches } from '../run/claims.js';
 import { prune as pruneCaches } from '../run/prune.js';
 import { type Context, printJson } from './io.js';
 
@@ -13,7 +14,9 @@ export async function prune(
     if (error instanceof NoEngineError) return error;
     throw error;
   });
-  const pruned = await pruneCaches(engine instanceof Engine ? engine : undefined, settings, flags.all === true);
+  const pruned = await pruningCaches(context, () =>
+    pruneCaches(engine instanceof Engine ? engine : undefined, settings, flags.all === true),
+  );
   const removed = [
     count(pruned.images, 'image'),
     count(pruned.containers, 'container'),

@@ -25,6 +25,8 @@ export interface RunFlags extends WorkFlags, CoverageDemands {
   readonly durations?: string;
   readonly pins?: string;
   readonly watch?: boolean;
+  /** `true` for the latest run. */
+  readonly resume?: string | true;
 }
 
 const WITHOUT_FAILURES = {
@@ -37,6 +39,7 @@ export async function run(tests: readonly string[], flags: RunFlags, context: Co
   const { cwd, settings } = context;
   if (flags.durations !== undefined && !flags.shard)
     throw new PhpMatrixError('usage', '--durations balances shards', 'Add --shard, or leave it out.');
+  if (flags.resume !== undefined) return resume(tests, flags, context);
   if (flags.watch) {
     const load = (): Promise<Matrix> => loadMatrix({ ...flags, tests, cwd });
     return (await import('./watch.js')).watch(load, await optionsOf(flags, context), flags, context);
@@ -53,6 +56,24 @@ export async function run(tests: readonly string[], flags: RunFlags, context: Co
   const text = `Nothing to run again: the last run, ${id}, ${WITHOUT_FAILURES[status]}.\n`;
   await present(context, flags, () => text, { ...last.record, folder: last.folder });
   return EXIT[status];
+}
+
+async function resume(tests: readonly string[], flags: RunFlags, context: Context): Promise<number> {
+  const { cwd, settings, signal } = context;
+  const { resume: name, jobs, php, json: _, coverage, ...others } = flags;
+  if (tests.length > 0 || !coverage || Object.keys(others).length > 0)
+    throw new PhpMatrixError(
+      'usage',
+      '--resume goes on as the run was asked for',
+      'Give it no tests, and no flags but --jobs and --json.',
+    );
+  const unfinished = await readRun(name === true ? undefined : name, cwd, settings);
+  const { resumeRun } = await import('../workflow/resume.js');
+  const result = await withProgress(context, (onEvent) =>
+    resumeRun(unfinished, { cwd, php, jobs, settings, signal, onEvent }),
+  );
+  await showRun(result, flags, context, '\n');
+  return exitCodeOf(result.record);
 }
 
 async function perform(

@@ -1,21 +1,27 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, readFileSync, readlinkSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { readdir, rm, writeFile } from 'node:fs/promises';
-import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readCachedJson, writeAtomically } from './atomic-file.js';
-import { keyOf } from './digest.js';
-import { errnoOf, PhpMatrixError } from './error.js';
+import { PhpMatrixError } from './error.js';
+import { hasEnded, OWN_MARK, type ProcessMark } from './process-mark.js';
 
-interface Claim {
-  readonly pid: number;
-  /** Where the pid means something: this boot of this machine, in this container. */
-  readonly realm: string;
-  /** Tells the process from a later one with its pid. */
-  readonly birth?: string;
+interface Claim extends ProcessMark {
+  readonly role?: string;
   readonly since: string;
   readonly beat: number;
+}
+
+/** For a folder whose claims do not all exclude each other. */
+export interface LockTerms {
+  readonly role?: string;
+  /** The roles that cannot be held beside this one. By default every one. */
+  readonly excludes?: readonly string[];
+  /** What an error says is in use. By default the folder. */
+  readonly what?: string;
+  /** Waits for a rival, however long it takes. */
+  readonly wait?: boolean;
 }
 
 const CLAIM = /^\.lock-\w+\.json$/;
@@ -32,10 +38,11 @@ export async function withFolderLock<T>(
   folder: string,
   signal: AbortSignal,
   work: (check: () => void) => Promise<T>,
+  { role, excludes, what = folder, wait }: LockTerms = {},
 ): Promise<T> {
   const name = `.lock-${randomBytes(6).toString('hex')}.json`;
   const path = join(folder, name);
-  const own = { pid: process.pid, realm: realm(), birth: birthOf(process.pid), since: new Date().toISOString() };
+  const own = { ...OWN_MARK, role, since: new Date().toISOString() };
   const claim = (): string => JSON.stringify({ ...own, beat: Date.now() });
   const heart = setInterval(() => writeFile(path, claim(), { flag: 'r+' }).catch(() => {}), BEAT_MS);
   const check = (): void => {
@@ -44,15 +51,15 @@ export async function withFolderLock<T>(
   try {
     for (let tries = 1; ; tries++) {
       await writeAtomically(path, claim());
-      const rival = await liveRival(folder, name, signal);
+      const rival = await liveRival(folder, name, excludes, signal);
       if (!rival) return await work(check);
       // Two that came at once both step back.
       await rm(path, { force: true });
-      if (tries === TRIES) {
+      if (tries === TRIES && !wait) {
         const who = `process ${rival.pid}${rival.realm === own.realm ? '' : ' of another machine'}`;
         throw new PhpMatrixError(
           'store',
-          `${folder} is in use by ${who}, since ${rival.since}`,
+          `${what} is in use by ${who}, since ${rival.since}`,
           'Wait for it, or end it.',
         );
       }
@@ -64,24 +71,22 @@ export async function withFolderLock<T>(
   }
 }
 
-async function liveRival(folder: string, own: string, signal: AbortSignal): Promise<Claim | undefined> {
+async function liveRival(
+  folder: string,
+  own: string,
+  excludes: LockTerms['excludes'],
+  signal: AbortSignal,
+): Promise<Claim | undefined> {
   for (const name of (await readdir(folder)).filter((one) => CLAIM.test(one) && one !== own)) {
     const path = join(folder, name);
     const claim = await readCachedJson<Claim>(path);
-    if (claim && (claim.realm === realm() ? isRunning(claim) : await isBeating(path, claim, signal))) return claim;
+    if (claim && !hasEnded(claim)) {
+      if (excludes && !excludes.includes(claim.role ?? '')) continue;
+      if (claim.realm === OWN_MARK.realm || (await isBeating(path, claim, signal))) return claim;
+    }
     await rm(path, { force: true });
   }
   return undefined;
-}
-
-function isRunning({ pid, birth }: Claim): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if (errnoOf(error) !== 'EPERM') return false;
-  }
-  const actual = birthOf(pid);
-  return actual === undefined || actual === birth;
 }
 
 async function isBeating(path: string, { beat }: Claim, signal: AbortSignal): Promise<boolean> {
@@ -91,24 +96,4 @@ async function isBeating(path: string, { beat }: Claim, signal: AbortSignal): Pr
     if (((await readCachedJson<Claim>(path))?.beat ?? beat) !== beat) return true;
   }
   return false;
-}
-
-function realm(): string {
-  const linux = ifThere(() => readFileSync('/proc/sys/kernel/random/boot_id') + readlinkSync('/proc/self/ns/pid'));
-  return keyOf([hostname(), linux]);
-}
-
-function birthOf(pid: number): string | undefined {
-  const fields = ifThere(() => readFileSync(`/proc/${pid}/stat`, 'utf8'))
-    ?.replace(/^.*\) /s, '')
-    .split(' ');
-  return fields?.[0] === 'Z' ? 'ended' : fields?.[19];
-}
-
-function ifThere(read: () => string): string | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }

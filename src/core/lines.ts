@@ -3,12 +3,19 @@ import { StringDecoder } from 'node:string_decoder';
 /** Splits a byte stream into lines, without breaking a character that spans two chunks. */
 export class LineSplitter {
   readonly #decoder = new StringDecoder('utf8');
+  readonly #longest: number;
   #partial = '';
+
+  /** What a line has beyond `longest` may be left out, so that one without an end cannot fill the memory. */
+  constructor(longest = 1_000_000) {
+    this.#longest = longest;
+  }
 
   push(chunk: Buffer): string[] {
     const lines = this.#decoder.write(chunk).split('\n');
     lines[0] = this.#partial + lines[0];
-    this.#partial = lines.pop() ?? '';
+    const rest = lines.pop() ?? '';
+    this.#partial = rest.length > this.#longest ? rest.slice(0, this.#longest) : rest;
     return lines;
   }
 
@@ -20,8 +27,8 @@ export class LineSplitter {
   }
 }
 
-export async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
-  const splitter = new LineSplitter();
+export async function* linesOf(chunks: AsyncIterable<Buffer>, longest?: number): AsyncGenerator<string> {
+  const splitter = new LineSplitter(longest);
   for await (const chunk of chunks) yield* splitter.push(chunk);
   yield* splitter.end();
 }

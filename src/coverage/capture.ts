@@ -7,6 +7,9 @@ import type { Platform } from '../platform/platforms.js';
 import { addGcovReport } from './gcov.js';
 import type { Coverage } from './model.js';
 
+/** For one object file. */
+const MAX_REPORT = 250_000_000;
+
 /** Reads the counters that tests left in a container, with the gcov of the compiler that built them. */
 export async function captureCoverage(
   container: Container,
@@ -18,7 +21,7 @@ export async function captureCoverage(
   const coverage: Coverage = new Map();
   const readPart = async (_: unknown, part: number): Promise<void> => {
     const command = [`${SCRIPTS_DIR}/gcov.sh`, `${platform.triplet}-gcov`, folder, String(part), String(jobs)];
-    for await (const report of linesOf(container.stdout(command)))
+    for await (const report of linesOf(container.stdout(command), MAX_REPORT))
       if (report !== '') addGcovReport(coverage, report, folder, keeps);
   };
   try {

@@ -12,7 +12,8 @@ function formatRecord(path: string, file: FileCoverage): string {
     ([a, first], [b, second]) => first.line - second.line || compareText(a, b),
   );
   let text = `TN:\nSF:${path}\n${file.version === undefined ? '' : `VER:${file.version}\n`}`;
-  for (const [name, { line }] of functions) text += `FN:${line},${name}\n`;
+  // A name that starts like the optional last line needs that line before it.
+  for (const [name, { line }] of functions) text += `FN:${line},${/^\d+,/.test(name) ? `${line},` : ''}${name}\n`;
   for (const [name, { count }] of functions) text += `FNDA:${count},${name}\n`;
   text += `FNF:${totals.functions.found}\nFNH:${totals.functions.hit}\n`;
   for (const line of numbersIn(file.branches)) {

@@ -58,17 +58,22 @@ async function* inBlocks(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
   yield Buffer.concat(block);
 }
 
-/** The entries of a tar stream. Throws if it is damaged or cut off. */
+/** The entries of a tar stream, each with no more than `maxBytes` of its content. Throws if it is damaged or cut off. */
 export async function* unpackFiles(
   tar: AsyncIterable<Uint8Array>,
+  maxBytes = Number.POSITIVE_INFINITY,
 ): AsyncGenerator<{ header: Header; content: Buffer }> {
   const entries = extract();
   // A failure on either side destroys `entries`, which ends the loop below with that error.
   const feeding = pipeline(tar, entries as unknown as Writable).catch((error: unknown) => error);
   for await (const entry of entries) {
     const chunks: Buffer[] = [];
-    for await (const chunk of entry) chunks.push(chunk as Buffer);
-    yield { header: entry.header, content: Buffer.concat(chunks) };
+    let size = 0;
+    for await (const chunk of entry as AsyncIterable<Buffer>) {
+      if (size < maxBytes) chunks.push(chunk);
+      size += chunk.length;
+    }
+    yield { header: entry.header, content: Buffer.concat(chunks, Math.min(size, maxBytes)) };
   }
   const failure = await feeding;
   if (failure) throw failure;

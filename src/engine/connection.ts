@@ -71,7 +71,7 @@ export class Connection {
   }
 
   #lost(reason: string): PhpMatrixError {
-    const hint = 'Once it is back, "phpmatrix run --failed" runs what is missing.';
+    const hint = 'Once it is back, "phpmatrix run --resume" finishes the run.';
     return new PhpMatrixError('engine', `the engine at ${this.#address} was lost: ${reason}`, hint);
   }
 }

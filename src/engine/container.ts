@@ -1,9 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import { addAbortSignal, type Duplex, type Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 import { indent, PhpMatrixError } from '../core/error.js';
 import { OutputTail } from '../core/lines.js';
+import { OWN_TAG } from '../core/process-mark.js';
 import { type Files, packFiles } from './archive.js';
 import type { Connection } from './connection.js';
 import { demultiplex, type Frame } from './frames.js';
@@ -84,14 +86,13 @@ export class Container {
     namespace: string,
     signal: AbortSignal,
   ): Promise<Container> {
-    const container = await create(connection.docker, {
+    const container = await create(connection.docker, namespace, {
       Image: spec.image,
       Hostname: spec.hostname,
       User: spec.user && '0',
       Entrypoint: [],
       // The shell stays as process 1, where it reaps the orphans that tests leave.
       Cmd: ['sh', '-c', 'cat >/dev/null; exit'],
-      Labels: ownerLabel(namespace),
       OpenStdin: true,
       StdinOnce: true,
       AttachStdin: true,
@@ -140,19 +141,23 @@ export class Container {
     const socket = addAbortSignal(signal, await exec.start({ hijack: true, stdin: input !== undefined }));
     input?.on('error', (error) => socket.destroy(error)).pipe(socket);
     const tail = new OutputTail();
+    let broken: unknown;
     try {
       for await (const frame of demultiplex(socket)) {
         if (frame.stream === 'stderr') tail.push(frame.data);
         yield frame;
       }
     } catch (error) {
-      throw this.#connection.explain(error);
+      broken = this.#connection.explain(error);
+      // A command that fails before it has read its input breaks the socket too, and its own words say more.
+      if (broken === error) throw error;
     } finally {
       socket.destroy();
       input?.destroy();
     }
     const status = await exitCodeOf(exec, signal);
     if (status !== 0) throw new CommandFailed(command, status, tail.text());
+    if (broken) throw broken;
   }
 
   /** Runs a command on a terminal of its own, joined to the user's, and gives its exit code. */
@@ -211,11 +216,10 @@ export async function runToEnd(
   env: readonly string[] = [],
 ): Promise<number> {
   const HostConfig = { ...CONFINED, NetworkMode: 'none' };
-  const container = await create(docker, {
+  const container = await create(docker, namespace, {
     Image: image,
     Cmd: [...command],
     Env: [...env],
-    Labels: ownerLabel(namespace),
     HostConfig,
   });
   try {
@@ -226,9 +230,22 @@ export async function runToEnd(
   }
 }
 
-function create(docker: Docker, options: Docker.ContainerCreateOptions): Promise<Docker.Container> {
+/** The name says whose it is. A label would not do, since images inherit those, and so do a user's own containers. */
+async function create(
+  docker: Docker,
+  namespace: string,
+  options: Docker.ContainerCreateOptions,
+): Promise<Docker.Container> {
+  const name = `${namespace}-${OWN_TAG}${randomBytes(4).toString('hex')}`;
   // Without `_body`, dockerode also copies every option into the URL.
-  return docker.createContainer({ _query: {}, _body: options } as Docker.ContainerCreateOptions);
+  const request = { _query: { name }, _body: { ...options, Labels: ownerLabel(namespace) } };
+  const container = await unlessStatus([404], docker.createContainer(request as Docker.ContainerCreateOptions));
+  if (container) return container;
+  throw new PhpMatrixError(
+    'engine',
+    `the image ${options.Image} was removed while it was needed`,
+    'The next run makes it again.',
+  );
 }
 
 /** Never fails: an engine that cannot be reached has lost our lifeline too, and removes the container itself. */

@@ -78,7 +78,10 @@ export class Engine {
         const connection = new Connection(endpoint);
         const info = await readInfo(connection.docker, endpoint, settings);
         connection.supervise(settings.engineTimeout ?? SILENCE_SECONDS);
-        return new Engine(connection, info, settings.namespace);
+        const engine = new Engine(connection, info, settings.namespace);
+        // One that cannot be removed now is in nobody's way.
+        await engine.inventory.removeOrphans().catch(() => {});
+        return engine;
       } catch (error) {
         refusals.push({ endpoint, reason: reasonOf(error), denied: errnoOf(error) === 'EACCES' });
       }
@@ -141,4 +144,9 @@ async function readInfo(docker: Docker, endpoint: Endpoint, settings: Settings):
     isPrivate: endpoint.address === socketEndpoint(settings.privateEngine.socket).address,
     kernel: info.KernelVersion,
   };
+}
+
+/** For a container with code under test. They protect the machine, and a tighter limit would fail tests that size themselves by it. */
+export function limitsOn({ memory }: EngineInfo): { memory: number; processes: number } {
+  return { memory: Math.floor(memory * 0.75), processes: 4096 };
 }

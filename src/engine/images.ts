@@ -78,7 +78,8 @@ export class Images {
     // dockerode has this call for one image only.
     const request = { path: '/images/get?', method: 'GET', isStream: true, statusCodes: { 200: true } };
     return new Promise((resolve, reject) => {
-      const path = request.path + new URLSearchParams(names.map((name): [string, string] => ['names', name]));
+      // Given no options, the modem takes the last character off a path that has a query.
+      const path = `${request.path}${new URLSearchParams(names.map((name): [string, string] => ['names', name]))}&`;
       this.#docker.modem.dial({ ...request, path }, (error, tar) => (error ? reject(error) : resolve(tar as Readable)));
     });
   }

@@ -1,4 +1,5 @@
 import type Docker from 'dockerode';
+import { isOrphan } from '../core/process-mark.js';
 import { unlessStatus } from './http-status.js';
 import { type Labels, labelFilter, OWNER, ownerLabel } from './labels.js';
 
@@ -37,6 +38,13 @@ export class Inventory {
   async containers(): Promise<{ readonly id: string; readonly state: string; readonly ageMs: number }[]> {
     const containers = await this.#docker.listContainers({ all: true, filters: this.#filter() });
     return containers.map(({ Id, State, Created }) => ({ id: Id, state: State, ageMs: Date.now() - Created * 1000 }));
+  }
+
+  /** The engine removes a killed process's containers by itself, but for one that had yet to start, or ran to its end. */
+  async removeOrphans(): Promise<void> {
+    const containers = await this.#docker.listContainers({ all: true, filters: this.#filter() });
+    const orphans = containers.filter(({ Names }) => Names?.some(isOrphan));
+    await removeEach(orphans, ({ Id }) => this.#docker.getContainer(Id).remove({ force: true, v: true }));
   }
 
   /** A running container belongs to a live run, and so may one that was created a moment ago. */

@@ -1,3 +1,4 @@
+import type { Settings } from '../core/settings.js';
 import { findProgram, runProgram } from '../core/subprocess.js';
 import { runAsRoot } from './privileged.js';
 
@@ -26,6 +27,22 @@ export function pickMirror(targets: string, address = /./): string | undefined {
         /^https?:/.test(uri) && address.test(uri) && suites.test(suite) && component === 'main',
     )?.[0]
     ?.replace(/\/$/, '');
+}
+
+export function withoutLogin(mirror: string): string {
+  return mirror.replace(/^(\w+:\/\/)[^/]*@/, '$1');
+}
+
+/**
+ * The proxy variables, and the login that the mirror's address may have. That travels as `ftp_proxy`, because an engine
+ * keeps every build argument in the image but those of proxies.
+ */
+export async function aptVariables({ mirror }: Settings): Promise<Record<string, string>> {
+  const address = mirror ?? (await hostMirror()) ?? '';
+  if (address === withoutLogin(address)) return proxyVariables();
+  const { protocol, host, username, password } = new URL(address);
+  const [name, secret] = [username, password].map(decodeURIComponent);
+  return { ...(await proxyVariables()), ftp_proxy: `machine ${protocol}//${host} login ${name} password ${secret}` };
 }
 
 /** The proxy variables that apt needs inside a container, from the environment or apt's own settings. */

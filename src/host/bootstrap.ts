@@ -38,6 +38,8 @@ export function bootstrapDebian(
       `--keyring=${DEBIAN_KEYRING}`,
       '--dpkgopt=force-unsafe-io',
       ...(mirror?.startsWith('https:') ? ['--include=ca-certificates'] : []),
+      // The mirror's address may have a login, which no image is to keep.
+      `--customize-hook=sed -i 's,://[^/ ]*@,://,' "$1/etc/apt/sources.list"`,
       '--',
       release,
       '-',

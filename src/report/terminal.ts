@@ -56,6 +56,7 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
     ...patchSections(record, paint),
     labelled([
       ['Repro', explained.length > 0 && `phpmatrix repro --from ${quoted(show(folder))}`],
+      ['Resume', canResume(record) && `phpmatrix run --resume ${quoted(show(folder))}`],
       ...coverage,
       ['Gate', record.gate && describeGate(record.gate)],
       ['Page', existsSync(pagePath(folder)) && show(pagePath(folder))],
@@ -64,6 +65,13 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
     // The top has scrolled away by now.
     problems.length > 2 && verdict,
   ]);
+}
+
+/** Where a mistake in the source or the tests' names stopped it, the same run would stop again. */
+function canResume({ nightly, mergedFrom, cells }: RunRecord): boolean {
+  const wasCut = ({ status, error }: CellRecord): boolean =>
+    status === 'cancelled' || status === 'running' || error?.code === 'engine' || error?.code === 'store';
+  return !nightly && !mergedFrom && cells.some(wasCut);
 }
 
 function headline(record: RunRecord, failingTests: number, paint: Paint): string {

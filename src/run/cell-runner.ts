@@ -10,10 +10,12 @@ import type { Part } from '../store/run-reader.js';
 import { verifyFacts } from '../suite/facts.js';
 import { describeCounts, failureCount, type TestResult, totalCount } from '../suite/result.js';
 import { runTests } from '../suite/run-tests.js';
+import { narrowed } from '../suite/selection.js';
 import { probeFacts, type Workspace } from '../suite/workspace.js';
 import { codeUnderTest, collectCoverage, isMeasured } from './cell-coverage.js';
 import type { Journal } from './journal.js';
 import type { BuiltCell, Lab } from './lab.js';
+import { type Resumed, takeUp } from './leftovers.js';
 import type { Policies } from './policy.js';
 import type { Prepared } from './preparation.js';
 import { retryNewFailures } from './retry.js';
@@ -31,6 +33,7 @@ export interface CellContext {
   readonly keeper: SourceKeeper;
   readonly coverage: Matrix['coverage'];
   readonly policies?: Policies;
+  readonly resumed?: Resumed;
 }
 
 /** Takes cells from a fetched source to their recorded outcome. What goes wrong in one never stops another. */
@@ -44,18 +47,25 @@ export class CellRunner {
   }
 
   /** Gives the earlier result, if the cell was carried over from one. */
-  async run(cell: Cell, prepared: Prepared | Error): Promise<Part | undefined> {
-    const { lab, cells, journal, policies } = this.#context;
+  async run(cell: Cell, given: Prepared | Error): Promise<Part | undefined> {
+    const { lab, cells, journal, policies, resumed } = this.#context;
     const { steps } = lab;
     const { signal } = lab.session;
     const step = cellStep(cell);
+    const done = resumed && (await takeUp(lab, journal, resumed, cell));
+    if (done === 'finished') return undefined;
+    const prepared =
+      given instanceof Error || !done
+        ? given
+        : { ...given, selection: narrowed(given.selection, (name) => !done.has(name)) };
     const owed = new Set(prepared instanceof Error ? [] : prepared.selection.tests.values());
     try {
       const policy = prepared instanceof Error ? undefined : await policies?.of(cell, prepared);
       if (policy?.carry && (await this.#carry(cell, policy.carry))) return policy.carry;
       journal.writer.append(cell.id, 'results.jsonl', '');
       if (prepared instanceof Error) throw prepared;
-      if (owed.size === 0) throw new PhpMatrixError('suite', 'none of the tests to run again exists any more');
+      if (owed.size === 0 && !done?.size)
+        throw new PhpMatrixError('suite', 'none of the tests to run again exists any more');
       const sharers = cells.filter(({ target }) => target === cell.target);
       const compile = await lab.build(cell.target, prepared.source, (line) => {
         for (const { id } of sharers) journal.writer.append(id, 'build.log', `${line}\n`);

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import semver from 'semver';
 import { maskCredentials } from '../core/error.js';
 import { loadMatrix, type Matrix, matrixPath, type Selectors } from '../matrix/definition.js';
@@ -6,15 +7,23 @@ import { EXTENSIONS } from '../matrix/extensions.js';
 import { findProject } from '../matrix/project.js';
 import { parseSourceSpec } from '../matrix/source-spec.js';
 import type { Invocation, RunRecord } from '../store/record.js';
+import type { RunOptions } from './run.js';
 
 const SELECTORS = ['file', 'php', 'arch', 'build', 'mode', 'ext', 'service', 'distro', 'cell'] as const;
 
 /** What a run remembers of how it was asked for. */
-export function invocationOf(
-  { selectors }: Matrix,
-  { timeout, coverage }: Pick<Invocation, 'timeout' | 'coverage'>,
-): Invocation | undefined {
-  return selectors && { ...selectors, php: selectors.php?.map(maskCredentials), timeout, coverage };
+export function invocationOf({ selectors }: Matrix, options: RunOptions): Invocation | undefined {
+  const { timeout, coverage, diff, failUnder, knownFailures, baseline, pins } = options;
+  return (
+    selectors && {
+      ...{ ...selectors, php: selectors.php?.map(maskCredentials), timeout, coverage, diff, failUnder },
+      ...{
+        knownFailures: knownFailures && resolve(knownFailures),
+        baseline: baseline?.folder,
+        pins: pins && JSON.stringify(pins),
+      },
+    }
+  );
 }
 
 export function hasSelectors(given: Selectors): boolean {

@@ -8,6 +8,7 @@ import {
   RUN_FORMAT,
   type RunRecord,
   runStatusOf,
+  tallyOf,
 } from '../store/record.js';
 import { type Part, type Run, readResults } from '../store/run-reader.js';
 import type { RunWriter } from '../store/run-writer.js';
@@ -19,7 +20,7 @@ type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly' 
 /** The state of a run, kept in step with its folder. */
 export class Journal {
   readonly writer: RunWriter;
-  readonly #startedAt = new Date().toISOString();
+  #startedAt = new Date().toISOString();
   readonly #tests: readonly string[];
   readonly #origin: Origin;
   readonly #warnings: readonly string[];
@@ -41,6 +42,27 @@ export class Journal {
     this.#tests = tests;
     this.#warnings = warnings;
     this.#cells = new Map(cells.map((cell) => [cell.id, firstRecord(cell)]));
+  }
+
+  /** Starts from the record of a run that did not finish. */
+  restore({ startedAt, cells }: RunRecord): void {
+    this.#startedAt = startedAt;
+    for (const cell of cells) if (this.#cells.has(cell.id)) this.#cells.set(cell.id, cell);
+  }
+
+  /** Starts a restored cell again, with only these results. */
+  async reopen(cell: Cell, results: readonly TestResult[]): Promise<void> {
+    const { facts, compile } = this.#record(cell);
+    // A finished record that counts other results than its cell has would be taken for damage.
+    await this.save();
+    await this.writer.replaceResults(cell.id, results);
+    this.#cells.set(cell.id, { ...firstRecord(cell), facts, compile, ...tallyOf(results) });
+    await this.save();
+  }
+
+  /** Counts the coverage of a restored cell that had finished. */
+  keep(cell: Cell, coverage: Coverage): void {
+    this.#merge(cell, coverage);
   }
 
   counts(cell: Cell): Counts {

@@ -17,6 +17,7 @@ import type { Selection } from '../suite/selection.js';
 import { withServices } from '../suite/services.js';
 import type { SentFiles } from '../suite/test-upload.js';
 import { prepareWorkspace, testContainer, type Workspace } from '../suite/workspace.js';
+import { usingCaches } from './claims.js';
 import type { Step } from './events.js';
 import type { Station } from './fleet.js';
 import type { KeptCells } from './kept-cells.js';
@@ -64,7 +65,7 @@ export class Lab {
   static async use<T>(session: Session, plan: LabPlan, work: (lab: Lab) => Promise<T>): Promise<T> {
     const lab = new Lab(session, plan);
     try {
-      return await work(lab);
+      return await usingCaches(session, () => work(lab));
     } finally {
       await Promise.all([lab.finishSharing(), ...lab.#probes]);
       lab.steps.finishRest();

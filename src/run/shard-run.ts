@@ -2,7 +2,6 @@ import { keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
 import type { ShardRecord } from '../store/record.js';
 import type { Run } from '../store/run-reader.js';
-import { durationsOf } from './durations.js';
 import type { CoverageDemands } from './judgement.js';
 import type { Pins } from './pins.js';
 import type { Subset } from './run.js';
@@ -16,10 +15,7 @@ export interface ShardOptions {
 }
 
 /** The part of a matrix that is one shard's. */
-export async function shardSubset(
-  { index, count }: Shard,
-  options: ShardOptions & CoverageDemands & { readonly pins?: Pins },
-): Promise<Subset> {
+export function shardSubset({ index, count }: Shard, options: CoverageDemands & { readonly pins?: Pins }): Subset {
   if (![index, count].every(Number.isInteger) || index < 1 || index > count || count > MAX_SHARDS)
     throw new PhpMatrixError('usage', `there is no shard ${index}/${count}`, `Count from 1, in at most ${MAX_SHARDS}.`);
   if (options.diff !== undefined || options.failUnder !== undefined) {
@@ -30,7 +26,7 @@ export async function shardSubset(
       'Give --fail-under to "phpmatrix merge". For --diff, run without --shard.',
     );
   }
-  const durations = options.durations ? await durationsOf(options.durations) : options.pins?.durations;
+  const durations = options.pins?.durations;
   let own: ReadonlyMap<string, Portion> = new Map();
   const record = { parts: [index], of: count, plan: '', lists: {} as Record<string, string> } satisfies ShardRecord;
   return {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { messageOf } from '../core/error.js';
 import { oncePerKey } from '../core/once.js';
 import type { Coverage } from '../coverage/model.js';
@@ -6,6 +7,7 @@ import { readImplementationsIn } from '../functions/in-tree.js';
 import type { Callable } from '../functions/reflection.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Tree } from '../source/tree.js';
+import { sourcePath } from '../store/paths.js';
 import type { RunWriter } from '../store/run-writer.js';
 import { saveSources } from '../store/sources.js';
 import { reflect } from '../suite/reflect.js';
@@ -49,6 +51,8 @@ export class SourceKeeper {
 
   keepCode(php: string, tree: Tree, coverage: Coverage): Promise<void> {
     const keep = async (): Promise<void> => {
+      // A run that is resumed may have them already, from cells that could tell their signatures.
+      if (!this.#callables.has(php) && existsSync(sourcePath(this.#writer.folder, php, 'code.tar.gz'))) return;
       const callables = this.#callables.get(php)?.values() ?? [];
       const { implementations, covered } = await readImplementationsIn(tree, coverage, callables);
       await this.#writer.saveImplementations(php, implementations);

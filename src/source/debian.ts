@@ -4,7 +4,7 @@ import { readScripts } from '../engine/archive.js';
 import { CommandFailed } from '../engine/container.js';
 import type { Engine } from '../engine/engine.js';
 import { SCRIPTS_DIR } from '../engine/layout.js';
-import { proxyVariables } from '../host/apt.js';
+import { aptVariables } from '../host/apt.js';
 import type { FetchContext } from './context.js';
 import { downloadPath, isDownloaded, saveDownload } from './downloads.js';
 import { type Pin, readPin, writePin } from './pins.js';
@@ -63,7 +63,7 @@ async function fetchTarball(
   return engine.withContainer(spec, signal, async (container) => {
     await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/debian')));
     const reply = await container.run([`${SCRIPTS_DIR}/fetch-source.sh`, suite, name, known], {
-      env: await proxyVariables(),
+      env: await aptVariables(context.settings),
     });
     const [, checksum, filename] = /^([0-9a-f]{64}) (\S+)\n$/.exec(reply) ?? [];
     if (!checksum || !filename) throw new PhpMatrixError('source', `apt gave no single tarball for ${name}: ${reply}`);

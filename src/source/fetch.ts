@@ -8,6 +8,9 @@ import { releaseTree } from './release.js';
 import { type Tree, versionOf } from './tree.js';
 import { worktreeTree } from './worktree.js';
 
+/** Of releases, the official branches, and what is on the user's own disk. */
+export const SHARED_REALM = 'shared';
+
 export interface Source {
   readonly tree: Tree;
   /** major.minor.patch, as the tree declares it. */
@@ -48,5 +51,5 @@ function treeOf(spec: SourceSpec, context: AptContext, pin: string | undefined):
 function realmOf(spec: SourceSpec): string {
   if (spec.kind === 'pr') return `pr${spec.number}`;
   const foreign = spec.kind === 'git' && (spec.url?.includes(':') || /^(refs\/)?pull\//.test(spec.ref));
-  return foreign ? keyOf(spec.url ?? spec.ref).slice(0, 12) : 'shared';
+  return foreign ? keyOf(spec.url ?? spec.ref).slice(0, 12) : SHARED_REALM;
 }

@@ -77,6 +77,14 @@ test('a download that is cut off or rate-limited is tried again', async () => {
   expect(site.downloads).toHaveLength(3);
 });
 
+test('a redirect is followed, and what it leads to must still have the checksum', async () => {
+  const { site, fetch } = await setUp();
+  const redirect = (location: string) => (response) => response.writeHead(302, { location }).end();
+  site.faults.push(redirect('/releases/index.php?json'), redirect('/distributions/php-8.2.32.tar.xz?again'));
+  await expect(fetch('8.2')).rejects.toThrow('SHA-256 checksum');
+  expect(await fetch('8.2')).toBe('8.2.32');
+});
+
 test('a download that was damaged in the cache is fetched again', async () => {
   const { site, context, fetch } = await setUp();
   const { checksum = '' } = (await releaseTree('8.2', context)).revision;

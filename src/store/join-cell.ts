@@ -3,11 +3,11 @@ import { unlessMissing } from '../core/error.js';
 import { groupBy } from '../core/order.js';
 import { count, sample } from '../core/quantity.js';
 import { addCoverage, type Coverage, totalsOf } from '../coverage/model.js';
-import { countsOf, isFailure, type TestResult } from '../suite/result.js';
+import { isFailure, type TestResult } from '../suite/result.js';
 import { readCellCoverage } from './coverage-reader.js';
 import { jsonLines } from './json-lines.js';
 import { cellPath, failuresFolder } from './paths.js';
-import type { CellRecord, CellStatus } from './record.js';
+import { type CellRecord, type CellStatus, tallyOf } from './record.js';
 import { type Part, readAllResults, readWarnings } from './run-reader.js';
 import type { RunWriter } from './run-writer.js';
 
@@ -51,9 +51,7 @@ export async function joinCell(
   };
   const joined = {
     facts: cells.find(({ facts }) => facts)?.facts ?? null,
-    counts: countsOf(results),
-    ms: results.reduce((sum, { ms = 0 }) => sum + ms, 0),
-    excused: results.filter(({ excused }) => excused).length || undefined,
+    ...tallyOf(results),
     coverage: coverage && totalsOf(coverage.values()),
   };
   return { cell: { ...worst, ...joined, ...twice }, coverage };

@@ -7,7 +7,7 @@ import type { Selectors } from '../matrix/definition.js';
 import type { KnownFailure } from '../matrix/known-failures.js';
 import type { Revision } from '../source/tree.js';
 import type { BinaryFacts } from '../suite/facts.js';
-import type { Counts } from '../suite/result.js';
+import { type Counts, countsOf, type TestResult } from '../suite/result.js';
 import type { CellFile } from './paths.js';
 
 export const RUN_FORMAT = 1;
@@ -50,6 +50,13 @@ export interface LeftOut {
 export interface Invocation extends Selectors {
   readonly timeout?: number;
   readonly coverage?: boolean;
+  readonly diff?: string;
+  readonly failUnder?: number;
+  /** Paths. */
+  readonly knownFailures?: string;
+  readonly baseline?: string;
+  /** JSON, as for `--pins`, with the durations that a shard was chosen by. */
+  readonly pins?: string;
 }
 
 /** What `--fail-under` asked for, and found. */
@@ -121,4 +128,13 @@ export function runStatusOf(cells: readonly Pick<CellRecord, 'status'>[], gate?:
 /** One of more shards than there is work for. */
 export function isIdleShard({ shard, cells, mergedFrom }: RunRecord): boolean {
   return shard !== undefined && shard.of > 1 && cells.length === 0 && !mergedFrom;
+}
+
+/** What a cell's record says of its results. */
+export function tallyOf(results: readonly TestResult[]): Pick<CellRecord, 'counts' | 'ms' | 'excused'> {
+  return {
+    counts: countsOf(results),
+    ms: results.reduce((sum, { ms = 0 }) => sum + ms, 0),
+    excused: results.filter(({ excused }) => excused).length || undefined,
+  };
 }

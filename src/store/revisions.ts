@@ -24,7 +24,7 @@ export function checkRevisions(runs: readonly Run[]): void {
 }
 
 /** A checkout has a commit and a checksum, a branch only the first, and an archive only the second. */
-function isSameRevision(a: Revision, b: Revision): boolean {
+export function isSameRevision(a: Revision, b: Revision): boolean {
   if (a.checksum && b.checksum) return a.checksum === b.checksum && (!a.commit || !b.commit || a.commit === b.commit);
   return a.commit === b.commit && (a.commit !== undefined || a.checksum === b.checksum) && !a.dirty && !b.dirty;
 }

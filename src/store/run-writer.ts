@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
-import { copyFile, cp, mkdir, readdir, rm } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { copyFile, cp, mkdir, readdir, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { CompilerWarning } from '../build/warnings.js';
-import { createAtomically, writeAtomically } from '../core/atomic-file.js';
+import { createAtomically, removeOrphanedParts, writeAtomically } from '../core/atomic-file.js';
 import { errnoOf, messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
 import { linkTree } from '../core/link-tree.js';
 import { RUN_ENTRIES } from '../core/run-entries.js';
@@ -13,6 +13,7 @@ import type { Coverage } from '../coverage/model.js';
 import type { Implementation } from '../functions/implementations.js';
 import type { StoredGuard } from '../suite/guards.js';
 import type { Artefact, TestResult } from '../suite/result.js';
+import { AppendFile } from './append-file.js';
 import { jsonLines } from './json-lines.js';
 import {
   artefactPath,
@@ -26,13 +27,15 @@ import {
   sourcePath,
 } from './paths.js';
 import type { RunRecord } from './record.js';
-import { readRecord } from './run-reader.js';
+import { type Run, readRecord } from './run-reader.js';
+
+const MAX_LOG_BYTES = 200_000_000;
 
 /** Writes a run folder as things happen, so that it is readable, and never green, wherever the run stops. */
 export class RunWriter {
   readonly id: string;
   readonly folder: string;
-  readonly #open = new Map<string, number>();
+  readonly #open = new Map<string, AppendFile>();
   #saving: Promise<void> = Promise.resolve();
 
   private constructor(id: string, folder: string) {
@@ -46,8 +49,8 @@ export class RunWriter {
     out: string | undefined,
     warn: (message: string) => void,
     home: string = runsFolder(projectRoot),
+    id: string = newRunId(),
   ): Promise<RunWriter> {
-    const id = newRunId();
     const folder = out ?? join(home, id);
     try {
       if (!out && isInStateFolder(projectRoot, home)) await createStateFolder(projectRoot);
@@ -65,21 +68,23 @@ export class RunWriter {
     return new RunWriter(id, folder);
   }
 
+  /** Goes on writing a run that did not finish. */
+  static async reopen({ folder, record }: Run): Promise<RunWriter> {
+    await removeOrphanedParts(folder);
+    return new RunWriter(record.id, folder);
+  }
+
   append(cell: string, file: CellFile, content: string | Buffer): void {
     const path = cellPath(this.folder, cell, file);
-    let descriptor = this.#open.get(path);
-    if (descriptor === undefined) {
-      mkdirSync(dirname(path), { recursive: true });
-      descriptor = openSync(path, 'a');
-      this.#open.set(path, descriptor);
-    }
-    appendFileSync(descriptor, content);
+    const open = this.#open.get(path) ?? new AppendFile(path, file.endsWith('.log') ? MAX_LOG_BYTES : undefined);
+    this.#open.set(path, open);
+    open.append(content);
   }
 
   closeCell(cell: string): void {
     const folder = dirname(cellPath(this.folder, cell, 'results.jsonl'));
-    for (const [path, descriptor] of this.#open) {
-      if (dirname(path) === folder && this.#open.delete(path)) closeSync(descriptor);
+    for (const [path, file] of this.#open) {
+      if (dirname(path) === folder && this.#open.delete(path)) file.close();
     }
   }
 
@@ -154,6 +159,16 @@ async function makeRoom(
   const taken = (await readdir(folder)).filter((name) => RUN_ENTRIES.includes(name));
   if (taken.length === 0) return;
   const earlier = await readRecord(folder).catch(() => undefined);
+  // A run that was killed before its first record has left only this.
+  if (
+    !earlier &&
+    taken.join() === 'cells' &&
+    (await rmdir(join(folder, 'cells')).then(
+      () => true,
+      () => false,
+    ))
+  )
+    return;
   if (!earlier) {
     throw new PhpMatrixError(
       'usage',

@@ -46,18 +46,19 @@ export class ArtefactCollector {
     );
     for await (const { header, content } of unpackFiles(
       this.#container.stdout([`${SCRIPTS_DIR}/artefacts.sh`, ...wanted.keys()]),
+      MAX_BYTES,
     )) {
       // The archive's names only select from what we asked for. They never name a file on this machine.
       const file = wanted.get(header.name);
-      if (file) await this.#save(file.test, file.kind, shortened(content));
+      if (file) await this.#save(file.test, file.kind, shortened(content, header.size));
     }
   }
 }
 
-export function shortened(content: Buffer): Buffer {
-  if (content.length <= MAX_BYTES) return content;
+export function shortened(content: Buffer, size = content.length): Buffer {
+  if (size <= MAX_BYTES) return content;
   return Buffer.concat([
     content.subarray(0, MAX_BYTES),
-    Buffer.from(`\n** cut by phpmatrix: ${content.length} bytes in all **\n`),
+    Buffer.from(`\n** cut by phpmatrix: ${size} bytes in all **\n`),
   ]);
 }

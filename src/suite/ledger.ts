@@ -36,12 +36,13 @@ export class Ledger {
   readonly #prefix: string;
   readonly #unreported: Set<string>;
   readonly #observed = new Map<string, Ending>();
-  readonly #running = new Set<string>();
+  readonly #begun = new Set<string>();
   readonly #awaitingLog = new Map<string, Verdict>();
   readonly #logged = new Map<string, { readonly label: string; readonly reason: string }>();
   #openLine = '';
   #summarised = false;
   #excused = false;
+  #redirected = false;
 
   /** `names` maps each selected test's path in the tree to its name in results. The log's paths start in `folder`. */
   constructor(names: ReadonlyMap<string, string>, folder = '') {
@@ -64,14 +65,20 @@ export class Ledger {
     return [...this.#unreported].map((path) => this.#nameOf(path));
   }
 
+  /** The tests that have started a script, and have no verdict. */
   get running(): string[] {
-    return [...this.#running].map((path) => this.#nameOf(path));
+    return [...this.#begun].filter((path) => this.#unreported.has(path)).map((path) => this.#nameOf(path));
+  }
+
+  /** Whether a test has stood for others, of which no list says whether all were run. */
+  get redirected(): boolean {
+    return this.#redirected;
   }
 
   /** Takes a line from the runner's `-W` file or from the supervisor. */
   readRecord(line: string): Outcome[] {
     const [kind = '', ...fields] = line.split('\t');
-    if (kind === 'START') this.#running.add(inTree(fields[0]));
+    if (kind === 'START') this.#begun.add(inTree(fields[0]));
     if (kind === 'END') this.#observe(fields);
     if (kind === 'START' || kind === 'END') return [];
 
@@ -79,6 +86,7 @@ export class Ledger {
     const [, driver, shared] = /^# (.+?\.phpt): (.+)$/.exec(fields[0] ?? '') ?? [];
     const path = inTree(driver ?? fields[0]);
     if (!this.#unreported.delete(path) && !(shared && this.#names.has(path))) return [];
+    this.#redirected ||= shared !== undefined;
     const place = shared ? posix.join(posix.dirname(path), posix.basename(shared)) : path;
     const test = shared ? `${this.#nameOf(path)}#${this.#nameOf(inTree(shared))}` : this.#nameOf(path);
     const status = TEST_STATUSES.find((known) => known !== 'missing' && known.toUpperCase() === kind);
@@ -119,7 +127,6 @@ export class Ledger {
     const path = inTree(fields[3]);
     const [earlier, ending] = [this.#observed.get(path), endingOf(fields)];
     this.#observed.set(path, { ...earlier, ...ending, ms: ending.ms + (earlier?.ms ?? 0) });
-    this.#running.delete(path);
   }
 
   /** Finds "[path] " in a line whose title and reason may hold brackets too. */

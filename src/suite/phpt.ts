@@ -7,6 +7,7 @@ import { ArtefactCollector, type SaveArtefact } from './artefacts.js';
 import { throughFileCache } from './file-cache.js';
 import { Ledger, type Outcome } from './ledger.js';
 import { isFailure, type TestResult } from './result.js';
+import { despiteDeaths, RunnerDied } from './runner-death.js';
 import { instrumentFlags, runnerFlags } from './runner-flags.js';
 import { describeExit } from './signals.js';
 import { supervisorEnv } from './supervisor.js';
@@ -38,10 +39,12 @@ export interface SuiteObserver {
 
 /** Runs tests with the tree's own run-tests.php. Throws if any is left without a result, having reported those as missing. */
 export function runPhpt(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
-  if (!workspace.instruments.fileCache || job.capture) return runRound(workspace, job, observer);
-  return throughFileCache(job.tests, observer, (tests, pass, each) =>
-    runRound(workspace, { ...job, tests, pass }, each),
-  );
+  const runAll = (some: PhptJob, each: SuiteObserver): Promise<void> =>
+    despiteDeaths(some.tests, each.result, (tests, result) =>
+      runRound(workspace, { ...some, tests }, { ...each, result }),
+    );
+  if (!workspace.instruments.fileCache || job.capture) return runAll(job, observer);
+  return throughFileCache(job.tests, observer, (tests, pass, each) => runAll({ ...job, tests, pass }, each));
 }
 
 async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
@@ -83,11 +86,15 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
   } finally {
     clearTimeout(watchdog);
     report(ledger.close());
-    for (const test of ledger.unreported) observer.result({ test, status: 'missing' });
     await artefacts.finish();
   }
 
-  if (!ledger.finished || status > 1) throw runnerError(`${describeExit(status)} before it finished`, ledger, tail);
+  if (!ledger.finished || status > 1) {
+    const { message } = runnerError(`${describeExit(status)} before it finished`, ledger, tail);
+    // Its workers and their tests may have outlived it.
+    await container.run(['sh', '-c', 'kill -KILL -1; true']);
+    throw new RunnerDied(message, `run-tests.php ${describeExit(status)}`, ledger.running, ledger.redirected);
+  }
   if (ledger.unreported.length > 0) throw runnerError('finished without running every test', ledger, tail);
   if (status === 1 && failures === 0 && !ledger.excused)
     throw runnerError('reported a failure, but for no test', ledger, tail);

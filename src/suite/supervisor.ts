@@ -23,6 +23,7 @@ export function endingOf([ms, how, number]: readonly string[]): Ending {
     ms: Number(ms) || 0,
     ...(how === 'timeout' && { killed: `timed out after ${number} s` }),
     ...(how === 'output' && { killed: `killed after printing more than ${bytes(Number(number))}` }),
+    ...(how === 'processes' && { killed: `killed after starting more than ${number} processes` }),
     ...(how === 'signal' && { crashed: describeSignal(Number(number)) }),
     ...(how === 'exit' && { exitCode: Number(number) }),
   };

@@ -2,7 +2,7 @@ import { indent, PhpMatrixError } from '../core/error.js';
 import { packageFile } from '../core/package-files.js';
 import { plainFiles, readScripts } from '../engine/archive.js';
 import { CommandFailed, type Container, type ContainerSpec } from '../engine/container.js';
-import type { EngineInfo } from '../engine/engine.js';
+import { type EngineInfo, limitsOn } from '../engine/engine.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Tree } from '../source/tree.js';
@@ -45,8 +45,8 @@ export interface Workspace {
 }
 
 export function testContainer(image: string, engine: EngineInfo, limit = Number.POSITIVE_INFINITY): ContainerSpec {
-  // The limit protects the machine. A tighter one would fail the tests that size themselves by /proc/meminfo.
-  const memory = Math.min(limit, Math.floor(engine.memory * 0.75));
+  const limits = limitsOn(engine);
+  const memory = Math.min(limit, limits.memory);
   const options = `rw,exec,size=${memory}`;
   const owned = `${options},uid=1000,gid=1000,mode=755`;
   return {
@@ -54,7 +54,7 @@ export function testContainer(image: string, engine: EngineInfo, limit = Number.
     // Tests take process 1 for one that they may not touch.
     user: 'php',
     memory,
-    processes: 4096,
+    processes: limits.processes,
     tmpfs: { [TEST_DIR]: owned, [SCRIPTS_DIR]: owned, '/tmp': `${options},mode=1777` },
   };
 }

@@ -2,6 +2,7 @@
 
 import { decodeText } from '../../core/decode.js';
 import { asError, PhpMatrixError } from '../../core/error.js';
+import { bytes } from '../../core/quantity.js';
 import { readClover } from '../../coverage/clover.js';
 import { parseLcov } from '../../coverage/lcov-reader.js';
 import { adoptFile, type Coverage } from '../../coverage/model.js';
@@ -15,6 +16,7 @@ import { readTap, type TapReading } from './tap.js';
 
 /** Where a framework is told to write. images/project/atoum.php has it too. */
 export const OWN_RESULTS = `${SCRIPTS_DIR}/results.xml`;
+const MAX_BYTES = 250_000_000;
 const STDOUT = ['stdout', '-'];
 
 /** Removes what the command is to write, so that no earlier file can pass for its own. */
@@ -86,8 +88,16 @@ async function textsOf(
 ): Promise<(readonly [name: string, text: string])[]> {
   const texts: [string, string][] = [];
   const shown = (name: string): string => (name === OWN_RESULTS ? 'its JUnit file' : name);
-  for await (const { header, content } of unpackFiles(container.stdout([`${SCRIPTS_DIR}/files.sh`, 'print', pattern])))
+  let size = 0;
+  for await (const { header, content } of unpackFiles(
+    container.stdout([`${SCRIPTS_DIR}/files.sh`, 'print', pattern]),
+    MAX_BYTES,
+  )) {
+    size += header.size;
+    if (size > MAX_BYTES)
+      throw new PhpMatrixError('suite', `${shown(pattern)} is over ${bytes(MAX_BYTES)}`, 'Split the suite.');
     texts.push([shown(header.name), decodeText(content)]);
+  }
   if (texts.length === 0) throw new PhpMatrixError('suite', `${shown(pattern)} was not written`, hint);
   return texts;
 }

@@ -8,7 +8,7 @@ import { invocationOf } from '../../run/invocation.js';
 import { Journal } from '../../run/journal.js';
 import { type BuiltCell, Lab } from '../../run/lab.js';
 import { type Prepared, type Select, selectForAll, selectionOf } from '../../run/preparation.js';
-import { recordCells } from '../../run/run.js';
+import { recordCells } from '../../run/record-cells.js';
 import { openSession, type Session, type SessionOptions } from '../../run/session.js';
 import { stepsOf } from '../../run/steps.js';
 import type { Tree } from '../../source/tree.js';
