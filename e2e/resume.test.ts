@@ -31,7 +31,7 @@ test('a run is resumed at its own commit, keeps its finished cell, and refuses a
   writeFiles(cwd, { 'phpmatrix.yml': matrix('debian:8.2'), 't/a.phpt': phpt('', '') });
   expect(await phpmatrix(cwd, ['run', '--resume', 'out'], { env })).toMatchObject({
     code: 2,
-    err: expect.stringContaining('does not have master-amd64'),
+    err: expect.stringContaining('master is pinned to'),
   });
   const resumed = await run(writeFiles(cwd, { 'phpmatrix.yml': matrix('git:master') }), ['--resume', 'out'], { env });
   expect([resumed.code, resumed.cells[0], resumed.cells[1].facts.commit], resumed.log).toEqual([

@@ -128,6 +128,14 @@ export class Container {
     return `container:${this.#container.id}`;
   }
 
+  /** Ends whatever earlier commands have left running. */
+  async killAll(): Promise<void> {
+    await this.run(['sh', '-c', 'kill -KILL -1; true']).catch((error: unknown) => {
+      // The command cannot fail, unless it was never started.
+      throw error instanceof CommandFailed ? stopped() : error;
+    });
+  }
+
   async isRunning(): Promise<boolean> {
     return (await this.#container.inspect().catch(() => undefined))?.State.Running === true;
   }
@@ -226,7 +234,8 @@ export async function runToEnd(
     await container.start();
     return ((await container.wait()) as { StatusCode: number }).StatusCode;
   } finally {
-    await remove(container);
+    // This takes the engine longer than the command did, and the answer need not wait for it.
+    void remove(container);
   }
 }
 

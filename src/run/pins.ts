@@ -32,7 +32,11 @@ export function checkPins({ revisions = {} }: Pins, cells: readonly Cell[]): voi
     const source = cells.find(({ target }) => target.php === php)?.target.source;
     const isCommit = (source?.kind === 'git' || source?.kind === 'pr') && !pin.includes('.');
     if (!isCommit && !(source?.kind === 'release' && semver.satisfies(pin, source.version)))
-      throw new PhpMatrixError('usage', `--pins has ${pin} for ${php}, which is no such source of the matrix`, HINT);
+      throw new PhpMatrixError(
+        'usage',
+        `${php} is pinned to ${pin}, and the matrix has no such source`,
+        'Use the matrix that the plan or the run was made from.',
+      );
   }
 }
 

@@ -62,7 +62,7 @@ test.each([
   ['--durations earlier', 'Add --shard'],
   ['--pins {', 'not the JSON of a plan'],
   ['--pins {"revisions":{"8.2":"--upload-pack=x"}}', 'not the JSON of a plan'],
-  ['--pins {"revisions":{"8.2":"8.3.1"}}', 'no such source of the matrix'],
+  ['--pins {"revisions":{"8.2":"8.3.1"}}', 'the matrix has no such source'],
 ])('run %s is refused', async (flags, message) => {
   const { code, err } = await phpmatrix(tempFolder(), 'run', '--php', '8.2', ...flags.split(' '));
   expect([code, err]).toEqual([2, expect.stringContaining(message)]);

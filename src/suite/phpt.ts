@@ -92,7 +92,7 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
   if (!ledger.finished || status > 1) {
     const { message } = runnerError(`${describeExit(status)} before it finished`, ledger, tail);
     // Its workers and their tests may have outlived it.
-    await container.run(['sh', '-c', 'kill -KILL -1; true']);
+    await container.killAll();
     throw new RunnerDied(message, `run-tests.php ${describeExit(status)}`, ledger.running, ledger.redirected);
   }
   if (ledger.unreported.length > 0) throw runnerError('finished without running every test', ledger, tail);

@@ -66,7 +66,7 @@ export async function runShell(
     size > OUTPUT_LIMIT
       ? `killed after printing more than ${bytes(OUTPUT_LIMIT)}`
       : status === 137 && ms >= seconds * 1000 && `timed out after ${seconds} s`;
-  if (killed) await workspace.container.run(['sh', '-c', 'kill -KILL -1; true']);
+  if (killed) await workspace.container.killAll();
   const output = Buffer.concat(all).subarray(-KEPT_BYTES);
   const tail = new OutputTail();
   tail.push(output);
