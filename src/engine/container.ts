@@ -1,16 +1,15 @@
-import { randomBytes } from 'node:crypto';
 import { addAbortSignal, type Duplex, type Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 import { indent, PhpMatrixError } from '../core/error.js';
 import { OutputTail } from '../core/lines.js';
-import { OWN_TAG } from '../core/process-mark.js';
 import { type Files, packFiles } from './archive.js';
 import type { Connection } from './connection.js';
 import { demultiplex, type Frame } from './frames.js';
 import { unlessStatus } from './http-status.js';
-import { type Labels, labelChanges, ownerLabel } from './labels.js';
+import { type Labels, labelChanges } from './labels.js';
+import { CONFINED, create, remove } from './lifecycle.js';
 import { connect, type Terminal, UNLIKELY_DETACH_KEYS } from './terminal.js';
 
 export interface ContainerSpec {
@@ -52,8 +51,6 @@ export class CommandFailed extends PhpMatrixError {
     this.output = output;
   }
 }
-
-const CONFINED = { CapDrop: ['ALL'], SecurityOpt: ['no-new-privileges'], LogConfig: { Type: 'none', Config: {} } };
 
 /**
  * An idle container in which commands run. It lives only as long as our connection to its standard input,
@@ -214,54 +211,6 @@ export class Container {
     await remove(this.#container);
     this.#lifeline.destroy();
   }
-}
-
-export async function runToEnd(
-  docker: Docker,
-  image: string,
-  command: readonly string[],
-  namespace: string,
-  env: readonly string[] = [],
-): Promise<number> {
-  const HostConfig = { ...CONFINED, NetworkMode: 'none' };
-  const container = await create(docker, namespace, {
-    Image: image,
-    Cmd: [...command],
-    Env: [...env],
-    HostConfig,
-  });
-  try {
-    await container.start();
-    return ((await container.wait()) as { StatusCode: number }).StatusCode;
-  } finally {
-    // This takes the engine longer than the command did, and the answer need not wait for it.
-    void remove(container);
-  }
-}
-
-/** The name says whose it is. A label would not do, since images inherit those, and so do a user's own containers. */
-async function create(
-  docker: Docker,
-  namespace: string,
-  options: Docker.ContainerCreateOptions,
-): Promise<Docker.Container> {
-  const name = `${namespace}-${OWN_TAG}${randomBytes(4).toString('hex')}`;
-  // Without `_body`, dockerode also copies every option into the URL.
-  const request = { _query: { name }, _body: { ...options, Labels: ownerLabel(namespace) } };
-  const container = await unlessStatus([404], docker.createContainer(request as Docker.ContainerCreateOptions));
-  if (container) return container;
-  throw new PhpMatrixError(
-    'engine',
-    `the image ${options.Image} was removed while it was needed`,
-    'The next run makes it again.',
-  );
-}
-
-/** Never fails: an engine that cannot be reached has lost our lifeline too, and removes the container itself. */
-async function remove(container: Docker.Container): Promise<void> {
-  // "v" takes the nameless volumes that a service's image may declare.
-  const options = { force: true, v: true, abortSignal: AbortSignal.timeout(30_000) };
-  await container.remove(options).catch(() => {});
 }
 
 /** The engine reports the exit code a moment after the output ends. */

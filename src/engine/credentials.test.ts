@@ -38,3 +38,10 @@ test('a helper gives a password, a token or nothing, and its reply is never show
   expect(await ask('three')).toEqual({ serveraddress: 'three.example' });
   await expect(ask('odd')).rejects.toThrow(/^docker-credential-test gave no credentials for odd.example$/);
 });
+
+test('a damaged file is named, and not taken for one without logins', async () => {
+  const DOCKER_CONFIG = tempFolder({ 'config.json': '{ "auths": {}, }' });
+  await expect(credentialsFor('one.example/a', { DOCKER_CONFIG })).rejects.toThrow(
+    'config.json cannot be read as JSON',
+  );
+});

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { statOrNothing } from '../core/disk-files.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
 import { ProgramFailed, runProgram } from '../core/subprocess.js';
 import { configFolderOf, readJson } from './endpoint.js';
@@ -24,7 +25,7 @@ const HELPER_MS = 60_000;
 /** What "docker login" has stored for the registry of an image, in its file or with a credential helper. */
 export async function credentialsFor(image: string, env: NodeJS.ProcessEnv = process.env): Promise<Credentials> {
   const serveraddress = registryOf(image);
-  const { auths, credHelpers, credsStore } = readJson<DockerConfig>(join(configFolderOf(env), 'config.json')) ?? {};
+  const { auths, credHelpers, credsStore } = configAt(join(configFolderOf(env), 'config.json'));
   const entryIn = <T>(table: Readonly<Record<string, T>> = {}): T | undefined =>
     Object.entries(table ?? {}).find(([key]) => hostOf(key) === hostOf(serveraddress))?.[1];
   const helper = entryIn(credHelpers) ?? credsStore;
@@ -33,6 +34,12 @@ export async function credentialsFor(image: string, env: NodeJS.ProcessEnv = pro
   const [, name = username, secret = password] =
     /^([^:]*):(.*)$/s.exec(Buffer.from(auth ?? '', 'base64').toString()) ?? [];
   return { serveraddress, username: name, password: secret, identitytoken };
+}
+
+function configAt(path: string): DockerConfig {
+  const config = readJson<DockerConfig>(path);
+  if (config || !statOrNothing(path)?.size) return config ?? {};
+  throw new PhpMatrixError('host', `${path} cannot be read as JSON`, 'Repair it, or run "docker login" again.');
 }
 
 function registryOf(image: string): string {

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { DockerOptions } from 'dockerode';
+import { decodeText } from '../core/decode.js';
 import { PhpMatrixError } from '../core/error.js';
 import type { Settings } from '../core/settings.js';
 import type { EngineChoice } from '../matrix/scale-schema.js';
@@ -72,7 +73,7 @@ function contextEndpoint(configFolder: string, chosen: string | undefined, choos
 
 export function readJson<T>(path: string): T | undefined {
   try {
-    return JSON.parse(readFileSync(path, 'utf8')) as T;
+    return JSON.parse(decodeText(readFileSync(path))) as T;
   } catch {
     return undefined;
   }

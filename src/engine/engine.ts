@@ -3,11 +3,12 @@ import { errnoOf, maskCredentials, PhpMatrixError } from '../core/error.js';
 import type { Settings } from '../core/settings.js';
 import { findPlatform, type Platform } from '../platform/platforms.js';
 import { Connection, reasonOf } from './connection.js';
-import { Container, type ContainerSpec, runToEnd } from './container.js';
+import { Container, type ContainerSpec } from './container.js';
 import { type Endpoint, findEndpoints, socketEndpoint } from './endpoint.js';
 import { Images } from './images.js';
 import { Inventory } from './inventory.js';
 import { ownerLabel } from './labels.js';
+import { runToEnd } from './lifecycle.js';
 
 const CONNECT_TIMEOUT_MS = 15_000;
 const SILENCE_SECONDS = 120;
