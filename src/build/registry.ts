@@ -4,7 +4,7 @@ import { writeAtomically } from '../core/atomic-file.js';
 import { keyOf } from '../core/digest.js';
 import { messageOf } from '../core/error.js';
 import type { Engine } from '../engine/engine.js';
-import type { Labels } from '../engine/labels.js';
+import { hasLabels, type Labels } from '../engine/labels.js';
 import type { CacheChoice } from '../matrix/scale-schema.js';
 
 export interface RegistryContext {
@@ -35,7 +35,7 @@ export class Registry {
     if (this.#broken.has('pull')) return false;
     try {
       const { labels } = await engine.images.pull(remote, signal);
-      const fits = Object.entries(expected).every(([key, value]) => labels[key] === value);
+      const fits = hasLabels({ Labels: labels }, expected);
       if (fits) await engine.images.tag(remote, name);
       await engine.images.untag(remote);
       if (!fits) throw new Error(`${remote} is another build than its name says`);

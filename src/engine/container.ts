@@ -202,8 +202,9 @@ export class Container {
   async commit(name: string, labels: Labels): Promise<void> {
     const [repo, tag] = name.split(':');
     await this.#container.commit({
-      _query: { container: this.#container.id, repo, tag, changes: labelChanges(labels).join('\n') },
-      _body: {},
+      _query: { container: this.#container.id, repo, tag, changes: labelChanges(labels) },
+      // Podman needs a body, and dockerode sends none that is empty.
+      _body: { Labels: labels },
     });
   }
 

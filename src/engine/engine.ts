@@ -5,6 +5,7 @@ import { findPlatform, type Platform } from '../platform/platforms.js';
 import { Connection, reasonOf } from './connection.js';
 import { Container, type ContainerSpec } from './container.js';
 import { type Endpoint, findEndpoints, socketEndpoint } from './endpoint.js';
+import { unlessStatus } from './http-status.js';
 import { Images } from './images.js';
 import { Inventory } from './inventory.js';
 import { ownerLabel } from './labels.js';
@@ -123,7 +124,10 @@ export class Engine {
 
   async ensureVolume(name: string): Promise<string> {
     const Name = `${this.namespace}-${name}`;
-    await this.#docker.createVolume({ Name, Labels: ownerLabel(this.namespace) });
+    // Podman refuses the second of two who create it at once.
+    await this.#docker.createVolume({ Name, Labels: ownerLabel(this.namespace) }).catch(async (error: unknown) => {
+      if (!(await unlessStatus([404], this.#docker.getVolume(Name).inspect()))) throw error;
+    });
     return Name;
   }
 }

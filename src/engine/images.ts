@@ -6,7 +6,7 @@ import { linesOf, OutputTail } from '../core/lines.js';
 import { type Files, packFiles } from './archive.js';
 import { credentialsFor } from './credentials.js';
 import { unlessStatus } from './http-status.js';
-import { type Labels, labelChanges, labelFilter, ownerLabel, ROLE } from './labels.js';
+import { hasLabels, type Labels, labelChanges, labelFilter, ownerLabel, ROLE } from './labels.js';
 
 export interface Image {
   readonly id: string;
@@ -54,8 +54,8 @@ export class Images {
 
   /** Our images that have these labels, newest first. */
   async list(labels: Labels): Promise<Image[]> {
-    const filters = labelFilter({ ...ownerLabel(this.#namespace), ...labels });
-    const images = await this.#docker.listImages({ filters });
+    const filters = labelFilter(ownerLabel(this.#namespace));
+    const images = (await this.#docker.listImages({ filters })).filter((image) => hasLabels(image, labels));
     return images.sort((a, b) => b.Created - a.Created).map(({ Id, Labels }) => ({ id: Id, labels: Labels ?? {} }));
   }
 
@@ -76,11 +76,15 @@ export class Images {
   /** One tar archive of these images, in which they share their layers. */
   save(names: readonly string[]): Promise<Readable> {
     // dockerode has this call for one image only.
-    const request = { path: '/images/get?', method: 'GET', isStream: true, statusCodes: { 200: true } };
+    const request = {
+      path: '/images/get?',
+      method: 'GET',
+      options: { names },
+      isStream: true,
+      statusCodes: { 200: true },
+    };
     return new Promise((resolve, reject) => {
-      // Given no options, the modem takes the last character off a path that has a query.
-      const path = `${request.path}${new URLSearchParams(names.map((name): [string, string] => ['names', name]))}&`;
-      this.#docker.modem.dial({ ...request, path }, (error, tar) => (error ? reject(error) : resolve(tar as Readable)));
+      this.#docker.modem.dial(request, (error, tar) => (error ? reject(error) : resolve(tar as Readable)));
     });
   }
 
@@ -127,9 +131,9 @@ export class Images {
 
   /** Makes an image of a root file system. */
   async import(name: string, role: string, tar: Readable, signal: AbortSignal): Promise<Image> {
-    const [repo, tag] = name.split(':');
-    const changes = labelChanges(this.labelsFor(role)).join('\n');
-    return this.#follow(name, await this.#docker.importImage(tar, { repo, tag, changes, abortSignal: signal }), signal);
+    // Podman ignores a tag that is given apart from the name.
+    const options = { repo: name, changes: labelChanges(this.labelsFor(role)), abortSignal: signal };
+    return this.#follow(name, await this.#docker.importImage(tar, options), signal);
   }
 
   async build({ name, context, args, network }: ImageRecipe, signal: AbortSignal): Promise<Image> {

@@ -1,7 +1,7 @@
 import type Docker from 'dockerode';
 import { isOrphan } from '../core/process-mark.js';
 import { unlessStatus } from './http-status.js';
-import { type Labels, labelFilter, OWNER, ownerLabel } from './labels.js';
+import { hasLabels, type Labels, labelFilter, OWNER, ownerLabel } from './labels.js';
 
 interface DiskUsage {
   readonly LayersSize?: number;
@@ -55,9 +55,11 @@ export class Inventory {
 
   /** Removes children before their parents. An image that the user built on ours inherits the label, but not the name. */
   async removeImages(labels: Labels): Promise<Removal> {
-    const isOurs = (name: string): boolean => name.replace(/^localhost\//, '').startsWith(`${this.#namespace}/`);
+    const isOurs = (name: string): boolean =>
+      name.replace(/^(localhost|docker\.io)\//, '').startsWith(`${this.#namespace}/`);
     const remaining = async (): Promise<string[]> =>
-      (await this.#docker.listImages({ filters: this.#filter(labels) }))
+      (await this.#docker.listImages({ filters: this.#filter() }))
+        .filter((image) => hasLabels(image, labels))
         .sort((a, b) => b.Created - a.Created)
         .flatMap(({ Id, RepoTags }) => {
           const names = (RepoTags ?? []).filter((name) => name !== '<none>:<none>');
@@ -86,8 +88,8 @@ export class Inventory {
     return removeEach(Volumes ?? [], ({ Name }) => this.#docker.getVolume(Name).remove());
   }
 
-  #filter(labels: Labels = {}): { label: string[] } {
-    return labelFilter({ ...ownerLabel(this.#namespace), ...labels });
+  #filter(): { label: string[] } {
+    return labelFilter(ownerLabel(this.#namespace));
   }
 }
 

@@ -17,3 +17,8 @@ export function labelFilter(labels: Labels): { label: string[] } {
 export function labelChanges(labels: Labels): string[] {
   return Object.entries(labels).map(([key, value]) => `LABEL ${key}=${JSON.stringify(value)}`);
 }
+
+/** Podman's filter for images goes wrong with more than one label, so any beyond the owner's are checked here. */
+export function hasLabels(image: { readonly Labels?: Labels | null }, labels: Labels): boolean {
+  return Object.entries(labels).every(([key, value]) => image.Labels?.[key] === value);
+}
