@@ -5,7 +5,7 @@ set -eu -o pipefail
 ready=/opt/phpmatrix/ready
 
 built() {
-	find . -name .libs -prune -o ! -name '*.o' ! -name '*.lo' ! -name '*.dep' ! -name '*.gcno' "$@" -print0
+	find . -mindepth 1 -name .libs -prune -o ! -name '*.o' ! -name '*.lo' ! -name '*.dep' ! -name '*.gcno' "$@" -print0
 }
 # A kept container needs only what has been compiled since, and what its tests have removed.
 wanted() {

@@ -27,6 +27,8 @@ export interface ContainerSpec {
   readonly capabilities?: readonly string[];
   /** Who runs the commands, while process 1 is root's. By default the image's user has both. */
   readonly user?: string;
+  /** A command that root runs before any other. */
+  readonly setUp?: readonly string[];
 }
 
 type Environment = Readonly<Record<string, string>>;
@@ -112,7 +114,9 @@ export class Container {
       // A broken connection surfaces in whichever command is running.
       lifeline.on('error', () => {}).resume();
       await container.start();
-      return new Container(connection, container, lifeline, signal, spec.user);
+      const started = new Container(connection, container, lifeline, signal, spec.user);
+      if (spec.setUp) await started.run(spec.setUp, { user: '0' });
+      return started;
     } catch (error) {
       lifeline?.destroy();
       await remove(container);

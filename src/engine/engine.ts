@@ -23,6 +23,7 @@ export interface EngineInfo {
   readonly rootDir: string;
   /** The engine that `doctor --fix` starts. */
   readonly isPrivate: boolean;
+  readonly isPodman: boolean;
   /** The release of the kernel that its containers run on. */
   readonly kernel: string;
 }
@@ -52,6 +53,7 @@ interface SystemInfo {
   readonly NCPU: number;
   readonly MemTotal: number;
   readonly DockerRootDir: string;
+  readonly BuildahVersion?: string;
 }
 
 export class Engine {
@@ -147,6 +149,7 @@ async function readInfo(docker: Docker, endpoint: Endpoint, settings: Settings):
     memory: info.MemTotal,
     rootDir: info.DockerRootDir,
     isPrivate: endpoint.address === socketEndpoint(settings.privateEngine.socket).address,
+    isPodman: info.BuildahVersion !== undefined,
     kernel: info.KernelVersion,
   };
 }

@@ -48,11 +48,14 @@ export function testContainer(image: string, engine: EngineInfo, limit = Number.
   const limits = limitsOn(engine);
   const memory = Math.min(limit, limits.memory);
   const options = `rw,exec,size=${memory}`;
-  const owned = `${options},uid=1000,gid=1000,mode=755`;
+  // Podman cannot give a tmpfs an owner.
+  const owned = `${options},${engine.isPodman ? 'notmpcopyup,mode=777' : 'uid=1000,gid=1000,mode=755'}`;
   return {
     image,
     // Tests take process 1 for one that they may not touch.
     user: 'php',
+    // A tmpfs takes the mode of the image's folder that it hides.
+    setUp: engine.isPodman ? ['chmod', '777', SCRIPTS_DIR] : undefined,
     memory,
     processes: limits.processes,
     tmpfs: { [TEST_DIR]: owned, [SCRIPTS_DIR]: owned, '/tmp': `${options},mode=1777` },
