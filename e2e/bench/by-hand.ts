@@ -5,7 +5,7 @@ import { findPlatform } from '../../src/platform/platforms.js';
 import { engine, toolchains } from '../support/engine.js';
 
 export const JOBS = engine.info.cpus;
-const RUN_TESTS = `NO_INTERACTION=1 SKIP_IO_CAPTURE_TESTS=1 sapi/cli/php -n run-tests.php -q -n -p sapi/cli/php -j${JOBS} --offline -W results.txt`;
+const RUN_TESTS = `NO_INTERACTION=1 SKIP_IO_CAPTURE_TESTS=1 sapi/cli/php -n run-tests.php -q -n -p /build/sapi/cli/php -j${JOBS} --offline -W results.txt`;
 
 function docker(...args: string[]): string {
   const env = { ...process.env, DOCKER_HOST: engine.info.address };

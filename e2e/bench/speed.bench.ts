@@ -101,10 +101,12 @@ test('cold', async () => {
   const cold = await ours(['run', ...BRANCH, ...BOTH, 'ext/date']);
   console.log(took, `\n${cold.err}`);
   for (const { id, arch, compile } of cold.run.record.cells) {
-    expect([compile.how, await statusLines(cold.run, id)]).toEqual(['clean', hands[arch].statuses()]);
+    expect.soft([compile.how, await statusLines(cold.run, id)]).toEqual(['clean', hands[arch].statuses()]);
     const theirs = parseLcov(hands[arch].tracefile(), arch);
     for (const [path, { lines }] of await readCoverage(cold.run, id))
-      expect([...lines.keys()].sort(), path).toEqual([...theirs.get(`/build/${path}`).lines.keys()].sort());
+      expect
+        .soft([...lines.keys()].sort(), path)
+        .toEqual([...(theirs.get(`/build/${path}`)?.lines.keys() ?? [])].sort());
   }
   row('Cold', all, cold.total, 2.5);
 });
@@ -122,7 +124,7 @@ test('coverage capture and page', async () => {
 
 test('an emulated cell', async () => {
   const { at } = await ours(['run', ...BRANCH, '--arch', 'i386', '--no-coverage', 'ext/date']);
-  row('Emulated', took['test i386'], at(/\d+ passed, /) - at(/testing/), 1.5);
+  row('Emulated', took['test i386'], at(/i386 +\d+ passed/) - at(/testing/), 1.5);
 });
 
 test('merging', async () => {
@@ -135,8 +137,8 @@ test('merging', async () => {
   const [mine, theirs] = [join(cwd, 'ours.info'), join(out, 'theirs.info')].map((path) =>
     parseLcov(readFileSync(path, 'utf8'), path),
   );
-  expect([...mine.keys()].sort()).toEqual([...theirs.keys()].sort());
-  for (const [path, { lines }] of theirs) expect([...mine.get(path).lines], path).toEqual([...lines]);
+  expect.soft([...mine.keys()].sort()).toEqual([...theirs.keys()].sort());
+  for (const [path, { lines }] of theirs) expect.soft([...(mine.get(path)?.lines ?? [])], path).toEqual([...lines]);
   row('Merge', hand, median(tries.map(({ total }) => total)), 10);
   console.log(
     `  32 files take ${tries[0].mb.toFixed(0)} MB, and 320 take ${many.total.toFixed(1)} s and ${many.mb.toFixed(0)} MB`,
