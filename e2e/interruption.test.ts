@@ -1,8 +1,9 @@
-import { expect, test } from 'vitest';
+import Docker from 'dockerode';
+import { expect, test, vi } from 'vitest';
 import { readRun } from '../src/index.js';
 import { tempFolder, writeFiles } from '../src/testing/folders.js';
 import { cellFile, killedAt, phpmatrix, phpt, run, start, statusLines } from './support/cli.js';
-import { containerIds, docker } from './support/engine.js';
+import { containerIds, docker, engine, signal, toolchains } from './support/engine.js';
 import { onTerminal } from './support/terminal.js';
 
 const ARGS = ['run', '--php', 'debian:8.2', '--arch', 'amd64', '--jobs', '1', '.'];
@@ -77,6 +78,17 @@ test('a container that is killed makes the run incomplete', async () => {
   const { code, out } = await ended;
   expect([code, out]).toEqual([3, expect.stringMatching(/container stopped|was killed/)]);
   expect(await statusLines(await opened(), '8.2-amd64')).toEqual(['failed\t1.phpt', 'missing\t2.phpt']);
+});
+
+test('a container that is killed just as a command starts is named as the cause', async () => {
+  await engine.withContainer({ image: await toolchains.base() }, signal, async (container) => {
+    const { start } = Docker.Exec.prototype;
+    vi.spyOn(Docker.Exec.prototype, 'start').mockImplementationOnce(async function (options) {
+      await docker.getContainer(container.network.split(':')[1]).kill();
+      return start.call(this, options);
+    });
+    await expect(container.run(['true'])).rejects.toThrow('the container stopped before its work was done');
+  });
 });
 
 test('an audit that is interrupted reports nothing, and leaves no container', async () => {

@@ -7,7 +7,7 @@ import { OutputTail } from '../core/lines.js';
 import { type Files, packFiles } from './archive.js';
 import type { Connection } from './connection.js';
 import { demultiplex, type Frame } from './frames.js';
-import { unlessStatus } from './http-status.js';
+import { statusOf, unlessStatus } from './http-status.js';
 import { type Labels, labelChanges } from './labels.js';
 import { CONFINED, create, remove } from './lifecycle.js';
 import { connect, type Terminal, UNLIKELY_DETACH_KEYS } from './terminal.js';
@@ -147,7 +147,7 @@ export class Container {
     const signal = options.signal ? AbortSignal.any([this.#signal, options.signal]) : this.#signal;
     signal.throwIfAborted();
     const exec = await this.#create(command, env, { WorkingDir: cwd, User: user, AttachStdin: input !== undefined });
-    const socket = addAbortSignal(signal, await exec.start({ hijack: true, stdin: input !== undefined }));
+    const socket = addAbortSignal(signal, await this.#ask(exec.start({ hijack: true, stdin: input !== undefined })));
     input?.on('error', (error) => socket.destroy(error)).pipe(socket);
     const tail = new OutputTail();
     let broken: unknown;
@@ -172,17 +172,23 @@ export class Container {
   /** Runs a command on a terminal of its own, joined to the user's, and gives its exit code. */
   async interact(command: readonly string[], env: Environment, terminal: Terminal): Promise<number> {
     const exec = await this.#create(command, env, { AttachStdin: true, Tty: true, DetachKeys: UNLIKELY_DETACH_KEYS });
-    const socket = addAbortSignal(this.#signal, await exec.start({ hijack: true, stdin: true, Tty: true }));
+    const socket = addAbortSignal(this.#signal, await this.#ask(exec.start({ hijack: true, stdin: true, Tty: true })));
     await connect(terminal, socket, (size) => exec.resize(size));
     return exitCodeOf(exec, this.#signal);
   }
 
-  async #create(command: readonly string[], env: Environment, options: Docker.ExecCreateOptions): Promise<Docker.Exec> {
+  #create(command: readonly string[], env: Environment, options: Docker.ExecCreateOptions): Promise<Docker.Exec> {
     const Env = Object.entries(env).map(([name, value]) => `${name}=${value}`);
     const all = { Cmd: [...command], Env, User: this.#user, AttachStdout: true, AttachStderr: true, ...options };
-    const exec = await unlessStatus([404, 409], this.#container.exec(all));
-    if (!exec) throw stopped();
-    return exec;
+    return this.#ask(this.#container.exec(all));
+  }
+
+  /** How an engine refuses a container that has stopped depends on its version, and on how far the removal has got. */
+  #ask<T>(request: Promise<T>): Promise<T> {
+    return request.catch(async (error: unknown) => {
+      const status = statusOf(error);
+      throw status === 404 || status === 409 || (status && !(await this.isRunning())) ? stopped() : error;
+    });
   }
 
   async *stdout(command: readonly string[], options?: ExecOptions): AsyncGenerator<Buffer> {
@@ -205,11 +211,12 @@ export class Container {
 
   async commit(name: string, labels: Labels): Promise<void> {
     const [repo, tag] = name.split(':');
-    await this.#container.commit({
+    const committing = this.#container.commit({
       _query: { container: this.#container.id, repo, tag, changes: labelChanges(labels) },
       // Podman needs a body, and dockerode sends none that is empty.
       _body: { Labels: labels },
     });
+    await this.#ask(committing);
   }
 
   async remove(): Promise<void> {
