@@ -70,7 +70,12 @@ export class Builder {
     return [php, ...(project ? await extensionJobs(project, target, source.realm) : [])];
   }
 
-  async build([first, ...others]: BuildJobs, observer: BuildObserver): Promise<BuiltImage> {
+  /** PHP alone. */
+  async build(target: Target, source: Source, observer: BuildObserver): Promise<BuiltImage> {
+    return this.buildAll(await this.jobsFor(target, source, observer), observer);
+  }
+
+  async buildAll([first, ...others]: BuildJobs, observer: BuildObserver): Promise<BuiltImage> {
     // What is not committed stays on this machine.
     const registry = first.tree.revision.dirty ? undefined : this.#context.registry;
     const php = await this.#buildImage(first, first.key, first.toolchain, observer, registry);

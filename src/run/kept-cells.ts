@@ -46,7 +46,7 @@ export class KeptCells {
     const changed = isWhole && (await areAlive(kept)) ? changesToLast(kept.jobs, jobs) : undefined;
     if (!kept || !changed) {
       await this.#drop(target.id);
-      const built = await builder.build(jobs, observer);
+      const built = await builder.buildAll(jobs, observer);
       this.#builds.set(target.id, { built, jobs, held: new Map() });
       return built;
     }

@@ -146,7 +146,7 @@ export class Lab {
     const jobs = await builder.jobsFor(target, source, observer, this.session.project);
     const cells = this.session.cells.filter((cell) => cell.target === target && !exclusionOf(cell, source));
     const tools = { builder, labelsOf: (image: string) => this.#labelsOf(target, image) };
-    const built = await (this.#kept?.build(target, cells, jobs, tools, observer) ?? builder.build(jobs, observer));
+    const built = await (this.#kept?.build(target, cells, jobs, tools, observer) ?? builder.buildAll(jobs, observer));
     return { ...built, ms: Date.now() - started };
   }
 
