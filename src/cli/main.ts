@@ -1,6 +1,10 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { EXIT, errnoOf } from '../core/error.js';
 import { main } from './program.js';
+
+// By default the heap may grow to four times what is in use, and the containers have more need of that memory.
+setFlagsFromString('--heap-growing-percent=40');
 
 /** npm passes on the Ctrl-C that the terminal has already sent us, so an instant repeat is not the user's. */
 const REPEAT_MS = 1000;
