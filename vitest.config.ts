@@ -7,7 +7,7 @@ const FIRST = ['e2e/sources.test.ts'];
 /** These count the engine's containers and images. */
 const ALONE = ['e2e/interruption.test.ts', 'e2e/host.test.ts'];
 /** Started late, one of these would be left to run on its own. */
-const LONGEST = [...FIRST, 'e2e/projects.test.ts', 'e2e/platforms.test.ts', 'e2e/install.test.ts', 'e2e/guide.test.ts'];
+const LONGEST = [...FIRST, 'e2e/projects.test.ts', 'e2e/install.test.ts', 'e2e/guide.test.ts'];
 
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
