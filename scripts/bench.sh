@@ -4,5 +4,6 @@ set -eu
 cd "$(dirname "$0")/.."
 
 sh scripts/setup.sh
+node dist/cli/main.js doctor --fix --arch amd64,i386,s390x
 sh scripts/need-tools.sh
 exec node_modules/.bin/vitest run --config e2e/bench/vitest.config.ts "$@"

@@ -122,11 +122,6 @@ test('coverage capture and page', async () => {
   );
 });
 
-test('an emulated cell', async () => {
-  const { at } = await ours(['run', ...BRANCH, '--arch', 'i386', '--no-coverage', 'ext/date']);
-  row('Emulated', took['test i386'], at(/i386 +\d+ passed/) - at(/testing/), 1.5);
-});
-
 test('merging', async () => {
   const names = (count: number) => Array.from({ length: count }, (_, at) => (at % 2 ? 'all.info' : 'i386.info'));
   const { sh, out } = hands.amd64;
@@ -188,4 +183,17 @@ test('the whole suite', async () => {
     `Whole suite: ${total.toFixed(0)} s. Our process: ${mb.toFixed(0)} MB, ${cpu.toFixed(1)} s of CPU, ${share}% of all`,
   );
   expect(run.record.cells[0].counts.passed).toBeGreaterThan(9000);
+});
+
+// Not i386, which many processors run themselves.
+test('an emulated cell', async () => {
+  const hand = await byHand('s390x', checkout);
+  hands.s390x = hand;
+  hand.configure();
+  hand.make();
+  const theirs = await seconds(() => hand.test('ext/date'));
+  const { at, run } = await ours(['run', ...BRANCH, '--arch', 's390x', '--no-coverage', 'ext/date']);
+  const [{ id, facts }] = run.record.cells;
+  expect([facts.emulated, await statusLines(run, id)]).toEqual([true, hand.statuses()]);
+  row('Emulated', theirs, at(/s390x +\d+ passed/) - at(/testing/), 1.5);
 });
