@@ -2,6 +2,14 @@ import type { Settings } from '../core/settings.js';
 import { findProgram, runProgram } from '../core/subprocess.js';
 import { runAsRoot } from './privileged.js';
 
+/** Where apt keeps no cache, as in most containers, it would parse every package list only to name its sources. */
+const WITHOUT_LISTS = [
+  'Dir::State::Lists=/nonexistent',
+  'Dir::State::Status=/dev/null',
+  'Dir::Cache::pkgcache=',
+  'Dir::Cache::srcpkgcache=',
+];
+
 export async function installPackages(packages: readonly string[]): Promise<void> {
   const apt = ['env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-q', '-o', 'DPkg::Lock::Timeout=120'];
   // One broken third-party source fails the update, and the install may well work regardless.
@@ -13,20 +21,25 @@ export async function installPackages(packages: readonly string[]): Promise<void
 export async function hostMirror(): Promise<string | undefined> {
   const format = '$(REPO_URI) $(RELEASE) $(COMPONENT)';
   const ask = (...args: string[]): Promise<string> => askApt(['apt-get', 'indextargets', '--format', format, ...args]);
-  // Before the first "apt-get update" apt knows no labels, and the suite's name has to do.
-  return pickMirror(await ask('Label: Debian')) ?? pickMirror(await ask('--no-release-info'), /\/debian\/?$/);
+  const listed = await ask('--no-release-info', ...WITHOUT_LISTS.flatMap((option) => ['-o', option]));
+  const byName = pickMirror(listed, /\/debian\/?$/);
+  if (byName && mirrorsIn(listed).length === 1) return byName;
+  // Before the first "apt-get update" apt knows no labels, and the name has to do.
+  return pickMirror(await ask('Label: Debian')) ?? byName;
 }
 
 export function pickMirror(targets: string, address = /./): string | undefined {
+  return mirrorsIn(targets).find((uri) => address.test(uri));
+}
+
+function mirrorsIn(targets: string): string[] {
   const suites = /^(bullseye|bookworm|trixie|forky|sid|(old)*stable|testing|unstable)$/;
-  return targets
+  const mirrors = targets
     .split('\n')
     .map((line) => line.split(' '))
-    .find(
-      ([uri = '', suite = '', component]) =>
-        /^https?:/.test(uri) && address.test(uri) && suites.test(suite) && component === 'main',
-    )?.[0]
-    ?.replace(/\/$/, '');
+    .filter(([uri = '', suite = '', component]) => /^https?:/.test(uri) && suites.test(suite) && component === 'main')
+    .map(([uri = '']) => uri.replace(/\/$/, ''));
+  return [...new Set(mirrors)];
 }
 
 export function withoutLogin(mirror: string): string {

@@ -1,6 +1,9 @@
-import { expect, test } from 'vitest';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { findProgram } from '../core/subprocess.js';
 import { PLATFORMS } from '../platform/platforms.js';
-import { pickMirror } from './apt.js';
+import { tempFolder } from '../testing/folders.js';
+import { hostMirror, pickMirror } from './apt.js';
 import { judgeDisk } from './checkup.js';
 import { emulatorRemedy, engineRemedy } from './remedies.js';
 import { linuxFamily } from './system.js';
@@ -23,6 +26,34 @@ test("the mirror is the main archive's, not that of security updates or a third 
   ];
   expect(pickMirror(targets.join('\n'))).toBe('http://mirror.test/debian');
   expect(pickMirror('http://mirror.test/ubuntu/ noble main')).toBeUndefined();
+});
+
+test.runIf(findProgram('apt-get')).each([
+  ['one mirror', ['http://mirror.test/debian'], [], 'http://mirror.test/debian'],
+  [
+    'a vendor first',
+    ['http://vendor.test/debian', 'http://mirror.test/apt'],
+    ['Vendor', 'Debian'],
+    'http://mirror.test/apt',
+  ],
+  ['no update yet', ['http://vendor.test/deb', 'http://mirror.test/debian'], [], 'http://mirror.test/debian'],
+  ['only a vendor', ['http://vendor.test/deb'], ['Vendor'], undefined],
+])('apt names the mirror, with %s', async (_, sources, labels, mirror) => {
+  const lists = labels.flatMap((label, at) => {
+    const stem = `lists/${sources[at].slice('http://'.length).replace('/', '_')}_dists_stable`;
+    return [
+      [`${stem}_Release`, `Label: ${label}\nSuite: stable\n`],
+      [`${stem}_main_binary-all_Packages`, 'Package: a\nVersion: 1\nArchitecture: all\n'],
+    ];
+  });
+  const folder = tempFolder({
+    'sources.list': sources.map((uri) => `deb ${uri} stable main\n`).join(''),
+    ...Object.fromEntries(lists),
+  });
+  const config = `Dir::Etc "${folder}"; Dir::State "${folder}"; Dir::State::Status "/dev/null"; Dir::Cache "${folder}";`;
+  vi.stubEnv('APT_CONFIG', join(tempFolder({ config }), 'config'));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(await hostMirror()).toBe(mirror);
 });
 
 test('remedies fit the system and the cause', () => {
