@@ -44,6 +44,19 @@ test('each way for a test to go wrong gets its status and reason, and the rest g
   expect(result.err).not.toContain('\x1b');
 });
 
+test("a crash fails a test whose output matches, however late the runner's shell ends", async () => {
+  // The stop stands for a busy machine. A runner that is left to race the shell misses one such crash in ten.
+  const crash = phpt(
+    `$parent = fn($pid) => explode(' ', file_get_contents("/proc/$pid/stat"))[3];
+    $shell = $parent($parent(getmypid()));
+    exec("kill -STOP $shell; (sleep 0.05; kill -CONT $shell) >/dev/null 2>&1 & kill -SEGV " . getmypid());`,
+    '',
+  );
+  const cwd = tempFolder(Object.fromEntries(Array.from({ length: 100 }, (_, at) => [`${at}.phpt`, crash])));
+  const results = Object.values(await resultsOf(await run(cwd, [...ONE_CELL, '.']), '8.2-amd64'));
+  expect(results).toMatchObject(Array(100).fill({ status: 'failed', reason: 'crashed with SIGSEGV' }));
+});
+
 test("tests see a confined container, both binaries, and the mode's settings", async () => {
   const cwd = tempFolder({
     'phpmatrix.yml':

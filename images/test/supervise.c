@@ -34,6 +34,8 @@
 /* A quarter of the container's, so that a script that forks without end is stopped before others cannot fork. */
 #define MAX_PROCESSES 1000
 #define LISTED_PROCESSES 8192
+/* A shell that outlasts this is not the runner's, and may itself be waiting for the output to end. */
+#define SHELL_EXIT_MS 30000
 
 static volatile sig_atomic_t ticked;
 
@@ -147,15 +149,25 @@ static pid_t start(char **argv, int output[2]) {
   return child;
 }
 
-static pid_t parent_of(pid_t pid) {
-  char text[512] = "";
+/* "pid (name) state parent ...", or nothing if the process is gone. It lasts until the next call. */
+static const char *stat_of(pid_t pid) {
+  static char text[512];
   snprintf(text, sizeof text, "/proc/%d/stat", pid);
   FILE *stat = fopen(text, "r");
-  if (!stat) return 0;
+  if (!stat) return "";
   text[fread(text, 1, sizeof text - 1, stat)] = 0;
   fclose(stat);
-  const char *name_end = strrchr(text, ')');
+  return text;
+}
+
+static pid_t parent_of(pid_t pid) {
+  const char *name_end = strrchr(stat_of(pid), ')');
   return name_end && strlen(name_end) > 4 ? atoi(name_end + 4) : 0;
+}
+
+static int is_live_shell(pid_t pid) {
+  const char *name = strstr(stat_of(pid), " (sh) ");
+  return name && name[strlen(" (sh) ")] != 'Z';
 }
 
 /* Counts our descendants. /proc lists a parent before its children, and is read closely only when it is crowded. */
@@ -220,12 +232,16 @@ static void write_killed(FILE *to, const char *output, size_t size, const char *
   fprintf(to, "\n** killed by phpmatrix: over the %s limit **\n", why);
 }
 
-/* The runner asks for our exit status once, when the output ends. This makes the output end after we have. */
+/*
+ * The runner asks for its child's exit status once, when the output ends, and misses the crash if there is none yet.
+ * That child is us, or the "sh -c" above us. This makes the output end after both have.
+ */
 static void hold_output_open(void) {
-  pid_t parent = getpid();
+  pid_t parent = getpid(), shell = getppid();
   fflush(NULL);
   if (fork() != 0) return;
-  while (getppid() == parent) usleep(1000);
+  long deadline = now_ms() + SHELL_EXIT_MS;
+  while (getppid() == parent || (is_live_shell(shell) && now_ms() < deadline)) usleep(1000);
   _exit(0);
 }
 
