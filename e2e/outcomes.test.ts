@@ -9,6 +9,9 @@ const ONE_CELL = ['--php', 'debian:8.2', '--arch', 'amd64', '--no-coverage'];
 test('each way for a test to go wrong gets its status and reason, and the rest go on', async () => {
   const cwd = tempFolder({
     'crashes.phpt': phpt("shell_exec('kill -SEGV ' . getmypid());", 'survived'),
+    'crashes_matching.phpt': phpt("echo 'ok'; shell_exec('kill -SEGV ' . getmypid());", 'ok%A'),
+    'crashes_as_expected.phpt': phpt("shell_exec('kill -SEGV ' . getmypid());", 'Termsig=11'),
+    'ends_itself.phpt': phpt("echo 'ok'; shell_exec('kill -TERM ' . getmypid());", 'ok%A'),
     'floods.phpt': phpt('while (true) echo str_repeat("x\\n", 9999);', 'done'),
     'hangs_matching.phpt': phpt("echo 'ok'; exec('setsid sleep 9999 >/dev/null 2>&1 &'); while (true);", 'ok%A'),
     'hangs_in_guard.phpt': phpt('', '', "--SKIPIF--\n<?php echo 'skip'; while (true); ?>\n"),
@@ -28,6 +31,9 @@ test('each way for a test to go wrong gets its status and reason, and the rest g
     'awkward_output.phpt': { status: 'failed' },
     'broken_guard.phpt': { status: 'borked', reason: expect.stringContaining('no_such_function') },
     'crashes.phpt': { status: 'failed', reason: 'crashed with SIGSEGV' },
+    'crashes_matching.phpt': { status: 'failed', reason: 'crashed with SIGSEGV' },
+    'crashes_as_expected.phpt': { status: 'passed' },
+    'ends_itself.phpt': { status: 'passed' },
     'floods.phpt': { status: 'failed', reason: 'killed after printing more than 8.0 MB' },
     'hangs.phpt': timedOut,
     'hangs_matching.phpt': timedOut,

@@ -5,7 +5,7 @@
  * SUPERVISED/sapi/cli/php runs TREE/sapi/cli/php, and likewise for the other binaries. What is not a test's
  * script is a probe, and runs the copy in UNCOUNTED, which leaves no coverage. Descriptor 3 gets
  *   START <tab> test
- *   END <tab> milliseconds <tab> exit|signal|timeout|output|processes <tab> number <tab> test
+ *   END <tab> milliseconds <tab> exit|signal|fault|timeout|output|processes <tab> number <tab> test
  * SUPERVISED/bin/valgrind does the same for the PHP among its arguments, and runs that under the real valgrind.
  * If PHPMATRIX_WRAPPER names a program, that runs each script's command in place of running it directly.
  */
@@ -245,6 +245,20 @@ static void hold_output_open(void) {
   _exit(0);
 }
 
+/* Whether a signal means that PHP broke, unless the test names the line that the runner prints for one. */
+static int is_fault(int signal, const char *test) {
+  static const int faults[] = {SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGKILL, SIGSEGV};
+  int found = 0;
+  for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) found |= faults[i] == signal;
+  FILE *file = fopen(test, "r");
+  char *line = NULL;
+  size_t room = 0;
+  for (ssize_t size; found && file && (size = getline(&line, &room, file)) > 0;) {
+    found = !memmem(line, size, "Termsig", strlen("Termsig"));
+  }
+  return found;
+}
+
 int main(int argc, char **argv) {
   const char *test = find_test(argc, argv);
   int php = 0;
@@ -299,7 +313,8 @@ int main(int argc, char **argv) {
   }
   signal(SIGALRM, SIG_IGN);
   int crashed = WIFSIGNALED(status), number = crashed ? WTERMSIG(status) : WEXITSTATUS(status);
-  dprintf(RECORDS, "END\t%ld\t%s\t%d\t%s\n", elapsed, crashed ? "signal" : "exit", number, test);
+  const char *how = !crashed ? "exit" : is_fault(number, test) ? "fault" : "signal";
+  dprintf(RECORDS, "END\t%ld\t%s\t%d\t%s\n", elapsed, how, number, test);
   fwrite(output, 1, size, stdout);
   if (crashed) hold_output_open();
   return crashed ? 128 + number : number;

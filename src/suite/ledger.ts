@@ -159,8 +159,11 @@ export class Ledger {
     const [logged, observed] = [this.#logged.get(place), this.#observed.get(place)];
     for (const pending of [this.#awaitingLog, this.#logged, this.#observed]) pending.delete(place);
 
-    // The runner passes a killed test whose output so far happens to match, and records "WARN&FAIL" as a warning.
-    const failed = observed?.killed !== undefined || (verdict.status === 'warned' && logged?.label.endsWith('&FAIL'));
+    // The runner passes a killed or crashed test whose output happens to match, and records "WARN&FAIL" as a warning.
+    const failed =
+      observed?.killed !== undefined ||
+      (observed?.isFault && (verdict.status === 'passed' || verdict.status === 'warned')) ||
+      (verdict.status === 'warned' && logged?.label.endsWith('&FAIL'));
     const [, excuse] = (verdict.status === 'borked' && !failed && REFUSED_NAMESPACE.exec(logged?.reason ?? '')) || [];
     if (excuse) this.#excused = true;
     const status = failed ? 'failed' : excuse ? 'skipped' : verdict.status;

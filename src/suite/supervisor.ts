@@ -10,6 +10,8 @@ export interface Ending {
   readonly ms: number;
   readonly killed?: string;
   readonly crashed?: string;
+  /** The crash is one that no expectation covers, whatever it matches. */
+  readonly isFault?: boolean;
   readonly exitCode?: number;
 }
 
@@ -25,6 +27,7 @@ export function endingOf([ms, how, number]: readonly string[]): Ending {
     ...(how === 'output' && { killed: `killed after printing more than ${bytes(Number(number))}` }),
     ...(how === 'processes' && { killed: `killed after starting more than ${number} processes` }),
     ...(how === 'signal' && { crashed: describeSignal(Number(number)) }),
+    ...(how === 'fault' && { crashed: describeSignal(Number(number)), isFault: true }),
     ...(how === 'exit' && { exitCode: Number(number) }),
   };
 }
