@@ -6,10 +6,11 @@ LABEL phpmatrix.owner=${OWNER} phpmatrix.role=base
 
 USER root
 ARG MIRROR
-COPY use-mirror.sh install-packages.sh /usr/local/sbin/
+COPY use-mirror.sh install-packages.sh make-locales.sh /usr/local/sbin/
 RUN use-mirror.sh "${MIRROR}" \
  && install-packages.sh autoconf bison ca-certificates ccache file g++ libc6-dev make netbase passwd pkg-config procps \
-    iproute2 re2c xz-utils gdb-multiarch less nano
+    iproute2 re2c xz-utils gdb-multiarch less nano locales tzdata \
+ && make-locales.sh
 
 # Some tests need the user to have a passwd entry, and many fail as root.
 RUN { ! id php >/dev/null 2>&1 || userdel php; } \

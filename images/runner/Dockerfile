@@ -1,4 +1,5 @@
 # A PHP of the engine's own architecture, for run-tests.php in emulated cells.
+# Native cells get it too, since its packages bring data files and programs that tests can see.
 # It is kept off the PATH and without settings, so that neither a build nor a test meets it.
 ARG PARENT
 FROM ${PARENT}

@@ -92,18 +92,26 @@ export class Toolchains {
       name.includes(':') ? name.replace(/:native$/, `:${own.debian}`) : `${name}:${platform.debian}`,
     );
     let compiler = await this.base(progress, foundation);
+    const announce = (): void => progress(`installing the ${platform.arch} compiler`);
+    // A user's image need not be able to install php-cli, and native cells can do without.
+    if (platform !== own || !foundation.image)
+      compiler = await this.#layer('runner', { PARENT: compiler }, 'php-cli', announce);
     if (platform !== own) {
-      const announce = (): void => progress(`installing the ${platform.arch} compiler`);
-      const runner = await this.#layer('runner', { PARENT: compiler }, 'php-cli', announce);
-      compiler = await this.#withPackages(runner, cross, announce);
+      const args = platform.endian === own.endian ? undefined : { BYTE_ORDER: platform.endian };
+      compiler = await this.#withPackages(compiler, cross, announce, args);
     }
     return this.#withPackages(compiler, qualified, () => progress('installing libraries'));
   }
 
-  async #withPackages(parent: string, packages: readonly string[], announce: () => void): Promise<string> {
+  async #withPackages(
+    parent: string,
+    packages: readonly string[],
+    announce: () => void,
+    args?: Readonly<Record<string, string>>,
+  ): Promise<string> {
     if (packages.length === 0) return parent;
     const PACKAGES = [...new Set(packages)].sort().join(' ');
-    return this.#layer('toolchain', { PARENT: parent, PACKAGES }, PACKAGES, announce);
+    return this.#layer('toolchain', { PARENT: parent, PACKAGES, ...args }, PACKAGES, announce);
   }
 
   async #layer(
