@@ -13,7 +13,7 @@ function docker(...args: string[]): string {
 }
 
 /** What a person would type, in a kept container of our toolchain with lcov added. Its tree is in memory. */
-export async function byHand(arch: string, repository: string) {
+export async function byHand(arch: string, repository: string, ref = 'master') {
   const platform = findPlatform(arch);
   const { triplet, cflags } = platform;
   const image = await toolchains.forPlatform(platform, ['lcov:native', 'libjson-xs-perl:native']);
@@ -31,7 +31,7 @@ export async function byHand(arch: string, repository: string) {
   ];
   const container = docker('run', '--detach', ...where, 'sleep', 'infinity');
   const sh = (script: string) => docker('exec', container, 'sh', '-ec', script);
-  execFileSync('git', ['-C', repository, 'archive', '--output', join(out, 'source.tar'), 'master']);
+  execFileSync('git', ['-C', repository, 'archive', '--output', join(out, 'source.tar'), ref]);
   sh('tar -xf /out/source.tar');
   const flags = `--build=${triplet} --host=${triplet} CC=${triplet}-gcc CFLAGS='-g -O2 ${cflags.join(' ')}'`;
   return {

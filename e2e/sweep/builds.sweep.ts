@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { readResults } from '../../src/index.js';
-import { tempFolder } from '../../src/testing/folders.js';
-import { cellFile, phpmatrix, resultsOf, run } from '../support/cli.js';
+import { git, tempFolder, writeFiles } from '../../src/testing/folders.js';
+import { cellFile, phpmatrix, phpt, resultsOf, run } from '../support/cli.js';
+import { edit, realRepository } from '../support/php-source.js';
 import { plantFaults } from '../support/planted-faults.js';
 
 const AMD64 = ['--php', 'debian:8.2', '--arch', 'amd64'];
@@ -12,7 +13,7 @@ const MODES = [
   '--ext',
   'zend_test',
   '--mode',
-  'plain,opcache,jit,jit-function,file-cache,repeat,valgrind',
+  'plain,opcache,jit,jit-function,file-cache,repeat,valgrind,file-cache-only,jit-observer-repeat',
 ];
 
 test('every mode runs real tests on one debug-zts compile', async () => {
@@ -32,6 +33,8 @@ test('every mode runs real tests on one debug-zts compile', async () => {
     { fileCache: true },
     { repeat: true },
     { valgrind: true, emulated: false },
+    { fileCache: true, fileCacheOnly: true },
+    { jit: true, observer: true, repeat: true },
   ]);
   expect(result.cells.filter(({ counts }) => counts.passed < 10)).toEqual([]);
   expect(new Set(result.cells.map(({ compile }) => compile?.image)).size).toBe(1);
@@ -112,4 +115,22 @@ test('an optimised clang build has no coverage and says so, and werror stops at 
 
   const warned = await run(await plantFaults('warning'), [...PLANTED, ...build]);
   expect([warned.code, warned.out]).toEqual([3, expect.stringContaining("error: unused variable 'unused'")]);
+});
+
+test("valgrind does not watch the shell through which a newer runner passes a test's arguments", async () => {
+  const cwd = tempFolder();
+  git(cwd, 'clone', '--quiet', '--shared', await realRepository(), '.');
+  const wrap = '$cmd = $valgrind->wrapCommand($cmd,';
+  edit(
+    cwd,
+    'run-tests.php',
+    wrap,
+    `$cmd = '/bin/sh -c ' . escapeshellarg('exec ' . str_replace(' 2>&1', '', $cmd));\n${wrap}`,
+  );
+  const code = "echo $argv[1], (int) str_contains(file_get_contents('/proc/self/maps'), 'vgpreload');";
+  writeFiles(cwd, { 'tests/arguments.phpt': phpt(code, 'a b1', '--ARGS--\n"a b"\n') });
+  const result = await run(cwd, ['--arch', 'amd64', '--mode', 'valgrind', '--no-coverage', 'tests/arguments.phpt']);
+  expect(await readResults(result, 'local-amd64-valgrind'), result.log).toMatchObject([
+    { status: 'passed', ms: expect.any(Number) },
+  ]);
 });

@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['e2e/sweep/*.sweep.ts'],
+    exclude: process.env.SWEEP_TREES ? [] : ['e2e/sweep/trees.sweep.ts'],
     globalSetup: ['e2e/support/require-engine.ts'],
     reporters: ['verbose'],
     maxWorkers: 1,

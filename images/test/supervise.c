@@ -259,10 +259,24 @@ static int is_fault(int signal, const char *test) {
   return found;
 }
 
+/*
+ * A newer runner starts a test that has arguments as "valgrind OPTION... /bin/sh -c 'exec PHP...'", and the shell's
+ * leaks would be the test's. This has the shell come first, and start us again with PHP right after the options.
+ */
+static void put_shell_before_valgrind(int argc, char **argv) {
+  if (argc < 4 || strcmp(basename(argv[argc - 3]), "sh") != 0 || strcmp(argv[argc - 2], "-c") != 0) return;
+  if (strncmp(argv[argc - 1], "exec ", strlen("exec ")) != 0) return;
+  char *shell = argv[argc - 3], *script = replaced(argv[argc - 1], "exec ", "exec " SUPERVISED "/bin/valgrind \"$@\" ");
+  argv[argc - 3] = NULL;
+  execv(shell, prepended(shell, prepended("-c", prepended(script, argv))));
+  fail(shell);
+}
+
 int main(int argc, char **argv) {
   const char *test = find_test(argc, argv);
   int php = 0;
   if (strcmp(basename(argv[0]), "valgrind") == 0) {
+    put_shell_before_valgrind(argc, argv);
     argv[0] = VALGRIND;
     while (php < argc && strncmp(argv[php], SUPERVISED, strlen(SUPERVISED)) != 0) php++;
     if (php == argc) execv(argv[0], argv), fail(argv[0]);

@@ -1,8 +1,8 @@
 import semver from 'semver';
 import { DEFAULT_BUILD } from '../matrix/builds.js';
+import { withoutJit } from '../matrix/capabilities.js';
 import { type CellNames, cellId } from '../matrix/cells.js';
 import { DEFAULT_DISTRO, DISTROS } from '../matrix/distros.js';
-import { withoutJit } from '../matrix/limits.js';
 import { DEFAULT_MODE } from '../matrix/modes.js';
 import { PLATFORMS } from '../platform/platforms.js';
 import { type Cause, holds, type Traits } from './traits.js';
@@ -61,7 +61,7 @@ export function imaginableCells(cells: readonly Traits[]): Traits[] {
   };
   return imagined
     .filter(({ jit, version, arch }) => !jit || !semver.satisfies(version, withoutJit(arch)))
-    .filter(({ emulated, build, mode }) => !emulated || (mode !== 'valgrind' && !build.split('-').includes('asan')))
+    .filter(({ emulated, build, mode }) => !emulated || (mode !== 'valgrind' && !/(^|-)[am]san(-|$)/.test(build)))
     .filter(({ arch }) => cells.some((cell) => cell.arch === arch) || !DISTROS[DEFAULT_DISTRO]?.lacks.includes(arch))
     .sort((a, b) => cost(a) - cost(b));
 }

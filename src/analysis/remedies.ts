@@ -8,20 +8,6 @@ export interface Remedy {
   readonly tests: number;
 }
 
-/** Building these is not enough: their tests connect to a server. */
-const NEED_A_SERVER = [
-  'ldap',
-  'mysqli',
-  'odbc',
-  'pdo_dblib',
-  'pdo_firebird',
-  'pdo_mysql',
-  'pdo_odbc',
-  'pdo_pgsql',
-  'pgsql',
-  'snmp',
-];
-
 /** The least that one of its cells lacks for a test to run, or `undefined` if no change to the matrix is known to help. */
 export function lackOf(sightings: readonly Sighting[]): Need[] | undefined {
   const obstacles = sightings.map(obstaclesIn);
@@ -39,7 +25,8 @@ export function lackOf(sightings: readonly Sighting[]): Need[] | undefined {
 }
 
 function canBeHad({ kind, value }: Need): boolean {
-  if (kind === 'extension') return Object.hasOwn(EXTENSIONS, value) && !NEED_A_SERVER.includes(value);
+  // Building one is not enough where its tests connect to a server.
+  if (kind === 'extension') return Object.hasOwn(EXTENSIONS, value) && EXTENSIONS[value]?.service === undefined;
   // The runner sets TEST_PHPDBG_EXECUTABLE and its like, if it finds the binary.
   if (kind === 'env') return !value.startsWith('TEST_PHP');
   return kind !== 'system' && kind !== 'impossible';

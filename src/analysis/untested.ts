@@ -1,8 +1,8 @@
 import { compareText } from '../core/order.js';
 import type { Coverage } from '../coverage/model.js';
-import type { Implementation } from '../functions/implementations.js';
+import type { CFunction, Implementation } from '../functions/implementations.js';
 
-/** A PHP function or method, and how much of its C function ran. */
+/** A PHP function or method, and how much of its C functions ran. */
 export interface FunctionReach {
   readonly name: string;
   readonly signature?: string;
@@ -19,11 +19,15 @@ export interface FunctionReach {
 
 /** Every function with its reach, those with the most lines not reached first. */
 export function functionReach(implementations: readonly Implementation[], coverage: Coverage): FunctionReach[] {
-  const all = implementations.flatMap(({ names: [own, ...others], end, ...place }): FunctionReach[] => {
-    const file = coverage.get(place.path);
-    const calls = file?.functions.get(place.symbol)?.count;
-    if (!own || !file || calls === undefined) return [];
-    const counts = countsBetween(file.lines, place.line, end);
+  const all = implementations.flatMap(({ names: [own, ...others], end, frameless = [], ...place }): FunctionReach[] => {
+    const callsOf = ({ path, symbol }: CFunction): number | undefined =>
+      coverage.get(path)?.functions.get(symbol)?.count;
+    if (!own || callsOf({ ...place, end }) === undefined) return [];
+    const handlers = [{ ...place, end }, ...frameless];
+    const calls = handlers.reduce((sum, one) => sum + (callsOf(one) ?? 0), 0);
+    const counts = handlers.flatMap((one) =>
+      countsBetween(coverage.get(one.path)?.lines ?? new Map(), one.line, one.end),
+    );
     const unreached = counts.filter((count) => count === 0).length;
     return [{ ...own, aliases: others.map(({ name }) => name), ...place, calls, lines: counts.length, unreached }];
   });

@@ -45,14 +45,17 @@ export async function uploadChanges(
 export type StepEnv = Readonly<Record<string, string>>;
 
 /** If the recipe has a command for this step. One for configure gets the `NAME=value` arguments as variables too. */
-export function ownStep({ commands, configure: args }: Recipe, step: 'configure' | 'make'): StepEnv | undefined {
+export function ownStep(
+  { commands, configure: args, extensions = [] }: Recipe,
+  step: 'configure' | 'make',
+): StepEnv | undefined {
   const command = commands?.[step];
   if (command === undefined) return undefined;
   const variables = args.flatMap((argument) => {
     const [, name, value = ''] = /^(\w+)=(.*)$/s.exec(argument) ?? [];
     return name && step === 'configure' ? [[name, value] as const] : [];
   });
-  return { ...Object.fromEntries(variables), OWN_COMMAND: command };
+  return { ...Object.fromEntries(variables), EXTENSIONS: extensions.join(' '), OWN_COMMAND: command };
 }
 
 export async function configure(

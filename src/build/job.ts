@@ -33,11 +33,11 @@ export interface PhpJob extends BuildJob {
 
 export async function phpJob(
   target: Target,
-  { tree, version, realm }: Source,
+  { tree, version, capabilities, realm }: Source,
   toolchains: Toolchains,
   progress: BuildObserver['progress'],
 ): Promise<PhpJob> {
-  const recipe = recipeFor(target, version);
+  const recipe = recipeFor(target, version, capabilities);
   const tools = [
     target.platform,
     recipe.packages,
@@ -45,7 +45,13 @@ export async function phpJob(
     { distro: target.distro, image: target.build.image },
   ] as const;
   const scripts = await readScripts(packageFile('images/build'));
-  const made = [await toolchains.describe(...tools), recipe.configure, recipe.commands, contentsOf(scripts)];
+  const made = [
+    await toolchains.describe(...tools),
+    recipe.configure,
+    recipe.commands,
+    recipe.extensions,
+    contentsOf(scripts),
+  ];
   return {
     ...{ name: 'php', scripts, tree, folder: BUILD_DIR, configure: recipe.configure, cache: realm },
     key: keyOf([...made, WARNINGS_LABEL, tree.regenerate, realm]),

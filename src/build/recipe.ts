@@ -1,17 +1,21 @@
-import semver from 'semver';
-import type { BuildCommands } from '../matrix/builds.js';
+import type { Build, BuildCommands } from '../matrix/builds.js';
+import { capabilitiesOfRelease, optionOf } from '../matrix/capabilities.js';
 import type { Target } from '../matrix/cells.js';
 import { EXTENSIONS } from '../matrix/extensions.js';
+import { flagsOf, packagesOf } from '../matrix/fit-to-tree.js';
+import { takesNoLibraries } from '../matrix/limits.js';
 
 /** All that decides a binary, apart from the source files and the base image. */
 export interface Recipe {
   readonly configure: readonly string[];
   readonly packages: readonly string[];
   readonly commands?: BuildCommands;
+  /** For those commands. */
+  readonly extensions?: readonly string[];
 }
 
-/** Flags that had another name before PHP 8. */
-const BEFORE_8: Readonly<Record<string, string>> = { '--enable-zts': '--enable-maintainer-zts' };
+/** What an older configure calls a flag. */
+const OLDER_NAMES: Readonly<Record<string, string>> = { '--enable-zts': '--enable-maintainer-zts' };
 
 /** configure's own options know what each version must leave unchecked. The compiler flags serve where it has none. */
 const SANITIZERS = {
@@ -23,19 +27,23 @@ const SANITIZERS = {
     option: '--enable-undefined-sanitizer',
     cflags: ['-fsanitize=undefined', '-fno-sanitize-recover=undefined', '-fno-sanitize=object-size'],
   },
+  msan: {
+    option: '--enable-memory-sanitizer',
+    cflags: ['-fsanitize=memory', '-fsanitize-memory-track-origins', '-fno-omit-frame-pointer'],
+  },
 } as const;
 
-export function recipeFor(target: Target, version: string): Recipe {
+/** `tree` is what the source says of itself. */
+export function recipeFor(target: Target, version: string, tree = capabilitiesOfRelease(version)): Recipe {
   const { platform, build, extensions, valgrind } = target;
-  const wanted = extensions
-    .flatMap((name) => EXTENSIONS[name] ?? [])
-    .filter(({ alwaysFrom }) => !alwaysFrom || !semver.satisfies(version, `>=${alwaysFrom}`));
+  const has = (flag: string): boolean => tree.options.has(optionOf(flag));
+  const isBare = takesNoLibraries(build);
   const sanitizers = sanitizersOf(target);
-  const byOption = semver.satisfies(version, '>=8.2') && !build.commands?.configure;
+  const byOption = sanitizers.filter(({ option }) => has(option) && !build.commands?.configure);
   const cflags = [
     ...(build.coverage && build.commands?.configure ? ['-O0', '--coverage'] : []),
     ...instrumentFlags(target, build.coverage),
-    ...(byOption ? [] : sanitizers.flatMap((one) => one.cflags)),
+    ...sanitizers.flatMap((one) => (byOption.includes(one) ? [] : one.cflags)),
   ];
   const { multiarch, packages } = compilerOf(target);
   return {
@@ -44,20 +52,23 @@ export function recipeFor(target: Target, version: string): Recipe {
       '--disable-all',
       ...(extensions.includes('phpdbg') ? [] : ['--disable-phpdbg']),
       // The bundled PCRE is too old to know this processor, and configure does not notice.
-      ...(platform.arch === 'riscv64' && semver.satisfies(version, '<8.3') ? ['--without-pcre-jit'] : []),
+      ...(platform.arch === 'riscv64' && !tree.pcreKnowsRiscv ? ['--without-pcre-jit'] : []),
       ...(build.coverage ? ['--enable-gcov'] : []),
-      ...(byOption ? sanitizers.map(({ option }) => option) : []),
-      ...(wanted.some(({ needsLibdir }) => needsLibdir) ? [`--with-libdir=lib/${multiarch}`] : []),
-      ...wanted.flatMap(({ flags }) => flags),
-      ...build.configure.map((flag) => (semver.major(version) < 8 && BEFORE_8[flag]) || flag),
+      ...byOption.map(({ option }) => option),
+      ...(extensions.some((name) => EXTENSIONS[name]?.needsLibdir) ? [`--with-libdir=lib/${multiarch}`] : []),
+      ...extensions.flatMap((name) => flagsOf(name, tree)),
+      ...extensions.flatMap((name) => (isBare && EXTENSIONS[name]?.withoutLibraries) || []),
+      ...(build.kinds.includes('msan') ? ['--disable-opcache-jit'].filter(has) : []),
+      ...build.configure.map((flag) => (!has(flag) && OLDER_NAMES[flag]) || flag),
     ],
     packages: [
       ...packages,
-      ...wanted.flatMap(({ libraries = [] }) => libraries),
+      ...extensions.flatMap((name) => (isBare ? [] : packagesOf(name, tree, build.packages.length > 0))),
       ...(valgrind ? ['valgrind:native', 'libc6-dbg'] : []),
       ...build.packages,
     ],
     commands: build.commands,
+    ...(build.commands && { extensions }),
   };
 }
 
@@ -78,14 +89,17 @@ export function extensionArguments(target: Target, coverage: boolean): string[] 
 }
 
 function sanitizersOf({ build }: Target): (typeof SANITIZERS)[keyof typeof SANITIZERS][] {
-  return (['asan', 'ubsan'] as const).filter((kind) => build.kinds.includes(kind)).map((kind) => SANITIZERS[kind]);
+  return (['asan', 'ubsan', 'msan'] as const)
+    .filter((kind) => build.kinds.includes(kind))
+    .map((kind) => SANITIZERS[kind]);
 }
 
 function instrumentFlags({ build }: Target, coverage: boolean): string[] {
   return [
     ...(coverage && build.configure.includes('--enable-zts') ? ['-fprofile-update=atomic'] : []),
     // The facts are read from the recorded switches, and valgrind cannot read clang's DWARF 5.
-    ...(build.kinds.includes('clang') ? ['-grecord-command-line', '-gdwarf-4'] : []),
+    ...(usesClang(build) ? ['-grecord-command-line', '-gdwarf-4'] : []),
+    ...(build.kinds.includes('msan') ? ['-DZEND_TRACK_ARENA_ALLOC'] : []),
   ];
 }
 
@@ -114,9 +128,16 @@ interface Compiler {
   readonly packages: readonly string[];
 }
 
-function compilerOf({ platform: { triplet, multiarch }, build: { kinds, image }, distro }: Target): Compiler {
-  const sanitized = kinds.includes('asan') || kinds.includes('ubsan');
-  if (kinds.includes('clang')) {
+function usesClang({ kinds }: Build): boolean {
+  return kinds.includes('clang') || kinds.includes('msan');
+}
+
+function compilerOf(target: Target): Compiler {
+  const { platform, build, distro } = target;
+  const { triplet, multiarch } = platform;
+  const { kinds, image } = build;
+  const sanitized = sanitizersOf(target).length > 0;
+  if (usesClang(build)) {
     // llvm has the symboliser that gives a sanitizer's report its file names and lines.
     const packages = ['clang:native', ...(sanitized ? ['libclang-rt-dev:native', 'llvm:native'] : [])];
     return { triplet, multiarch, cc: `clang --target=${triplet}`, cxx: `clang++ --target=${triplet}`, packages };

@@ -10,7 +10,7 @@ const FORMS = 'Give a log of run-tests.php, a list from its -w or -W, its JUnit 
 
 /** The paths of the failed tests in what a CI job left, as that machine had them. `name` is the file's, for errors. With `cases`, a JUnit file's other failures count too, as `Class::method`. */
 export function failuresIn(content: Buffer, name: string, cases = false): string[] {
-  const text = decodeText(unpacked(content, name));
+  const text = textOfLog(content, name);
   const paths = /^\s*<(\?xml|!|testsuite|html)/i.test(text)
     ? failuresInJunit(text, name, cases)
     : failuresInOutput(plainLines(text), name);
@@ -24,6 +24,10 @@ export function failuresIn(content: Buffer, name: string, cases = false): string
     );
   }
   return [...new Set(paths.map((path) => path.replace(/^.*?(?=::|$)/s, (start) => start.replaceAll('\\', '/'))))];
+}
+
+export function textOfLog(content: Buffer, name: string): string {
+  return decodeText(unpacked(content, name));
 }
 
 function failuresInOutput(lines: readonly string[], name: string): string[] | undefined {

@@ -115,8 +115,8 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
   withSelectors(
     command('shell', 'open a shell in a cell, or run one command there', "8.2-i386 -- php -r 'echo PHP_INT_MAX;'"),
   )
-    .usage('[options] <cell> [-- command...]')
-    .argument('<cell>', "a cell's id")
+    .usage('[options] <cell | --job name> [-- command...]')
+    .argument('[cell]', "a cell's id, unless --job names it")
     .argument('[command...]', 'what to run in place of bash')
     .option(...JOBS_FLAG)
     .action((cell, words, flags) =>

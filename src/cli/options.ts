@@ -54,14 +54,19 @@ export function withSelectors(command: Command): Command {
       '-f, --file <file>',
       'the matrix file (default: phpmatrix.yml), or quickstart, pull-request, platforms, nightly, extension, library, phpt',
     )
+    .option('--job <name>', "the cell of one of php-src's CI jobs, such as LINUX_X32_DEBUG_ZTS")
     .option('--php <sources>', 'PHP sources: 8.2, ">=8.1", git:master, pr:12413, debian:8.2, ./folder', commaList)
     .option('--arch <names>', 'architectures: amd64, i386, arm64, armhf, ppc64le, s390x, riscv64', commaList)
     .option(
       '--build <names>',
-      'default, or debug, zts, asan, ubsan, musl, clang, werror, release, joined by "-"',
+      'default, or debug, zts, asan, ubsan, msan, musl, clang, werror, release, variation, joined by "-"',
       commaList,
     )
-    .option('--mode <names>', 'plain, opcache, jit, jit-function, file-cache, repeat, valgrind', commaList)
+    .option(
+      '--mode <names>',
+      'plain, opcache, jit, jit-function, file-cache, file-cache-only, observer, repeat, valgrind',
+      commaList,
+    )
     .option('--ext <names>', 'extensions, phpdbg, fpm, or a preset: minimal, bundled, common', commaList)
     .option('--service <names>', 'servers for each cell: mysql, postgres', commaList)
     .option('--distro <release>', 'the Debian release (default: bookworm)')

@@ -59,7 +59,8 @@ export async function plan(flags: PlanFlags, context: Context): Promise<number> 
     const notes = [
       unlessVersion.length > 0 && `left out if its version is ${unlessVersion.join(' or ')}`,
       ...limits.map(
-        ({ versions, reason }) => `left out if ${versions ? `its version is ${versions}` : 'emulated'}: ${reason}`,
+        ({ versions, lacks, reason }) =>
+          `left out if ${lacks ? `its source lacks ${lacks}` : versions ? `its version is ${versions}` : 'emulated'}: ${reason}`,
       ),
       noCoverage && 'no coverage',
       engine && `on ${engine}`,
@@ -78,7 +79,7 @@ export async function plan(flags: PlanFlags, context: Context): Promise<number> 
       [
         'Extensions',
         [...new Set([...matrix.extensions, ...(subject?.extensions ?? [])])].sort().join(', ') ||
-          'none beyond --disable-all',
+          (matrix.followsTests && tests.length > 0 ? 'those that the named tests need' : 'none beyond --disable-all'),
       ],
       ...(services.length > 0 ? [['Services', services.join(', ')]] : []),
       ...(matrix.distro === DEFAULT_DISTRO ? [] : [['Distro', matrix.distro]]),

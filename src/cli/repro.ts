@@ -1,13 +1,16 @@
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { failuresIn, MAX_LOG_BYTES } from '../ci/failures.js';
+import { failuresIn, MAX_LOG_BYTES, textOfLog } from '../ci/failures.js';
+import { jobsInLog, type LoggedJob } from '../ci/job.js';
 import { statOrNothing } from '../core/disk-files.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
 import { bytes } from '../core/quantity.js';
-import { loadMatrix, type Matrix } from '../matrix/definition.js';
+import { loadMatrix, type Matrix, type Selectors } from '../matrix/definition.js';
+import { Invalid } from '../matrix/problem.js';
 import { commandSuites } from '../matrix/subject/subject.js';
 import { formatRepro } from '../report/repro.js';
+import { printable } from '../report/text.js';
 import { reloadMatrix } from '../run/invocation.js';
 import { readRun } from '../store/run-reader.js';
 import { isFailure } from '../suite/result.js';
@@ -56,7 +59,7 @@ export async function repro(tests: readonly string[], flags: ReproFlags, context
 async function from(
   name: string,
   flags: ReproFlags,
-  { cwd, stdin, settings }: Context,
+  { cwd, stdin, stderr, settings }: Context,
 ): Promise<{ matrix: Matrix; wanted: Wanted; timeout?: number }> {
   const path = resolve(cwd, name);
   const stats = statOrNothing(path);
@@ -79,9 +82,25 @@ async function from(
   const content = await (name === '-' ? buffer(stdin) : readFile(path)).catch((error: unknown) => {
     throw new PhpMatrixError('usage', `cannot read ${name}: ${messageOf(error)}`, 'Check its permissions.');
   });
-  const matrix = await loadMatrix({ ...flags, cwd });
-  const paths = failuresIn(content, name === '-' ? 'standard input' : name, commandSuites(matrix.subject).length > 0);
+  const shown = name === '-' ? 'standard input' : name;
+  const own = await loadMatrix({ ...flags, cwd });
+  const paths = failuresIn(content, shown, commandSuites(own.subject).length > 0);
+  const logged = own.subject || flags.job ? [] : jobsInLog(textOfLog(content, shown));
+  const { selectors, notes } = selectorsFor(logged);
+  for (const note of notes) stderr.write(`${printable(note)}\n`);
+  const matrix = selectors ? await loadMatrix({ ...selectors, ...flags, cwd }) : own;
   return { matrix, wanted: wantedByPath(paths, matrix, cwd) };
+}
+
+/** Those of the first job that can be had, and what the user should know of the choice. */
+function selectorsFor(logged: readonly LoggedJob[]): { selectors?: Selectors; notes: string[] } {
+  const chosen = logged.find(({ job }) => !(job instanceof Invalid));
+  const notes = logged.map(({ name, job, modes }) => {
+    if (job instanceof Invalid) return `In the log, ${job.message}. ${job.hint}`;
+    if (name !== chosen?.name) return `The log has failures of ${job.name} too. --job ${job.name} tries them there.`;
+    return `The log is from ${job.name}${modes.length > 0 ? `, in the mode ${modes.join(' and ')}` : ''}.`;
+  });
+  return { notes, selectors: chosen && { job: chosen.name, mode: chosen.modes.length > 0 ? chosen.modes : undefined } };
 }
 
 /** Opens a shell where the first test failed, or failing that where it ran. */

@@ -1,7 +1,9 @@
 import type { Readable } from 'node:stream';
+import { PhpMatrixError } from '../core/error.js';
 import { quoted } from '../core/quote.js';
 import { PROJECT } from '../engine/layout.js';
 import type { Terminal } from '../engine/terminal.js';
+import { loadMatrix, type Matrix } from '../matrix/definition.js';
 import { labelled } from '../report/blocks.js';
 import { printable } from '../report/text.js';
 import { matrixOfCell } from '../run/find-cell.js';
@@ -12,13 +14,25 @@ import type { WorkFlags } from './options.js';
 import { withProgress } from './progress/view.js';
 
 export async function shell(
-  cell: string,
-  command: readonly string[],
+  first: string | undefined,
+  rest: readonly string[],
   flags: WorkFlags,
   context: Context,
 ): Promise<number> {
   const { cwd, settings, signal } = context;
-  const matrix = await matrixOfCell(cell, { ...flags, cwd }, { settings, signal });
+  const find = (cell: string, given: WorkFlags): Promise<Matrix> =>
+    matrixOfCell(cell, { ...given, cwd }, { settings, signal });
+  const job = flags.job === undefined ? undefined : (await loadMatrix({ ...flags, cwd })).job;
+  if (!job && first === undefined)
+    throw new PhpMatrixError(
+      'usage',
+      'no cell to open',
+      'Give its id, as in "shell 8.2-i386", or name a job with --job.',
+    );
+  // Of a job's steps, the first is opened.
+  const mode = flags.mode ?? (flags.cell ? undefined : job?.modes.slice(0, 1));
+  const matrix = await (job ? find('*', { ...flags, mode }) : find(first ?? '', flags));
+  const command = job && first !== undefined ? [first, ...rest] : rest;
   return withProgress(context, (onEvent, close) =>
     withShell(matrix, { jobs: flags.jobs, settings, signal, onEvent }, async (opened) => {
       await close();

@@ -16,3 +16,9 @@ export function suggest(typed: string, known: readonly string[]): string {
   const guess = closest(typed, known);
   return `${guess === undefined ? '' : `Did you mean "${guess}"? `}Known: ${known.join(', ')}`;
 }
+
+/** Whether one wrong, lost or added letter, or two that changed places, make `typed` of `meant`. */
+export function isSlip(typed: string, meant: string): boolean {
+  const letters = (word: string): string => [...word].sort().join('');
+  return distance(typed, meant) <= (letters(typed) === letters(meant) ? 2 : 1);
+}

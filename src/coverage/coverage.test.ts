@@ -80,3 +80,13 @@ test("the bundled libraries are read from the tree's own list", () => {
   expect(bundledLibraries(makefile)).toEqual(['ext/a/lib', 'b.re']);
   expect(bundledLibraries('')).toEqual([]);
 });
+
+test("gcovr's list counts too, but not its patterns for lines", () => {
+  const makefile = [
+    "LCOV_EXCLUDES = '$(top_srcdir)/ext/a/lib/*'",
+    "GCOVR_EXCLUDES = \\\n\t'ext/a/lib/.*' \\\n\t'ext/b/ir/.*' 'Zend/gdb\\.c'",
+    "GCOVR_EXCLUDE_LINES_BY_PATTERNS = '.*'",
+  ].join('\n');
+  expect(bundledLibraries(makefile)).toEqual(['ext/a/lib', 'ext/b/ir', 'Zend/gdb.c']);
+  expect(bundledLibraries(makefile.replaceAll('\n', '\r\n'))).toEqual(bundledLibraries(makefile));
+});

@@ -24,8 +24,15 @@ export function markVersions(coverage: Coverage, { inputs }: Tree): Coverage {
   return coverage;
 }
 
-/** What PHP's own report leaves out. */
+/** What either of PHP's own reports leaves out, as globs. lcov's list has those, and gcovr's regular expressions. */
 export function bundledLibraries(makefile: string): string[] {
-  const list = /^LCOV_EXCLUDES\s*=((?:.*\\\n)*.*)/m.exec(makefile)?.[1] ?? '';
-  return [...list.matchAll(/\$\(top_srcdir\)\/([^'"\s]+)/g)].map((match) => (match[1] ?? '').replace(/\/\*$/, ''));
+  const listOf = (name: string): string[] =>
+    [...makefile.matchAll(new RegExp(`^${name}\\s*[+:]?=((?:.*\\\\\\r?\\n)*.*)`, 'gm'))].flatMap(
+      ([, list = '']) => list.replace(/\\\r?\n/g, ' ').match(/[^'"\s]+/g) ?? [],
+    );
+  const globs = [
+    ...listOf('LCOV_EXCLUDES').flatMap((path) => /^\$\(top_srcdir\)\/(.+)/.exec(path)?.[1] ?? []),
+    ...listOf('GCOVR_EXCLUDES').map((pattern) => pattern.replaceAll('.*', '*').replace(/\\(?=\.)|^\^|\$+$/g, '')),
+  ];
+  return [...new Set(globs.map((glob) => glob.replace(/\/\*$/, '')))];
 }

@@ -116,3 +116,15 @@ describe('a recording', () => {
     expect(splitOutput('-- a --\nDone\nFatal error', [...cases, { label: 'b', code: '' }]).stoppedIn).toBe('a');
   });
 });
+
+test("a call that reaches a frameless handler is the function's own", () => {
+  const coverage = parseLcov(
+    tracefile(
+      'SF:a.c FN:1,zif_size FN:4,zflf_size_1 FN:7,zflf_size_2 FNDA:0,zif_size FNDA:5,zflf_size_1 FNDA:0,zflf_size_2 DA:2,0 DA:5,5 DA:8,0 end_of_record',
+    ),
+    'a.info',
+  );
+  expect(functionReach(implementationsOf(coverage, new Map(), [size]), coverage)).toMatchObject([
+    { name: 'size', symbol: 'zif_size', calls: 5, lines: 3, unreached: 2 },
+  ]);
+});

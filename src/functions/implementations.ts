@@ -3,19 +3,25 @@ import type { Coverage } from '../coverage/model.js';
 import { type EntryTable, entryTablesIn } from './entry-tables.js';
 import { type Callable, fullName, signatureOf } from './reflection.js';
 
-/** A C function that implements PHP functions or methods. */
-export interface Implementation {
+export interface CFunction {
   readonly symbol: string;
   readonly path: string;
   /** Its first and last line. */
   readonly line: number;
   readonly end: number;
+}
+
+/** A C function that implements PHP functions or methods. */
+export interface Implementation extends CFunction {
+  /** The handlers to which the compiler sends direct calls with a certain number of arguments, past this one. */
+  readonly frameless?: readonly CFunction[];
   readonly extension?: string;
   /** Its own name first, and then its aliases. A signature is there if a binary had the function. */
   readonly names: readonly { readonly name: string; readonly signature?: string }[];
 }
 
 const HANDLER = /^zi([fm])_(.+)/;
+const FRAMELESS = /^zflf_(.+)_\d$/;
 
 /**
  * Maps the functions that coverage knows back to PHP. `sources` has the covered files and the headers that hold entry
@@ -32,22 +38,29 @@ export function implementationsOf(
   // The CLI lacks the functions of other SAPIs, which tables list. A few of the engine's handlers have no name at all.
   const listed = new Set(tables.flatMap(({ handlers }) => [...handlers.values()].flat()));
   const isNamed = (symbol: string): boolean => HANDLER.test(symbol) && (callables.length === 0 || listed.has(symbol));
-  return [...coverage].flatMap(([path, { functions }]) => {
-    const own = [...functions].filter(([symbol]) => served.has(symbol) || isNamed(symbol));
+  const found = [...coverage].flatMap(([path, { functions }]) => {
+    const own = [...functions].filter(([symbol]) => served.has(symbol) || isNamed(symbol) || FRAMELESS.test(symbol));
     const starts = [...new Set([...functions.values()].map(({ line }) => line))].sort((a, b) => a - b);
     const text = own.length > 0 ? sources.get(path)?.split('\n') : undefined;
-    return own.map(([symbol, { line }]): Implementation => {
+    return own.map(([symbol, { line }]): CFunction => {
       const limit = (starts.find((start) => start > line) ?? Number.MAX_SAFE_INTEGER) - 1;
       const brace = text?.slice(line - 1, limit).findIndex((one) => one.startsWith('}')) ?? -1;
-      const isOwn = (callable: Callable): number => Number(usualSymbol(callable) === symbol.toLowerCase());
-      const all = (served.get(symbol) ?? []).sort((a, b) => isOwn(b) - isOwn(a));
-      const names = all.map((callable) => ({ name: fullName(callable), signature: signatureOf(callable) }));
-      return {
-        ...{ symbol, path, line, end: brace < 0 ? limit : line + brace },
-        extension: all[0]?.extension,
-        names: names.length > 0 ? names : [{ name: nameInSymbol(symbol) }],
-      };
+      return { symbol, path, line, end: brace < 0 ? limit : line + brace };
     });
+  });
+  const frameless = groupBy(found, ({ symbol }) => FRAMELESS.exec(symbol)?.[1]);
+  return (frameless.get(undefined) ?? []).map((place): Implementation => {
+    const { symbol } = place;
+    const isOwn = (callable: Callable): number => Number(usualSymbol(callable) === symbol.toLowerCase());
+    const all = (served.get(symbol) ?? []).sort((a, b) => isOwn(b) - isOwn(a));
+    const names = all.map((callable) => ({ name: fullName(callable), signature: signatureOf(callable) }));
+    const handlers = frameless.get(symbol.replace(/^zif_/, ''));
+    return {
+      ...place,
+      ...(handlers && { frameless: handlers }),
+      extension: all[0]?.extension,
+      names: names.length > 0 ? names : [{ name: nameInSymbol(symbol) }],
+    };
   });
 }
 

@@ -2,7 +2,7 @@ import { suggest } from '../core/suggest.js';
 import { Invalid } from './problem.js';
 
 /** The built-in builds, in the order in which an id names them. */
-const KINDS = ['debug', 'zts', 'asan', 'ubsan', 'musl', 'clang', 'werror', 'release'] as const;
+const KINDS = ['debug', 'zts', 'asan', 'ubsan', 'msan', 'musl', 'clang', 'werror', 'release'] as const;
 export type BuildKind = (typeof KINDS)[number];
 
 /** Shell commands that replace the usual steps. */
@@ -25,6 +25,8 @@ export interface Build {
   readonly noCoverage?: string;
   /** In place of the matrix's. */
   readonly extensions?: readonly string[];
+  /** The presets that those came from. */
+  readonly presets?: readonly string[];
   readonly distro?: string;
   /** The image to install the toolchain in, in place of a Debian release. */
   readonly image?: string;
@@ -41,14 +43,25 @@ export const RESERVED_BUILDS = [DEFAULT_BUILD, 'debug', 'zts'];
 const CHOICES: Readonly<Partial<Record<BuildKind, BuildChoices>>> = {
   debug: { configure: ['--enable-debug'] },
   zts: { configure: ['--enable-zts'] },
+  // No code that is compiled while PHP runs can tell the sanitizer what it has written.
+  msan: { noCoverage: "MemorySanitizer needs clang, and PHP's gcov support GCC", configure: ['--without-pcre-jit'] },
   clang: { noCoverage: "PHP's gcov support needs GCC" },
   werror: { configure: ['--enable-werror'] },
   release: { noCoverage: 'gcov would turn optimisation off' },
 };
 
-export const BUILT_IN_BUILDS: Readonly<Record<string, BuildChoices>> = Object.fromEntries(
-  KINDS.map((kind) => [kind, { ...CHOICES[kind], kinds: [kind] }]),
-);
+export const BUILT_IN_BUILDS: Readonly<Record<string, BuildChoices>> = {
+  ...Object.fromEntries(KINDS.map((kind) => [kind, { ...CHOICES[kind], kinds: [kind] }])),
+  // The engine's own consistency checks, as in php-src's job of that name.
+  variation: {
+    cflags: [
+      '-DZEND_RC_DEBUG=1',
+      '-DPROFITABILITY_CHECKS=0',
+      '-DZEND_VERIFY_FUNC_INFO=1',
+      '-DZEND_VERIFY_TYPE_INFERENCE',
+    ],
+  },
+};
 
 type Part = readonly [name: string, choices: BuildChoices];
 
@@ -80,6 +93,7 @@ function combined(parts: readonly Part[]): Build {
     coverage: noCoverage === undefined,
     noCoverage,
     extensions: lists.length > 0 ? lists.flat() : undefined,
+    presets: lists.length > 0 ? all.flatMap((part) => part.presets ?? []) : undefined,
     distro,
     image,
     commands: all.find((part) => part.commands)?.commands,
@@ -99,6 +113,8 @@ function conflictIn(parts: readonly Part[]): Invalid | undefined {
   };
   const opposites = rivals(({ kinds = [] }) => kinds.includes('debug') || kinds.includes('release'));
   if (opposites) return new Invalid(opposites, 'A debug build is never optimised. List them as two builds.');
+  const sanitizers = rivals(({ kinds = [] }) => kinds.includes('asan') || kinds.includes('msan'));
+  if (sanitizers) return new Invalid(sanitizers, 'Each wants the memory to itself. List them as two builds.');
   const bases = rivals(({ distro, image }) => distro ?? image);
   if (bases) return new Invalid(bases, 'Only one part of a build may have a "distro" or an "image".');
   const commands = rivals((part) => part.commands);

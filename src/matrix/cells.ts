@@ -23,6 +23,10 @@ export interface Target {
   readonly build: Build;
   /** What every one of its cells needs. */
   readonly extensions: readonly string[];
+  /** The presets among what was asked for, which a tree may add to. */
+  readonly presets?: readonly string[];
+  /** Whether it also gets the extensions of the tests that are named. */
+  readonly followsTests?: boolean;
   /** The Debian release, unless the build has an image of its own. */
   readonly distro: string;
   /** Whether one of its cells runs under valgrind. */
@@ -103,6 +107,8 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
       platform: arch,
       build: buildFor(build, matrix.subject),
       extensions: withDependencies(sharers.flatMap(({ extensions }) => extensions)),
+      presets: build.presets ?? matrix.presets,
+      followsTests: matrix.followsTests && !build.extensions,
       distro,
       valgrind: sharers.some(({ mode }) => mode.proves.includes('valgrind')),
     };

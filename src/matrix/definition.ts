@@ -2,9 +2,10 @@ import { statSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import type { BuildChoices } from './builds.js';
 import { DEFAULT_DISTRO, parseDistro } from './distros.js';
+import { type Job, parseJob } from './jobs.js';
 import type { ModeChoices } from './modes.js';
 import type { NightlyChoices } from './nightly-schema.js';
-import { parseExtensions } from './presets.js';
+import { parseExtensions, presetsIn } from './presets.js';
 import { Invalid, MatrixError, type Problem, valid } from './problem.js';
 import { findProject, type Project } from './project.js';
 import { parseMatrixFile, readOwnFile } from './read-file.js';
@@ -22,6 +23,8 @@ export const DEFAULT_TIMEOUT = 120;
 export interface Selectors {
   readonly cwd?: string;
   readonly file?: string;
+  /** One of php-src's CI jobs. It stands for the selectors that are not given. */
+  readonly job?: string;
   readonly php?: readonly string[];
   readonly arch?: readonly string[];
   readonly build?: readonly string[];
@@ -44,6 +47,7 @@ export interface Located {
 export interface Matrix {
   /** What it was loaded with. */
   readonly selectors?: Selectors;
+  readonly job?: Job;
   readonly project: Project;
   /** What is tested, unless that is PHP itself. */
   readonly subject?: Subject;
@@ -59,6 +63,10 @@ export interface Matrix {
   readonly exclude: readonly Entry[];
   readonly cellGlobs: readonly string[];
   readonly extensions: readonly string[];
+  /** The presets that they came from. */
+  readonly presets?: readonly string[];
+  /** Nothing chose any, so the tests that are named do. */
+  readonly followsTests?: boolean;
   readonly services: readonly Service[];
   readonly distro: string;
   readonly tests: Located;
@@ -75,7 +83,9 @@ export interface Matrix {
 }
 
 /** Reads and validates the matrix for a folder. Throws a `MatrixError` that lists every problem. */
-export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
+export async function loadMatrix(given: Selectors = {}): Promise<Matrix> {
+  const job = given.job === undefined ? undefined : jobNamed(given.job);
+  const selectors = job ? withJob(given, job) : given;
   const cwd = resolve(selectors.cwd ?? '.');
   const project = findProject(cwd);
   const file = selectors.file === undefined ? project.file : matrixPath(selectors.file, cwd);
@@ -100,13 +110,15 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
     axes.php = { values: [project.kind === 'php-src' ? '.' : SUPPORTED], folder: project.root };
   }
   if (readyMade) axes.php ??= { values: [STAND_IN_PHP], folder };
+  const extensions = selectors.ext ?? written.extensions ?? [];
   const definitions = serviceDefinitions(written);
   const services = (selectors.service ?? Object.keys(definitions)).map((name) =>
     valid(parseService(name, definitions)),
   );
-  const { php, arch, build, mode, ext, service, distro, cell, tests } = selectors;
+  const { php, arch, build, mode, ext, service, distro, cell, tests } = given;
   return {
-    selectors: { cwd, file: selectors.file, php, arch, build, mode, ext, service, distro, cell, tests },
+    selectors: { cwd, file: given.file, job: given.job, php, arch, build, mode, ext, service, distro, cell, tests },
+    job,
     project,
     subject,
     file,
@@ -117,7 +129,9 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
     onlyIncludes,
     exclude: written.matrix?.exclude ?? [],
     cellGlobs: selectors.cell ?? [],
-    extensions: extensionNames(selectors.ext ?? written.extensions),
+    extensions: extensionNames(extensions),
+    presets: presetsIn(extensions),
+    followsTests: extensions.length === 0,
     services: [...new Map(services.map((one) => [one.name, one])).values()],
     distro: valid(parseDistro(distro ?? written.distro ?? DEFAULT_DISTRO)),
     tests: chosen,
@@ -137,7 +151,7 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
         name,
         {
           ...own,
-          ...(own.extensions && { extensions: extensionNames(own.extensions) }),
+          ...(own.extensions && { extensions: extensionNames(own.extensions), presets: presetsIn(own.extensions) }),
           ...(own.distro && { distro: valid(parseDistro(own.distro)) }),
         },
       ]),
@@ -146,6 +160,17 @@ export async function loadMatrix(selectors: Selectors = {}): Promise<Matrix> {
       Object.entries(modes).map(([name, mode]) => [name, { ...mode, extensions: extensionNames(mode.extensions) }]),
     ),
   };
+}
+
+function jobNamed(name: string): Job {
+  const job = parseJob(name);
+  if (job instanceof Invalid) throw new MatrixError([{ place: '--job', ...job }]);
+  return job;
+}
+
+function withJob(given: Selectors, job: Job): Selectors {
+  const { arch = [job.arch], build = [job.build], mode = job.modes, ext = job.ext, service = job.service } = given;
+  return { ...given, arch, build, mode, ext, service };
 }
 
 /** The path that `-f` means: the user's own file, or else the ready-made matrix of that name. */

@@ -1,10 +1,10 @@
 import semver from 'semver';
 import { mayRunNatively, type Platform } from '../platform/platforms.js';
 import type { Build, BuildKind } from './builds.js';
+import { withoutJit } from './capabilities.js';
 import { DISTROS } from './distros.js';
-import { EXTENSIONS } from './extensions.js';
+import { EXTENSIONS, withDependencies } from './extensions.js';
 import type { Mode } from './modes.js';
-import { librariesOf } from './presets.js';
 import { projectLimits } from './subject/requirements.js';
 import { commandSuites, type Subject } from './subject/subject.js';
 
@@ -13,6 +13,8 @@ export interface Limit {
   readonly reason: string;
   /** Only for a PHP in this range. */
   readonly versions?: string;
+  /** What its tree is asked for, once that is fetched. `versions` then says only what to expect. */
+  readonly lacks?: string;
   /** Only if the engine turns out to emulate the platform. */
   readonly emulated?: boolean;
 }
@@ -41,22 +43,22 @@ export function limitsOf(cell: Candidate, own: Platform, subject?: Subject): Lim
     .filter(({ versions }) => !versions || semver.intersects(cell.versions, versions))
     .filter(({ emulated }) => !emulated || cell.platform !== own)
     .map((limit): Limit => {
-      const { reason, versions, emulated } = limit;
+      const { reason, versions, emulated, lacks } = limit;
       const holds = versions
-        ? semver.subset(cell.versions, versions)
-        : !emulated || !mayRunNatively(cell.platform, own);
+        ? semver.subset(cell.versions, versions) && !(lacks && cell.versions === '*')
+        : !lacks && (!emulated || !mayRunNatively(cell.platform, own));
       return holds ? { reason } : limit;
     });
   return [...limits.filter(isCertain), ...limits.filter((limit) => !isCertain(limit))];
 }
 
-export function isCertain({ versions, emulated }: Limit): boolean {
-  return !versions && !emulated;
+export function isCertain({ versions, emulated, lacks }: Limit): boolean {
+  return !versions && !emulated && !lacks;
 }
 
-/** The versions that have no JIT for this architecture. */
-export function withoutJit(arch: string): string {
-  return { amd64: '<8.0', i386: '<8.0', arm64: '<8.1' }[arch] ?? '*';
+/** Debian has no libraries for musl, and MemorySanitizer takes all that they write for unwritten. */
+export function takesNoLibraries({ kinds, image }: Build): boolean {
+  return (kinds.includes('musl') || kinds.includes('msan')) && !image;
 }
 
 type Found = (Limit | false)[];
@@ -69,12 +71,12 @@ function platformLimits({ platform: { arch }, build, distro }: Candidate): Found
 
 function buildLimits({ platform, build }: Candidate, own: Platform): Found {
   const has = (kind: BuildKind): boolean => build.kinds.includes(kind);
-  const sanitized = has('asan') || has('ubsan');
+  const sanitized = has('asan') || has('ubsan') || has('msan');
   return [
     has('musl') && sanitized && { reason: 'Debian has no sanitizer libraries for musl' },
     has('musl') && has('clang') && { reason: "Debian's musl works only with GCC" },
     has('asan') && { reason: 'AddressSanitizer does not work under emulation', emulated: true },
-    has('clang') &&
+    (has('clang') || has('msan')) &&
       sanitized &&
       platform !== own && { reason: "clang's sanitizers are installed only for the engine's own architecture" },
   ];
@@ -82,30 +84,42 @@ function buildLimits({ platform, build }: Candidate, own: Platform): Found {
 
 function modeLimits({ platform: { arch }, build, mode: { proves } }: Candidate): Found {
   const versions = withoutJit(arch);
-  const jit =
-    versions === '*'
-      ? { reason: `PHP has no JIT for ${arch}` }
-      : { reason: `PHP has no JIT for ${arch} before ${versions.slice(1)}`, versions };
+  const since = versions === '*' ? '' : ` before ${versions.slice(1)}`;
+  const jit = { reason: `PHP has no JIT for ${arch}${since}`, versions, lacks: `a JIT for ${arch}` };
   const valgrind = [
     { reason: 'valgrind does not work under emulation', emulated: true },
     build.kinds.includes('asan') && { reason: 'valgrind cannot run an AddressSanitizer build' },
+    build.kinds.includes('msan') && { reason: 'valgrind cannot run a MemorySanitizer build' },
     build.kinds.includes('musl') && { reason: "valgrind does not watch musl's allocator" },
   ];
   return [
     proves.includes('jit') && jit,
-    proves.includes('fileCache') && { reason: 'run-tests.php has no file cache mode before 8.0', versions: '<8.0' },
-    proves.includes('repeat') && { reason: 'PHP cannot repeat a request before 8.1', versions: '<8.1' },
+    proves.includes('jit') && build.kinds.includes('msan') && { reason: "MemorySanitizer cannot watch the JIT's code" },
+    proves.includes('observer') && { reason: 'PHP has no observers before 8.0', versions: '<8.0', lacks: 'observers' },
+    proves.includes('fileCache') && {
+      reason: 'run-tests.php has no file cache mode before 8.0',
+      versions: '<8.0',
+      lacks: 'the file cache mode',
+    },
+    proves.includes('repeat') && {
+      reason: 'PHP cannot repeat a request before 8.1',
+      versions: '<8.1',
+      lacks: 'the repeat mode',
+    },
     ...(proves.includes('valgrind') ? valgrind : []),
   ];
 }
 
 function extensionLimits({ build, extensions }: Candidate): Found {
-  const linked = build.kinds.includes('musl') && !build.image && extensions.find((name) => librariesOf([name])[0]);
+  const isLinked = (name: string): boolean => !!EXTENSIONS[name]?.libraries?.[0] && !EXTENSIONS[name]?.withoutLibraries;
+  const linked = takesNoLibraries(build) && extensions.find((name) => withDependencies([name]).some(isLinked));
+  const kind = build.kinds.includes('msan') ? 'msan' : 'musl';
   return [
-    !!linked && { reason: `Debian has no musl build of the libraries of ${linked}; "bundled" needs none` },
+    !!linked && { reason: `Debian has no ${kind} build of the libraries of ${linked}; "bundled" needs none` },
     ...extensions.map((name) => {
+      if (!Object.hasOwn(EXTENSIONS, name)) return { reason: `${name} is not known to be bundled`, lacks: name };
       const versions = EXTENSIONS[name]?.absentFrom;
-      return !!versions && { reason: `${name} cannot be built in PHP ${versions}`, versions };
+      return !!versions && { reason: `${name} cannot be built in PHP ${versions}`, versions, lacks: name };
     }),
   ];
 }

@@ -1,5 +1,5 @@
-import { closest } from '../core/suggest.js';
-import { EXTENSIONS, parseExtension, withDependencies } from './extensions.js';
+import { isSlip } from '../core/suggest.js';
+import { EXTENSIONS, NOT_IN_DEBIAN, normalExtension, parseExtension, withDependencies } from './extensions.js';
 import { Invalid } from './problem.js';
 
 /** The Debian packages that these extensions, and those that they depend on, link with. */
@@ -11,7 +11,7 @@ const BUNDLED = Object.entries(EXTENSIONS)
   .filter(([name, { flags, sapi, absentFrom }]) => flags.length > 0 && !sapi && !absentFrom && !librariesOf([name])[0])
   .map(([name]) => name);
 
-/** A preset has only what every PHP version has. */
+/** A preset has only what every release has. `fitToTree` adds what is newer than the table. */
 export const PRESETS: Readonly<Record<string, readonly string[]>> = {
   minimal: [],
   bundled: BUNDLED,
@@ -24,11 +24,20 @@ export const PRESETS: Readonly<Record<string, readonly string[]>> = {
   ],
 };
 
-/** An extension, or all those of a preset. */
+/** The presets among these values. */
+export function presetsIn(texts: readonly string[] = []): string[] {
+  return texts.map((text) => text.toLowerCase()).filter((name) => Object.hasOwn(PRESETS, name));
+}
+
+/** An extension, or all those of a preset. A name that is new to us is left for the tree to know, unless it is a slip. */
 export function parseExtensions(text: string): readonly string[] | Invalid {
-  const preset = Object.entries(PRESETS).find(([name]) => name === text.toLowerCase());
-  const one = preset?.[1] ?? parseExtension(text);
-  const guess = one instanceof Invalid && closest(text, [...Object.keys(EXTENSIONS), ...Object.keys(PRESETS)]);
-  if (guess && Object.hasOwn(PRESETS, guess)) return new Invalid(one.message, `Did you mean "${guess}"?`);
-  return typeof one === 'string' ? [one] : one;
+  const [preset] = presetsIn([text]);
+  if (preset) return PRESETS[preset] ?? [];
+  const one = parseExtension(text);
+  if (typeof one === 'string') return [one];
+  const name = normalExtension(text);
+  if (!/^[a-z]\w*$/.test(name) || NOT_IN_DEBIAN.includes(name) || name in {}) return one;
+  const meant = [...Object.keys(EXTENSIONS), ...Object.keys(PRESETS)].find((known) => isSlip(name, known));
+  if (!meant || /^ext\//i.test(text)) return [name];
+  return new Invalid(one.message, `Did you mean "${meant}"? If your PHP does bundle it, write "ext/${name}".`);
 }

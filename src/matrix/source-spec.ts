@@ -129,6 +129,16 @@ function debianSpec(version: string): SourceSpec | Invalid {
 
 function versionSpec(text: string): SourceSpec | RangeSpec | Invalid {
   if (text === SUPPORTED) return { kind: 'range', range: text };
+  const [, release, stage = '', number] =
+    /^(?:php-)?(\d+\.\d+(?:\.\d+)?)[-.]?(alpha|beta|rc)\.?(\d+)$/i.exec(text) ?? [];
+  if (release) {
+    // The release index omits these, and their tags are all that lasts.
+    const label = /rc/i.test(stage) ? 'RC' : stage.toLowerCase();
+    return { kind: 'git', ref: `php-${semver.coerce(release)}${label}${number}` };
+  }
+  const [, minor] = /^(\d+\.\d+)(?:\.\d+)?-dev$/.exec(text) ?? [];
+  if (minor)
+    return new Invalid(`${text} is no release, but what a branch calls itself`, `Use git:PHP-${minor} or git:master.`);
   if (text === '' || semver.validRange(text) === null) {
     const guess = /^(master|main|php-\d.*)$/i.test(text) ? `Did you mean "git:${text}"? ` : '';
     return new Invalid(`"${text}" is not a PHP version or source`, guess + FORMS);

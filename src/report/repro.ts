@@ -16,7 +16,7 @@ import {
   warningLines,
 } from './blocks.js';
 import { causeSummary, describeDecider, describeVerdict, EMULATED } from './causes.js';
-import { shellCommand } from './command-line.js';
+import { extensionsWith, shellCommand } from './command-line.js';
 import { grid } from './grid.js';
 import { type Paint, printable } from './text.js';
 
@@ -76,7 +76,7 @@ export function formatRepro(report: ReproReport, record: RunRecord, paint: Paint
 }
 
 /** A CI job builds far more extensions than a matrix does by default. */
-function extensionAdvice(tests: readonly Finding[], { invocation }: RunRecord): string | false {
+function extensionAdvice(tests: readonly Finding[], record: RunRecord): string | false {
   const lacks = tests
     .filter(({ verdict }) => verdict === 'untested')
     .map(({ outcomes }) => outcomes.flatMap(({ reason = '' }) => needsOfReason(reason) ?? []))
@@ -84,8 +84,14 @@ function extensionAdvice(tests: readonly Finding[], { invocation }: RunRecord): 
       needs.flatMap(({ kind, value }) => (kind === 'extension' && Object.hasOwn(EXTENSIONS, value) ? [value] : [])),
     )
     .filter((names) => names.length > 0);
-  const names = [...new Set([...(invocation?.ext ?? []), ...lacks.flat()])].sort();
+  const names = extensionsWith(record, lacks.flat());
   return lacks.length > 0 && `--ext ${names.join()}, for ${count(lacks.length, 'test')} that no cell could run`;
+}
+
+/** A shell names no tests, so it must be told the extensions that they brought. */
+function extensionsOf(cell: string, { cells, invocation }: RunRecord): readonly string[] | undefined {
+  const { extensions, namedByTests } = cells.find(({ id }) => id === cell) ?? {};
+  return namedByTests ? extensions : invocation?.ext;
 }
 
 function hasResult({ cells }: Finding): boolean {
@@ -132,7 +138,7 @@ function testBlocks(finding: Finding, record: RunRecord, complete: boolean, pain
       [
         'Debug',
         failingCell &&
-          `${shellCommand(failingCell, record.invocation, cwd)}\nor add --shell here, to land there with this test ready`,
+          `${shellCommand(failingCell, record.invocation, cwd, extensionsOf(failingCell, record))}\nor add --shell here, to land there with this test ready`,
       ],
     ],
     8,

@@ -21,6 +21,7 @@ import { grid } from './grid.js';
 import { patchSections } from './patch.js';
 import { type Paint, printable, type Style, table } from './text.js';
 import { describeGate, describeTotals, isAllSkipped, verdictOf } from './verdict.js';
+import { describeWants, readWants } from './wants.js';
 
 const TONES = { good: 'green', bad: 'red', doubtful: 'yellow' } as const;
 const SHOWN = { tests: 20 };
@@ -45,6 +46,7 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
     ? ` (${duration(Date.parse(record.finishedAt) - Date.parse(record.startedAt))})`
     : '';
   const explained = await explainFailures(run);
+  const wants = describeWants(await readWants(run), record, cwd);
   return paragraphs([
     verdict,
     record.cells.length > 0 && grid(record.cells, (cell) => mark(cell, paint), paint),
@@ -55,6 +57,8 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
     causeSummary(explained, paint),
     ...patchSections(record, paint),
     labelled([
+      ['Skipped', wants.lines.join('\n')],
+      ['Run them', wants.command],
       ['Repro', explained.length > 0 && `phpmatrix repro --from ${quoted(show(folder))}`],
       ['Resume', canResume(record) && `phpmatrix run --resume ${quoted(show(folder))}`],
       ...coverage,

@@ -8,6 +8,7 @@ import { readText } from '../source/tree.js';
 import { readCellCoverage } from '../store/coverage-reader.js';
 import type { Part } from '../store/run-reader.js';
 import { verifyFacts } from '../suite/facts.js';
+import { ownerOf } from '../suite/patterns.js';
 import { describeCounts, failureCount, type TestResult, totalCount } from '../suite/result.js';
 import { runTests } from '../suite/run-tests.js';
 import { narrowed } from '../suite/selection.js';
@@ -67,7 +68,7 @@ export class CellRunner {
       if (owed.size === 0 && !done?.size)
         throw new PhpMatrixError('suite', 'none of the tests to run again exists any more');
       const sharers = cells.filter(({ target }) => target === cell.target);
-      const compile = await lab.build(cell.target, prepared.source, (line) => {
+      const compile = await lab.build(cell, prepared, (line) => {
         for (const { id } of sharers) journal.writer.append(id, 'build.log', `${line}\n`);
       });
       await journal.update(cell, { compile, inputs: policy?.inputs });
@@ -123,10 +124,14 @@ export class CellRunner {
     const noCoverage = coverage.enabled ? cell.target.build.noCoverage : undefined;
     await journal.update(cell, {
       facts: { ...facts, ...tree.revision, project: project?.tree.revision },
+      extensions: workspace.cell.extensions,
+      ...(cell.target.followsTests &&
+        workspace.cell.extensions.some((name) => !cell.extensions.includes(name)) && { namedByTests: true }),
+      services: cell.services.map(({ name }) => name),
       timeout,
       ...(noCoverage && { noCoverage }),
     });
-    verifyFacts(facts, cell);
+    verifyFacts(facts, workspace.cell);
 
     const record = (reported: TestResult): void => {
       const result = review(reported);
@@ -136,7 +141,7 @@ export class CellRunner {
     const tests = new Map(selection.tests);
     // Given no tests, run-tests.php never looks into the folders of extensions that are not built.
     for (const [path, test] of selection.whole ? selection.tests : []) {
-      const extension = /^ext\/([^/]+)\//.exec(path)?.[1];
+      const extension = path.startsWith('ext/') ? ownerOf(path) : undefined;
       if (!extension || facts.extensions.includes(extension) || workspace.modules.includes(extension)) continue;
       record({ test, status: 'skipped', reason: `Required extension missing: ${extension}` });
       tests.delete(path);

@@ -7,7 +7,7 @@ import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition.js';
 import { coversCell, type KnownFailure } from '../matrix/known-failures.js';
 import type { ProjectFiles } from '../source/project-files.js';
-import type { Prepared } from './preparation.js';
+import { fitCell, type Prepared } from './preparation.js';
 import type { Session } from './session.js';
 
 /** Gives the hash of all that decides a cell's results. It needs no build, and so leaves out Debian's own updates. */
@@ -17,14 +17,17 @@ export function inputsOf(
   known: readonly KnownFailure[],
 ): (cell: Cell, prepared: Prepared) => Promise<string> {
   const once = oncePerKey<string>();
-  return async ({ id, target, mode, extensions, services }, prepared) =>
-    keyOf([
+  return async (cell, prepared) => {
+    const { id, target, mode, extensions, services } = await fitCell(cell, prepared, project?.subject);
+    const { version, capabilities } = prepared.source;
+    return keyOf([
       await once(target.php, () => filesKey(prepared, target.source.kind === 'worktree')),
-      [recipeFor(target, prepared.source.version), target.distro, target.build.image],
+      [recipeFor(target, version, capabilities), target.distro, target.build.image],
       [mode, extensions, services, timeout, stretchTimeout, coverage, packageVersion()],
       known.filter((entry) => coversCell(entry, id)),
       ...(project ? [await once('/project', () => projectKey(project))] : []),
     ]);
+  };
 }
 
 /** A working tree's revision says nothing of its tests. */

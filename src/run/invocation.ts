@@ -2,14 +2,14 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import semver from 'semver';
 import { maskCredentials } from '../core/error.js';
+import { capabilitiesOfRelease } from '../matrix/capabilities.js';
 import { loadMatrix, type Matrix, matrixPath, type Selectors } from '../matrix/definition.js';
-import { EXTENSIONS } from '../matrix/extensions.js';
 import { findProject } from '../matrix/project.js';
 import { parseSourceSpec } from '../matrix/source-spec.js';
 import type { Invocation, RunRecord } from '../store/record.js';
 import type { RunOptions } from './run.js';
 
-const SELECTORS = ['file', 'php', 'arch', 'build', 'mode', 'ext', 'service', 'distro', 'cell'] as const;
+const SELECTORS = ['file', 'job', 'php', 'arch', 'build', 'mode', 'ext', 'service', 'distro', 'cell'] as const;
 
 /** What a run remembers of how it was asked for. */
 export function invocationOf({ selectors }: Matrix, options: RunOptions): Invocation | undefined {
@@ -32,7 +32,11 @@ export function hasSelectors(given: Selectors): boolean {
 
 /** Loads a run's matrix again, with today's matrix file. The selectors in `given` replace the run's own. */
 export function reloadMatrix(record: RunRecord, given: Selectors & { readonly cwd: string }): Promise<Matrix> {
-  const then = record.invocation ?? inferInvocation(record, given.cwd);
+  const asked = record.invocation ?? inferInvocation(record, given.cwd);
+  // A job that is named now stands for all that the run said of its cells.
+  const then: Invocation = given.job
+    ? { cwd: asked.cwd, file: asked.file, php: asked.php, distro: asked.distro, tests: asked.tests }
+    : asked;
   // A run from another machine is taken to be about the folder that we are in.
   const cwd = then.cwd !== undefined && existsSync(then.cwd) ? then.cwd : given.cwd;
   const fromHere = (value: string): string => {
@@ -42,6 +46,7 @@ export function reloadMatrix(record: RunRecord, given: Selectors & { readonly cw
   return loadMatrix({
     cwd,
     file: given.file === undefined ? then.file : matrixPath(given.file, given.cwd),
+    job: given.job ?? then.job,
     php: given.php?.map(fromHere) ?? then.php,
     arch: given.arch ?? then.arch,
     build: given.build ?? then.build,
@@ -60,20 +65,16 @@ function inferInvocation({ cells, tests }: RunRecord, cwd: string): Invocation {
     ...new Set(cells.map((cell) => cell[key])),
   ];
   const probed = cells.flatMap(({ facts }) => facts ?? []);
-  const ext = Object.entries(EXTENSIONS)
-    .filter(([name]) => probed.every(({ extensions }) => extensions.includes(name)))
-    .filter(
-      ([, { flags, alwaysFrom }]) => flags.length > 0 && !probed.every(({ version }) => isFrom(version, alwaysFrom)),
-    )
-    .map(([name]) => name);
+  const optional = probed.flatMap(({ version }) =>
+    [...capabilitiesOfRelease(semver.coerce(version)?.version ?? '').extensions].flatMap(([name, { option }]) =>
+      option ? [name] : [],
+    ),
+  );
+  const ext = [...new Set(optional)].filter((name) => probed.every(({ extensions }) => extensions.includes(name)));
   return {
     cwd: findProject(cwd).root,
     ...{ php: distinct('source'), arch: distinct('arch'), build: distinct('build'), mode: distinct('mode') },
     ext: probed.length > 0 ? ext : undefined,
     tests,
   };
-}
-
-function isFrom(version: string, first: string | undefined): boolean {
-  return first !== undefined && semver.satisfies(semver.coerce(version) ?? '', `>=${first}`);
 }

@@ -21,7 +21,7 @@ import { usingCaches } from './claims.js';
 import type { Step } from './events.js';
 import type { Station } from './fleet.js';
 import type { KeptCells } from './kept-cells.js';
-import { exclusionOf, fetchSources, type Prepared } from './preparation.js';
+import { exclusionOf, fetchSources, fitCell, type Prepared } from './preparation.js';
 import type { Session } from './session.js';
 import { openSite, type Site } from './site.js';
 import { buildStep, cellStep, Steps } from './steps.js';
@@ -118,12 +118,13 @@ export class Lab {
     return this.session.stretchTimeout ? slownessOf(instruments) : 1;
   }
 
-  /** Builds a target as a step of its own, once however many cells ask. */
-  build(target: Target, source: Source, log: BuildObserver['log'] = () => {}): Promise<TimedBuild> {
+  /** Builds a cell's target as a step of its own, once however many cells ask. */
+  build(cell: Cell, prepared: Prepared, log: BuildObserver['log'] = () => {}): Promise<TimedBuild> {
+    const { target } = cell;
     const step = buildStep(target);
     const progress: BuildObserver['progress'] = (text, done, total) => this.steps.progress(step, { text, done, total });
     return this.#once(target.id, () =>
-      this.steps.follow(step, this.compile(target, source, { log, progress }), describeBuild),
+      this.steps.follow(step, this.compile(cell, prepared, { log, progress }), describeBuild),
     );
   }
 
@@ -136,15 +137,17 @@ export class Lab {
     const excluded = await this.leftOut(cell, source);
     if (excluded) return void this.steps.finish(cellStep(cell), 'skipped', excluded);
     if (!source || source instanceof Error) throw source;
-    return { cell, source, selection, image: (await this.build(cell.target, source)).image };
+    return { cell, source, selection, image: (await this.build(cell, { source, selection })).image };
   }
 
-  async compile(target: Target, source: Source, observer: BuildObserver): Promise<TimedBuild> {
+  async compile(cell: Cell, prepared: Prepared, observer: BuildObserver): Promise<TimedBuild> {
+    const { source } = prepared;
+    const { target } = await fitCell(cell, prepared, this.session.matrix.subject);
     const { builder, ready } = this.#siteOf(target);
     await ready(target);
     const started = Date.now();
     const jobs = await builder.jobsFor(target, source, observer, this.session.project);
-    const cells = this.session.cells.filter((cell) => cell.target === target && !exclusionOf(cell, source));
+    const cells = this.session.cells.filter((one) => one.target === cell.target && !exclusionOf(one, source));
     const tools = { builder, labelsOf: (image: string) => this.#labelsOf(target, image) };
     const built = await (this.#kept?.build(target, cells, jobs, tools, observer) ?? builder.buildAll(jobs, observer));
     return { ...built, ms: Date.now() - started };
@@ -157,7 +160,8 @@ export class Lab {
   /** Lends `work` a container of the cell, with its services. All are removed afterwards, unless the lab keeps it. */
   async withWorkspace<T>(built: BuiltCell, work: (workspace: Workspace) => Promise<T>): Promise<T> {
     const { signal, project } = this.session;
-    const { cell, source, selection, image } = built;
+    const { source, selection, image } = built;
+    const cell = await fitCell(built.cell, built, project?.subject);
     const { engine, toolchains, dependencies, containers } = this.#siteOf(cell.target);
     const progress = (text: string): void => this.steps.progress(cellStep(cell), { text });
     const emulated = await this.#isEmulated(cell);

@@ -1,10 +1,14 @@
 import semver from 'semver';
 import { asError, PhpMatrixError } from '../core/error.js';
 import { sample } from '../core/quantity.js';
+import { capabilitiesOfRelease } from '../matrix/capabilities.js';
 import type { Cell, Target } from '../matrix/cells.js';
+import { fitToTree, lackOf } from '../matrix/fit-to-tree.js';
+import type { Subject } from '../matrix/subject/subject.js';
 import type { AptContext } from '../source/debian.js';
 import { fetchSource, type Source } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
+import { namedExtensions } from '../suite/named-extensions.js';
 import { selectInProject } from '../suite/project-selection.js';
 import { type Selection, selectTests } from '../suite/selection.js';
 import type { Session } from './session.js';
@@ -88,11 +92,28 @@ export async function selectForAll(
   return all;
 }
 
-/** Why a cell is left out, now that its source's version is known. */
-export function exclusionOf(cell: Cell, { version }: Source): string | undefined {
+/** Why a cell is left out, now that its source has been fetched. */
+export function exclusionOf(cell: Cell, source: Source): string | undefined {
+  const { version, capabilities = capabilitiesOfRelease(version) } = source;
   const range = cell.unlessVersion.find((one) => semver.satisfies(version, one));
   if (range) return `excluded: PHP ${version} matches "${range}"`;
-  return cell.leftOut ?? cell.limits.find(({ versions }) => versions && semver.satisfies(version, versions))?.reason;
+  const lack = lackOf(cell, capabilities);
+  const expected = cell.limits.find(
+    ({ versions, lacks }) =>
+      versions && semver.satisfies(version, versions) && (!lacks || (lack && lack.what === lacks)),
+  );
+  return cell.leftOut ?? expected?.reason ?? (lack && `this PHP ${version} lacks ${lack.what}${lack.note ?? ''}`);
+}
+
+/** The cell as its source and its tests make it. */
+export async function fitCell(cell: Cell, { source, selection }: Prepared, subject?: Subject): Promise<Cell> {
+  const own = [subject?.extension ?? [], subject?.needs ?? []].flat().map(({ name }) => name);
+  const named = cell.target.followsTests ? await namedExtensions(source.tree, selection) : [];
+  return fitToTree(
+    cell,
+    source.capabilities,
+    named.filter((name) => !own.includes(name)),
+  );
 }
 
 function describeSource({ version, tree: { revision } }: Source): string {

@@ -65,6 +65,7 @@ export async function openSession(
     warnings.push(message);
     emit({ type: 'warning', message });
   };
+  if (matrix.job?.differs) warn(`this is only the nearest to ${matrix.job.name}: ${matrix.job.differs}`);
   const timeout = options.timeout ?? matrix.timeout;
   const stretchTimeout = options.timeout === undefined;
   return { matrix, project, cells, fleet, pins, timeout, stretchTimeout, settings, signal, emit, warn, warnings };

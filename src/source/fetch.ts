@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import { keyOf } from '../core/digest.js';
+import type { Capabilities } from '../matrix/capabilities.js';
 import { describeSpec, type SourceSpec } from '../matrix/source-spec.js';
 import { archiveTree } from './archive.js';
+import { capabilitiesOf } from './capabilities.js';
 import { type AptContext, debianTree } from './debian.js';
 import { gitTree, remoteOf } from './git.js';
 import { releaseTree } from './release.js';
@@ -15,6 +17,7 @@ export interface Source {
   readonly tree: Tree;
   /** major.minor.patch, as the tree declares it. */
   readonly version: string;
+  readonly capabilities: Capabilities;
   /** Sources share builds and a compiler cache only within one realm. A stranger's code gets a realm of its own. */
   readonly realm: string;
 }
@@ -27,7 +30,8 @@ export async function fetchSource(spec: SourceSpec, context: AptContext, pin?: s
 
 /** A tree that came from this source, though perhaps from another of its commits. */
 export async function sourceOf(spec: SourceSpec, tree: Tree): Promise<Source> {
-  return { tree, version: await versionOf(tree, describeSpec(spec)), realm: realmOf(spec) };
+  const version = await versionOf(tree, describeSpec(spec));
+  return { tree, version, capabilities: await capabilitiesOf(tree), realm: realmOf(spec) };
 }
 
 function treeOf(spec: SourceSpec, context: AptContext, pin: string | undefined): Promise<Tree> {

@@ -11,7 +11,7 @@ import { closest } from '../core/suggest.js';
 import type { SourceSpec } from '../matrix/source-spec.js';
 import type { FetchContext } from './context.js';
 import { git, listCommit, readBlobs } from './git-command.js';
-import { isBuildProduct } from './products.js';
+import { isLitter } from './products.js';
 import { isBuildInput, type Tree } from './tree.js';
 
 type Git = (...args: string[]) => Promise<string>;
@@ -36,7 +36,7 @@ export async function gitTree(url: string, ref: string, context: FetchContext): 
 }
 
 export async function commitTree(repository: string, commit: string, signal: AbortSignal): Promise<Tree> {
-  const files = new Map([...(await listCommit(repository, commit, signal))].filter(([path]) => !isBuildProduct(path)));
+  const files = new Map([...(await listCommit(repository, commit, signal))].filter(([path]) => !isLitter(path)));
   const stamps = new Map([...files].flatMap(([path, { kind, id }]) => (isBuildInput(path) ? [] : [[path, kind + id]])));
   return {
     stamps,

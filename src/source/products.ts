@@ -6,8 +6,8 @@ const BY_PATH = new RegExp(
     'Makefile(\\.objects|\\.fragments)?|libtool|config\\.(log|status|nice|cache)|confdefs\\.h|conftest.*',
     '(include|libs|modules|lcov_html|gcovr_html)/.*',
     'main/(php_config\\.h|build-defs\\.h|internal_functions(_cli)?\\.c)|Zend/zend_config\\.h',
-    'ext/date/lib/timelib_config\\.h|ext/mbstring/libmbfl/config\\.h|ext/phar/phar\\.(php|phar)',
-    'ext/opcache/(minilua|jit/zend_jit_(x86|arm64)\\.c|jit/ir/(minilua|gen_ir_fold_hash|ir_fold_hash\\.h))',
+    'ext/phar/phar\\.(php|phar)',
+    'ext/opcache/(minilua|jit/zend_jit_(x86|arm64)\\.c|jit/ir/(minilua|gen_ir_fold_hash|ir_fold_hash\\.h|ir_emit_(x86|aarch64)\\.h))',
     'sapi/(cli/php|cgi/php-cgi|fpm/php-fpm|phpdbg/phpdbg)|scripts/(phpize|php-config)',
   ].join('|')})$`,
 );

@@ -32,12 +32,7 @@ export interface Revision {
   readonly dirty?: boolean;
 }
 
-/** A file left out by mistake makes the build fail. It cannot make it stale, because the build never sees it. */
-export function isBuildInput(path: string): boolean {
-  if (!path.includes('/'))
-    return /^(configure|buildconf|CMakeLists\.txt|CMakePresets\.json)$|\.(ac|m4|in|c|h|cmake)$/.test(path);
-  return !/^(\.|docs\/)|(^|\/)tests\/|\.(phpt|md)$/.test(path);
-}
+export { isBuildInput } from './build-inputs.js';
 
 export async function readText(tree: Tree, path: string): Promise<string | undefined> {
   if (!tree.inputs.has(path) && !tree.testFiles.includes(path)) return undefined;

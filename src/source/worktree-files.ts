@@ -7,9 +7,28 @@ import type { ArchiveFile } from '../engine/archive.js';
 import { git } from './git-command.js';
 import { isBuildProduct } from './products.js';
 
-/** The paths that may belong to a working tree: tracked or untracked, but not ignored, built or written by a run. */
-export async function listWorktree(root: string, signal: AbortSignal, isProduct = isBuildProduct): Promise<string[]> {
-  const paths = (await list(root, '', signal, isProduct)).filter((path) => !isProduct(path));
+/**
+ * The paths that may belong to a working tree: tracked or untracked, but not ignored, built or written by a run.
+ * `isTrackedProduct` judges the files that git tracks.
+ */
+export async function listWorktree(
+  root: string,
+  signal: AbortSignal,
+  isProduct = isBuildProduct,
+  isTrackedProduct = isProduct,
+): Promise<string[]> {
+  const list = async (prefix: string): Promise<string[]> => {
+    const folder = join(root, prefix);
+    const { tracked, others, folders } = isCheckout(folder) ? await askGit(folder, signal) : readFolder(folder);
+    const found = [
+      ...tracked.map((name) => prefix + name).filter((path) => !isTrackedProduct(path)),
+      ...others.map((name) => prefix + name).filter((path) => !isProduct(path)),
+    ];
+    for (const name of folders.filter((one) => !isProduct(`${prefix + one}/`)))
+      found.push(...(await list(`${prefix + name}/`)));
+    return found;
+  };
+  const paths = await list('');
   const runs = paths
     .filter((path) => path.endsWith('/run.json'))
     .map((path) => path.slice(0, -'run.json'.length))
@@ -23,23 +42,9 @@ export function isCheckout(folder: string): boolean {
   return existsSync(join(folder, '.git'));
 }
 
-async function list(
-  root: string,
-  prefix: string,
-  signal: AbortSignal,
-  isProduct: (path: string) => boolean,
-): Promise<string[]> {
-  const folder = join(root, prefix);
-  const { files, folders } = isCheckout(folder) ? await askGit(folder, signal) : readFolder(folder);
-  const paths = files.map((name) => prefix + name);
-  for (const name of folders.filter((one) => !isProduct(`${prefix + one}/`))) {
-    paths.push(...(await list(root, `${prefix + name}/`, signal, isProduct)));
-  }
-  return paths;
-}
-
 interface Listing {
-  readonly files: readonly string[];
+  readonly tracked: readonly string[];
+  readonly others: readonly string[];
   readonly folders: readonly string[];
 }
 
@@ -47,7 +52,7 @@ function readFolder(folder: string): Listing {
   const entries = readdirSync(folder, { withFileTypes: true });
   const names = (directories: boolean): string[] =>
     entries.filter((entry) => entry.isDirectory() === directories).map(({ name }) => name);
-  return { files: names(false), folders: names(true) };
+  return { tracked: [], others: names(false), folders: names(true) };
 }
 
 /** Git does not look into submodules and nested repositories, such as an extension cloned into ext/. */
@@ -59,7 +64,8 @@ async function askGit(folder: string, signal: AbortSignal): Promise<Listing> {
     const pathOf = (line: string): string => line.slice(line.indexOf('\t') + 1);
     const submodules = tracked.filter((line) => line.startsWith('160000 ')).map(pathOf);
     return {
-      files: [...tracked.map(pathOf), ...untracked.filter((path) => !path.endsWith('/'))],
+      tracked: tracked.map(pathOf),
+      others: untracked.filter((path) => !path.endsWith('/')),
       folders: [
         ...submodules,
         ...untracked.filter((path) => path.endsWith('/')).map((path) => path.slice(0, -1)),

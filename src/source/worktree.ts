@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { keyOf } from '../core/digest.js';
-import { PhpMatrixError } from '../core/error.js';
+import { asError, PhpMatrixError } from '../core/error.js';
 import { isPhpSource } from '../matrix/project.js';
+import { isBuildInput, scratchFiles } from './build-inputs.js';
 import type { FetchContext } from './context.js';
 import { git } from './git-command.js';
-import { isBuildProduct } from './products.js';
+import { isBuildProduct, isLitter } from './products.js';
 import { readSnapshot, takeSnapshots } from './snapshots.js';
-import { type Input, isBuildInput, notPhp, type Revision, type Tree } from './tree.js';
+import { type Input, notPhp, type Revision, type Tree } from './tree.js';
 import { isCheckout, listWorktree, readFiles, stampsOf } from './worktree-files.js';
 
 /** A folder as it stands, which is only ever read. */
@@ -16,19 +17,26 @@ export async function worktreeTree(root: string, context: FetchContext): Promise
   if (!isPhpSource(root)) throw notPhp(root);
   context.progress('reading the working tree');
   const { cacheDir } = context.settings;
-  const state = checkoutState(root, context.signal);
-  // It is awaited below, unless listing the files fails first.
-  state.catch(() => {});
-  const files = [...stampsOf(root, await listWorktree(root, context.signal))];
-  const inputs = await takeSnapshots(root, new Map(files.filter(([path]) => isBuildInput(path))), cacheDir);
+  const [paths, status] = await Promise.all([
+    listWorktree(root, context.signal, isBuildProduct, isLitter),
+    checkoutState(root, context.signal).catch(asError),
+  ]);
+  // Where git fails at both, the listing's error says more.
+  if (status instanceof Error) throw status;
+  const files = [...stampsOf(root, paths)];
+  const scratch = status ? scratchIn(root, status, new Set(paths)) : new Set();
+  const isInput = (path: string): boolean => isBuildInput(path) && !scratch.has(path);
+  const inputs = await takeSnapshots(root, new Map(files.filter(([path]) => isInput(path))), cacheDir);
   const stamps = new Map(
-    files.flatMap(([path, { text, settled }]) =>
-      isBuildInput(path) ? [] : [[path, settled ? text : `${Date.now()}`]],
-    ),
+    files.flatMap(([path, { text, settled }]) => (isInput(path) ? [] : [[path, settled ? text : `${Date.now()}`]])),
   );
+  const state = status && {
+    commit: status.commit,
+    changed: [...status.edited.filter(isInput), ...status.untracked.filter((path) => inputs.has(path))],
+  };
   return {
     ...{ inputs, stamps, testFiles: [...stamps.keys()], regenerate: true },
-    revision: revisionOf(await state, inputs, context),
+    revision: revisionOf(state, inputs, context),
     *read(wanted) {
       for (const path of wanted) {
         const input = inputs.get(path);
@@ -41,8 +49,9 @@ export async function worktreeTree(root: string, context: FetchContext): Promise
 
 interface CheckoutState {
   readonly commit: string;
-  /** The build inputs that differ from it. */
-  readonly changed: readonly string[];
+  /** The tracked files that differ from it. */
+  readonly edited: readonly string[];
+  readonly untracked: readonly string[];
 }
 
 async function checkoutState(root: string, signal: AbortSignal): Promise<CheckoutState | undefined> {
@@ -53,12 +62,26 @@ async function checkoutState(root: string, signal: AbortSignal): Promise<Checkou
   if (head === '') return undefined;
   // Only git can tell: a checkout's files may differ from its blobs by line endings and filters.
   const status = await git(root, ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'], signal);
-  const paths = status.split('\0').map((line) => line.slice(3));
-  return { commit: head.trim(), changed: paths.filter((path) => isBuildInput(path) && !isBuildProduct(path)) };
+  const lines = status.split('\0').filter(Boolean);
+  const paths = (isNew: boolean): string[] =>
+    lines.filter((line) => line.startsWith('??') === isNew).map((line) => line.slice(3));
+  // Git names a nested repository by its folder alone.
+  const [nested, untracked] = [true, false].map((is) => paths(true).filter((path) => path.endsWith('/') === is));
+  return { commit: head.trim(), edited: [...paths(false), ...(nested ?? [])], untracked: untracked ?? [] };
+}
+
+/** The matrix file counts among those that may name one, since a build's own commands stand there. */
+function scratchIn(root: string, { edited, untracked }: CheckoutState, listed: ReadonlySet<string>): Set<string> {
+  return scratchFiles(untracked.filter(isBuildInput), (loose) => {
+    const naming = [...edited, ...untracked].filter(
+      (path) => listed.has(path) && !loose.has(path) && (isBuildInput(path) || /\.ya?ml$/.test(path)),
+    );
+    return [...readFiles(root, naming)].map(({ content }) => content.toString('latin1'));
+  });
 }
 
 function revisionOf(
-  state: CheckoutState | undefined,
+  state: { readonly commit: string; readonly changed: readonly string[] } | undefined,
   inputs: ReadonlyMap<string, Input>,
   context: FetchContext,
 ): Revision {

@@ -69,7 +69,8 @@ export async function readImplementations({ folder }: Run, php: string, coverage
   const isValid = (entry: Fields): entry is Fields & Implementation =>
     [entry.symbol, entry.path].every((value) => typeof value === 'string') &&
     [entry.line, entry.end].every(Number.isInteger) &&
-    Array.isArray(entry.names);
+    Array.isArray(entry.names) &&
+    Array.isArray(entry.frameless ?? []);
   const stored = await readJsonLines(sourcePath(folder, php, 'functions.jsonl'), { noun: 'function', isValid });
   return stored ?? implementationsOf(coverage);
 }

@@ -22,6 +22,11 @@ export interface CellRecord extends CellNames {
   readonly status: CellStatus;
   /** `null` until a binary has been built and has run. */
   readonly facts: Facts | null;
+  /** Those that it was to have, as asked for or as its tests made it. */
+  readonly extensions?: readonly string[];
+  /** The tests that were named added to those. */
+  readonly namedByTests?: boolean;
+  readonly services?: readonly string[];
   readonly counts: Counts;
   /** The times of its tests together. */
   readonly ms?: number;

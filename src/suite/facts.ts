@@ -9,6 +9,7 @@ interface CompilerFacts {
   readonly optimised?: boolean;
   readonly asan?: boolean;
   readonly ubsan?: boolean;
+  readonly msan?: boolean;
 }
 
 /** What a built binary says about itself. A stored run need not have the optional facts. */
@@ -26,6 +27,8 @@ export interface BinaryFacts extends CompilerFacts {
   /** `tracing`, `function` or `other`, where the JIT is on. */
   readonly jitKind?: string;
   readonly fileCache?: boolean;
+  readonly fileCacheOnly?: boolean;
+  readonly observer?: boolean;
   readonly repeat?: boolean;
   readonly valgrind?: boolean;
   readonly werror?: boolean;
@@ -76,6 +79,9 @@ export function parseFacts(output: string): BinaryFacts {
       werror: value('werror') === '1',
       sapis: value('sapis').split(','),
     }),
+    ...Object.fromEntries(
+      (['fileCacheOnly', 'observer'] as const).flatMap((name) => (said.has(name) ? [[name, value(name) === '1']] : [])),
+    ),
     distro: said.get('distro'),
     ...(said.has('producer') && compilerFacts(value('producer'))),
   };
@@ -89,6 +95,7 @@ function compilerFacts(producer: string): CompilerFacts {
     optimised: (words.findLast((word) => word.startsWith('-O')) ?? '-O0') !== '-O0',
     asan: sanitizers.includes('address'),
     ubsan: sanitizers.includes('undefined'),
+    msan: sanitizers.includes('memory'),
   };
 }
 
@@ -109,6 +116,7 @@ export function verifyFacts(facts: BinaryFacts, { target: { platform, build }, m
     ...extensions.filter(isSapi).map((name) => !facts.sapis?.includes(name) && `it has no ${name}`),
     absent.length > 0 && `it did not load ${absent.join(', ')}`,
     ...mode.proves.map((name) => !facts[name] && `${name} is not on in PHP ${facts.version} on ${platform.arch}`),
+    mode.name === 'opcache' && facts.jit && 'its JIT is on',
     facts.jitKind !== undefined &&
       mode.jitKind !== undefined &&
       facts.jitKind !== mode.jitKind &&

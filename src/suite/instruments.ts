@@ -6,6 +6,7 @@ export interface Instruments {
   readonly emulated: boolean;
   readonly valgrind: boolean;
   readonly asan: boolean;
+  readonly msan?: boolean;
   /** Each script runs twice in one process. */
   readonly repeat: boolean;
   /** Each test runs twice: to fill opcache's file cache, and from it. */
@@ -14,13 +15,14 @@ export interface Instruments {
 
 export const REPEAT_ARGUMENTS = ['--repeat', '2'];
 
-const SLOWNESS = { emulated: 5, asan: 3, valgrind: 10 } as const;
+const SLOWNESS = { emulated: 5, asan: 3, msan: 3, valgrind: 10 } as const;
 
 export function instrumentsOf({ target, mode: { proves } }: Cell, emulated: boolean): Instruments {
   return {
     emulated,
     valgrind: proves.includes('valgrind'),
     asan: target.build.kinds.includes('asan'),
+    msan: target.build.kinds.includes('msan'),
     repeat: proves.includes('repeat'),
     fileCache: proves.includes('fileCache'),
   };
@@ -28,7 +30,7 @@ export function instrumentsOf({ target, mode: { proves } }: Cell, emulated: bool
 
 /** How many times the usual timeout a test gets. */
 export function slownessOf(instruments: Instruments): number {
-  return (['emulated', 'asan', 'valgrind'] as const).reduce(
+  return (['emulated', 'asan', 'msan', 'valgrind'] as const).reduce(
     (all, name) => all * (instruments[name] ? SLOWNESS[name] : 1),
     1,
   );
@@ -41,6 +43,8 @@ export function toolEnv({ target, mode }: Cell): Record<string, string> {
   return {
     ...(target.build.kinds.includes('asan') && leavesCycles && { ASAN_OPTIONS: 'detect_leaks=0' }),
     ...(target.build.kinds.includes('ubsan') && { UBSAN_OPTIONS: 'print_stacktrace=1' }),
+    // As the runner sets it, for the scripts that start without it.
+    ...(target.build.kinds.includes('msan') && { MSAN_OPTIONS: 'intercept_tls_get_addr=0' }),
     ...(mode.proves.includes('valgrind') && {
       // The runner's own switches report no leak.
       VALGRIND_OPTS: [
@@ -54,6 +58,6 @@ export function toolEnv({ target, mode }: Cell): Record<string, string> {
 }
 
 /** What the runner sets for a script so that a tool sees each allocation. The runner itself must not have it. */
-export function allocatorEnv({ asan, valgrind }: Instruments): Record<string, string> {
-  return asan || valgrind ? { USE_ZEND_ALLOC: '0', USE_TRACKED_ALLOC: '1', ZEND_DONT_UNLOAD_MODULES: '1' } : {};
+export function allocatorEnv({ asan, msan, valgrind }: Instruments): Record<string, string> {
+  return asan || msan || valgrind ? { USE_ZEND_ALLOC: '0', USE_TRACKED_ALLOC: '1', ZEND_DONT_UNLOAD_MODULES: '1' } : {};
 }

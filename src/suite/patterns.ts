@@ -33,6 +33,18 @@ export function guessTest(pattern: string, tests: readonly string[]): string | u
   return sameName ?? (folders.has(`ext/${path}`) ? `ext/${path}` : closest(path, [...folders, ...tests]));
 }
 
+/** The extension or SAPI in whose folder a path of the tree lies. */
+export function ownerOf(path: string): string | undefined {
+  return /^(?:ext|sapi)\/([^/]+)/.exec(path)?.[1];
+}
+
+/** The extensions whose folders a pattern singles out. `matches` are the tests that it names. */
+export function foldersNamedBy(pattern: string, matches: readonly string[]): string[] {
+  const folder = ownerOf(normalise(pattern));
+  if (folder === undefined || /^\*+$/.test(folder)) return [];
+  return [...new Set(matches.flatMap((path) => ownerOf(path) ?? []))];
+}
+
 function normalise(pattern: string): string {
   return posix.normalize(pattern).replace(/(?<=.)\/+$/, '');
 }

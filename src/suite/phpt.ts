@@ -124,6 +124,8 @@ function runnerEnv({ env, instruments }: Workspace, { timeout, capture, folder }
     ...env,
     ...(env.TZ && { PHPMATRIX_TZ: env.TZ }),
     ...(folder && { TEST_PHP_SRCDIR: `${TEST_DIR}/${folder}` }),
+    // A runner that forked its scripts from one PHP would start them past the supervisor.
+    TEST_PHP_FORK_SERVER: '0',
     NO_INTERACTION: '1',
     NO_COLOR: '1',
     REPORT_EXIT_STATUS: '1',

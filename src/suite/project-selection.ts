@@ -24,6 +24,7 @@ export function selectInProject(
   const hasCases = commands.some(({ results }) => results);
   const [phpt, patterns, others] = [new Set<string>(), new Set<string>(), [] as string[]];
   const unmatched: Selection['unmatched'][number][] = [];
+  const singles: string[] = [];
   const addPhpt = (path: string): boolean => matchTests(path, allPhpt).map((test) => phpt.add(test)).length > 0;
 
   for (const value of values.length > 0 ? values : suites.map(({ name }) => name)) {
@@ -40,6 +41,7 @@ export function selectInProject(
       const holdsCases = addPhpt(own)
         ? named.some((file) => file.endsWith('Test.php'))
         : named.some((file) => file.endsWith('.php'));
+      if (allPhpt.includes(own)) singles.push(`${PROJECT}/${own}`);
       if (hasCases && holdsCases) patterns.add(`./${own}`);
       else if (!named.some(isTest)) unmatched.push({ pattern: value, hint: hintFor(value, allPhpt, subject.suites) });
     } else if (
@@ -70,6 +72,7 @@ export function selectInProject(
       ...sorted.map((test) => ({ path: `${PROJECT}/${test}`, source: join(root, test), executable: false })),
     ],
     whole: false,
+    named: { folders: rest.named?.folders ?? [], files: [...(rest.named?.files ?? []), ...singles] },
     commands: commands.map(({ name }) => name),
     unmatched: [
       ...unmatched,

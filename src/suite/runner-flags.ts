@@ -1,4 +1,5 @@
 import { PhpMatrixError } from '../core/error.js';
+import { runnerSwitchesIn } from '../source/capabilities.js';
 import { type Instruments, REPEAT_ARGUMENTS } from './instruments.js';
 
 /**
@@ -6,7 +7,8 @@ import { type Instruments, REPEAT_ARGUMENTS } from './instruments.js';
  * so each is used only if its source has a case for it.
  */
 export function runnerFlags(source: string, jobs: number, timeout: number): string[] {
-  const has = (flag: string): boolean => hasSwitch(source, flag);
+  const switches = runnerSwitchesIn(source);
+  const has = (flag: string): boolean => switches.has(flag);
   return [
     ...['--offline', '--no-color', '--no-progress'].filter(has),
     ...(has('j') ? [`-j${jobs}`] : []),
@@ -19,15 +21,12 @@ export function runnerFlags(source: string, jobs: number, timeout: number): stri
 export function instrumentFlags(source: string, instruments: Instruments, pass: 'prime' | 'use' = 'prime'): string[] {
   const flags = [
     ...(instruments.asan ? ['--asan'] : []),
+    ...(instruments.msan ? ['--msan'] : []),
     ...(instruments.valgrind ? ['-m'] : []),
     ...(instruments.repeat ? REPEAT_ARGUMENTS : []),
     ...(instruments.fileCache ? [`--file-cache-${pass}`] : []),
   ];
-  const unknown = flags.find((flag) => flag.startsWith('--') && !hasSwitch(source, flag));
+  const unknown = flags.find((flag) => flag.startsWith('--') && !runnerSwitchesIn(source).has(flag));
   if (!unknown) return flags;
   throw new PhpMatrixError('suite', `this PHP's run-tests.php has no ${unknown}`, 'Exclude this cell.');
-}
-
-function hasSwitch(source: string, flag: string): boolean {
-  return new RegExp(`case\\s+['"]${flag}['"]`).test(source);
 }

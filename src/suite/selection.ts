@@ -7,7 +7,7 @@ import { enclosingPhpSource } from '../matrix/project.js';
 import type { Tree } from '../source/tree.js';
 import { entryFor, suiteIn } from './command/cases.js';
 import { type Found, filesBeside, findOnDisk, folderNames } from './disk-tests.js';
-import { guessTest, isTest, matchTests } from './patterns.js';
+import { foldersNamedBy, guessTest, isTest, matchTests } from './patterns.js';
 import { driverOf, isCase } from './result.js';
 
 /** Where the user's own tests go, below the root of the tree. */
@@ -24,6 +24,8 @@ export interface Selection {
   readonly edits?: ReadonlyMap<string, Buffer>;
   /** Nothing was named, so this is PHP's whole suite. */
   readonly whole: boolean;
+  /** What was singled out: the folders of extensions by their names, and tests by their paths in the tree. */
+  readonly named?: { readonly folders: readonly string[]; readonly files: readonly string[] };
   /** The names of the project's command suites. */
   readonly commands?: readonly string[];
   readonly unmatched: readonly { readonly pattern: string; readonly hint: string }[];
@@ -55,12 +57,20 @@ export function selectTests(
   const copies = new Map<string, DiskFile>();
   const unmatched: { pattern: string; hint: string }[] = [];
   const fromDisk: Found[] = [];
-  const addFromTree = (paths: readonly string[]): boolean => {
+  const named = { folders: [] as string[], files: [] as string[] };
+  const singles = new Set<Found>();
+  const addFromTree = (pattern: string, paths = matchTests(pattern, inTree)): boolean => {
     for (const path of paths) tests.set(path, path);
+    named.folders.push(...foldersNamedBy(pattern, paths));
+    if (paths[0] === posix.normalize(pattern)) named.files.push(paths[0]);
     return paths.length > 0;
   };
 
-  if (values.length === 0) addFromTree(inTree.filter((path) => /^(Zend|tests|ext|sapi)\//.test(path)));
+  if (values.length === 0)
+    addFromTree(
+      '.',
+      inTree.filter((path) => /^(Zend|tests|ext|sapi)\//.test(path)),
+    );
   for (const pattern of values) {
     const forced = pattern.startsWith(TREE_PREFIX);
     const written = forced ? pattern.slice(TREE_PREFIX.length) : pattern;
@@ -69,7 +79,7 @@ export function selectTests(
     const onDisk = forced ? undefined : statOrNothing(path);
     if (checkout) {
       const inCheckout = slashed(relative(checkout, path)) || '.';
-      if (addFromTree(matchTests(inCheckout, inTree))) continue;
+      if (addFromTree(inCheckout)) continue;
       if (onDisk?.isFile() && isTest(inCheckout)) {
         // A new test of the checkout, against another source: it keeps its place, so that its includes resolve.
         const present = new Set([...tree.testFiles, ...tree.inputs.keys()]);
@@ -77,14 +87,15 @@ export function selectTests(
           const place = posix.join(posix.dirname(inCheckout), file.path);
           if (!present.has(place)) copies.set(place, { ...file, path: place });
         }
-        addFromTree([inCheckout]);
+        addFromTree(inCheckout, [inCheckout]);
         continue;
       }
     } else if (!forced) {
       const found = findOnDisk(path, written, folder);
+      if (found && onDisk?.isFile()) singles.add(found);
       if (found && fromDisk.push(found)) continue;
     }
-    if (!onDisk && addFromTree(matchTests(written, inTree))) continue;
+    if (!onDisk && addFromTree(written)) continue;
     unmatched.push({
       pattern,
       hint: hintFor(written, path, onDisk && !checkout ? onDisk.isFile() : undefined, inTree),
@@ -99,12 +110,14 @@ export function selectTests(
       copies.set(place, { ...file, path: place });
     }
     for (const test of found.chosen) tests.set(posix.join(OWN_TESTS, name, test), posix.join(name, test));
+    if (singles.has(found)) named.files.push(...found.chosen.map((test) => posix.join(OWN_TESTS, name, test)));
   }
   checkNames(tests.values());
   return {
     tests: new Map([...tests].sort(([a], [b]) => (a < b ? -1 : 1))),
     copies: [...copies.values()],
     whole: values.length === 0,
+    named,
     unmatched,
   };
 }

@@ -31,6 +31,8 @@ export const SUPERVISED = `${SCRIPTS_DIR}/supervised`;
 /** A container that is ready to run a cell's tests. */
 export interface Workspace {
   readonly container: Container;
+  /** With the extensions that its tree and its tests gave it. */
+  readonly cell: Cell;
   /** The extensions that were built as shared objects. */
   readonly modules: readonly string[];
   /** The setting that loads a module: `extension` or `zend_extension`. */
@@ -95,7 +97,7 @@ export async function prepareWorkspace(
     ...Object.entries(cell.mode.ini).map(([name, value]) => `${name}=${value}`),
   ];
   const workspace: Workspace = {
-    ...{ container, modules, loaderOf, settings },
+    ...{ container, cell, modules, loaderOf, settings },
     iniArguments: settings.flatMap((setting) => ['-d', setting]),
     env: Object.assign({ USER: 'php' }, toolEnv(cell), ...cell.services.map(({ testEnv }) => testEnv), cell.mode.env),
     instruments: instrumentsOf(cell, emulated),
@@ -141,7 +143,7 @@ export async function probeFacts(workspace: Workspace): Promise<BinaryFacts> {
 }
 
 /** The binary's facts, unless they are not what the cell promises. */
-export async function provenFacts(workspace: Workspace, cell: Cell): Promise<BinaryFacts> {
+export async function provenFacts(workspace: Workspace, cell = workspace.cell): Promise<BinaryFacts> {
   const facts = await probeFacts(workspace);
   verifyFacts(facts, cell);
   return facts;

@@ -57,7 +57,7 @@ async function evaluateIn(
   if (!built) return [];
   lab.steps.progress(step, { text: 'running' });
   return lab.withWorkspace(built, async (workspace) => {
-    const facts = await provenFacts(workspace, cell);
+    const facts = await provenFacts(workspace);
     const outcome = await lab
       .coresFor(cell)
       .use(1, signal, () => runScript(workspace, `${TEST_DIR}/${path}`, lab.timeoutIn(workspace)));

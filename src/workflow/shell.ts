@@ -41,7 +41,7 @@ export async function withShell<T>(
     if (cell) await lab.insistOn(cell, source);
     if (!cell || !source || source instanceof Error) throw source;
     const selection = selectionOf(session)(source.tree);
-    const { image } = await lab.build(cell.target, source);
+    const { image } = await lab.build(cell, { source, selection });
     return enterCell(lab, { cell, source, selection, image }, undefined, work);
   });
 }
@@ -56,7 +56,7 @@ export function enterCell<T>(
   const { cell } = built;
   lab.steps.progress(cellStep(cell), { text: 'starting' });
   return lab.withWorkspace(built, async (workspace) => {
-    const facts = await provenFacts(workspace, cell);
+    const facts = await provenFacts(workspace);
     const env = await equip(workspace, cell.id, facts.emulated);
     const captured = test !== undefined && (await captureTest(lab, built, workspace, test));
     lab.steps.finish(cellStep(cell), 'ok', 'ready');

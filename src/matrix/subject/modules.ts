@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { basename, join, relative, resolve } from 'node:path';
 import { PhpMatrixError } from '../../core/error.js';
+import { neededExtensions, withoutComments } from '../m4.js';
 import { readManifest } from './manifest-file.js';
 import { extensionName, type Requirement } from './requirements.js';
 import type { ModuleChoices } from './schema.js';
@@ -25,18 +26,15 @@ export async function readModule(folder: string, choices: ModuleChoices, cwd: st
     const hint = 'Name the folder of an extension. In a matrix file, paths start at its folder.';
     throw new PhpMatrixError('matrix', `there is no ${relative(cwd, join(folder, 'config.m4'))}`, hint);
   }
-  const macros = file.text.replace(/(\bdnl\b|^\s*#).*/gm, '');
+  const macros = withoutComments(file.text);
   const name = /PHP_NEW_EXTENSION\(\s*\[?(\w+)/.exec(macros)?.[1] ?? basename(folder);
-  // These often stand under a condition, so that one which cannot be had is left for the loader to miss.
-  const dependencies = [
-    ...macros.matchAll(/PHP_ADD_EXTENSION_DEP\([^,)]+,\s*\[?(\w+)\]?\s*(?:,\s*\[?false\]?\s*)?\)/g),
-  ];
   return {
     name: extensionName(name),
     folder,
     configure: choices.configure ?? [],
     packages: choices.packages ?? [],
-    requirements: dependencies.map(([, other = '']) => ({
+    // These often stand under a condition, so that one which cannot be had is left for the loader to miss.
+    requirements: neededExtensions(macros).map((other) => ({
       ...{ kind: 'extension', name: extensionName(other), optional: true },
       said: `${file.name} depends on ${other}`,
     })),

@@ -10,6 +10,7 @@ import { gridLayout } from '../grid-layout.js';
 import { describePatch, describeRange, placeOf } from '../patch-words.js';
 import { clipped, painter } from '../text.js';
 import { describeGate, describeTotals, isAllSkipped, obstaclesOf, verdictOf } from '../verdict.js';
+import { describeWants, readWants } from '../wants.js';
 import { code, codeBlock, markdownTable, prose } from './markdown-text.js';
 
 /** A comment on GitHub may have 65,536 characters, and a job summary 1 MiB. */
@@ -24,6 +25,7 @@ export async function* formatMarkdown(run: Run): AsyncGenerator<string> {
   const { tone, word, rest, note } = verdictOf(record, tests);
   const repro = reproCommands(record);
   const obstacles = obstaclesOf(record).filter(({ cell }) => cell);
+  const wants = describeWants(await readWants(run), record);
   const sections = [
     `## ${MARKS[tone]} ${word}${prose(rest)}`,
     note && prose(note),
@@ -37,6 +39,8 @@ export async function* formatMarkdown(run: Run): AsyncGenerator<string> {
       'Warnings',
       record.warnings.map((warning) => code(clipped(warning, SHOWN.message))),
     ),
+    listOf('Skipped', wants.lines.map(prose)),
+    wants.command && codeBlock(wants.command, 'sh'),
     ...obstacles.map(
       ({ cell = '', message }) => `### ${code(cell)} did not finish\n\n${codeBlock(clipped(message, SHOWN.message))}`,
     ),

@@ -28,5 +28,5 @@ export async function pinTest(session: Session, tree: Tree): Promise<Selection |
   );
   const edits = new Map<string, Buffer>();
   for await (const [file, content] of readTests(tree, selection, [path, ...beside])) edits.set(file, content);
-  return { ...NO_TESTS, tests: selection.tests, edits };
+  return { ...NO_TESTS, tests: selection.tests, named: selection.named, edits };
 }

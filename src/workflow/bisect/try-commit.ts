@@ -28,11 +28,11 @@ export async function tryCommit(
   let compile: TimedBuild | undefined;
   try {
     const source = await sourceOf(cell.target.source, await commitTree(repository, commit, lab.session.signal));
-    compile = await lab.compile(cell.target, source, { log: () => {}, progress: say });
+    compile = await lab.compile(cell, { source, selection }, { log: () => {}, progress: say });
     say('testing');
     const built = { cell, source, selection, image: compile.image };
     const verdict = await lab.withWorkspace(built, async (workspace) => {
-      await provenFacts(workspace, cell);
+      await provenFacts(workspace);
       for (let round = 1; ; round++) {
         const attempts = await runWholeTrial(lab, built, workspace, { tests: selection.tests });
         const worst =

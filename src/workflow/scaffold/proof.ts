@@ -40,7 +40,7 @@ export async function prove(
       const { cell } = built;
       try {
         const attempts = await inCell(lab, built, 'testing', async (workspace) => {
-          await provenFacts(workspace, cell);
+          await provenFacts(workspace);
           const all = await tryTests(lab, built, workspace, contents);
           if (built === found.built && cell.target.build.coverage) reach = await reachIn(workspace, found);
           return [...all.values()];

@@ -31,7 +31,7 @@ export async function ordeal(
     const open = (): ReadonlyMap<string, string> =>
       narrowed(built.selection, (name) => members.has(name) && !decided.has(name)).tests;
     const stopped = await lab.withWorkspace(built, async (workspace) => {
-      await provenFacts(workspace, built.cell);
+      await provenFacts(workspace);
       for (let tests = open(); tests.size > 0; tests = open()) {
         const trial = await runTrial(lab, built, workspace, { tests, onResult: note });
         if (trial.stopped) return trial.stopped;

@@ -96,7 +96,7 @@ async function checkCell(
   const total = selection.tests.size;
   let results = new Map<string, TestResult>();
   if (total > 0) {
-    const { image } = await lab.build(cell.target, source);
+    const { image } = await lab.build(cell, prepared);
     const progress = (done: number): void =>
       lab.steps.progress(cellStep(cell), { text: 'without guards', done, total });
     progress(0);

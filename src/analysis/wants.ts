@@ -1,0 +1,62 @@
+import { EXTENSIONS, NOT_IN_DEBIAN } from '../matrix/extensions.js';
+import { ownerOf } from '../suite/patterns.js';
+import { needsOfGuard, type Sighting } from './guarded-test.js';
+import { isMet, needsOfReason } from './needs.js';
+
+/** What a test was skipped for want of, where the user can provide that. */
+export interface Want {
+  readonly extensions: readonly string[];
+  readonly service?: string;
+  readonly locale?: boolean;
+}
+
+/** How many tests want something, and how many of them each name. */
+export interface Tally {
+  readonly tests: number;
+  /** The commonest first. */
+  readonly names: readonly (readonly [name: string, tests: number])[];
+}
+
+export interface Wants {
+  readonly extensions: Tally;
+  readonly services: Tally;
+  readonly locales: number;
+}
+
+const NO_SERVER = /connect|refused|SQLSTATE|\bDSN\b/i;
+const NO_LOCALE = /locale/i;
+const OTHER_SYSTEM = /windows|musl/i;
+/** Folders of ext/ that no Linux build has. */
+const NOT_BUILT = [...NOT_IN_DEBIAN, 'com_dotnet', 'skeleton'];
+
+/** `undefined` if the test was skipped for something else, or if that alone would not get it to run. */
+export function wantOf({ cell: { facts }, result: { test, reason = '' }, guard }: Sighting): Want | undefined {
+  if (!facts) return undefined;
+  const said = needsOfReason(reason) ?? [];
+  const unmet = [...said, ...needsOfGuard(guard)].filter((need) => need.kind !== 'env' && !isMet(need, facts));
+  const extensions = [...new Set(unmet.flatMap((need) => (need.kind === 'extension' ? [need.value] : [])))];
+  const owner = ownerOf(test) ?? '';
+  const canBeBuilt = (name: string): boolean =>
+    Object.hasOwn(EXTENSIONS, name) ? EXTENSIONS[name]?.service !== null : name === owner && !NOT_BUILT.includes(name);
+  if (unmet.some(({ kind }) => kind !== 'extension') || !extensions.every(canBeBuilt)) return undefined;
+  const service = [owner, ...extensions].map((name) => EXTENSIONS[name]?.service).find(Boolean) ?? undefined;
+  if (extensions.length > 0) return { extensions, service };
+  if (service && NO_SERVER.test(reason)) return { extensions, service };
+  return NO_LOCALE.test(reason) && !OTHER_SYSTEM.test(reason) ? { extensions, locale: true } : undefined;
+}
+
+export function tallyWants(wants: readonly Want[]): Wants {
+  const tally = (lists: readonly (readonly string[])[]): Tally => {
+    const counts = new Map<string, number>();
+    for (const name of lists.flat()) counts.set(name, (counts.get(name) ?? 0) + 1);
+    return {
+      tests: lists.filter((list) => list.length > 0).length,
+      names: [...counts].sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1)),
+    };
+  };
+  return {
+    extensions: tally(wants.map(({ extensions }) => extensions)),
+    services: tally(wants.map(({ service }) => (service ? [service] : []))),
+    locales: wants.filter(({ locale }) => locale).length,
+  };
+}
