@@ -135,7 +135,8 @@ export class LcovRecord {
   }
 
   #readBranch(line: number, fields: readonly string[]): boolean {
-    const [, block] = /^[efU]*(\d+)$/.exec(fields[0] ?? '') ?? [];
+    // gcovr writes None where gcov's text gave no block.
+    const [, block] = /^[efU]*(\d+)$/.exec(fields[0]?.replace(/None$/, '0') ?? '') ?? [];
     const [index, taken = ''] = [fields.slice(1, -1).join(','), fields.at(-1)];
     const count = taken === '-' ? UNREACHED : countOf(taken);
     if (block === undefined || index === '' || count === undefined) return false;

@@ -41,6 +41,18 @@ describe('dialects', () => {
   });
 
   test.each([
+    ['gcovr-8', [3, 0, 4], 3],
+    ['fastcov', [3, 0, 4], 3],
+    // grcov says only whether a function ran.
+    ['grcov', [6, 0, 8], 1],
+  ])('what %s wrote is read', async (tool, lines, calls) => {
+    const [file] = (await merge([real(tool)])).coverage.values();
+    expect([3, 4, 17].map((line) => file.lines.get(line))).toEqual(lines);
+    expect(file.functions.get('sign')).toEqual({ line: 1, count: calls });
+    expect([...file.branches.get(6).keys()]).toEqual([4]);
+  });
+
+  test.each([
     ['FN:3,9,f<a,b> FNDA:2,f<a,b>', 'f<a,b>'],
     ['FNDA:2,f FN:3,f', 'f'],
     ['FNL:0,3 FNA:0,2,f(a,b)', 'f(a,b)'],
@@ -52,6 +64,7 @@ describe('dialects', () => {
   test.each([
     ['BRDA:1,e0,0,1 BRDA:1,f0,1,- BRDA:1,U0,2,0', [1, UNREACHED, 0]],
     ['BRDA:1,0,f(a,b),1 BRDA:1,0,!f(a,b),2', [1, 2]],
+    ['BRDA:1,None,0,1 BRDA:1,None,1,-', [1, UNREACHED]],
     // fastcov starts a block at every other branch.
     ['BRDA:1,0,0,1 BRDA:1,0,1,2 BRDA:1,1,2,3 BRDA:1,1,3,4', [1, 2, 3, 4]],
     ['BRDA:1,0,1,2 BRDA:1,0,0,1 BRDA:1,0,1,2', [1, 4]],
