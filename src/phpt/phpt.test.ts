@@ -120,10 +120,14 @@ test('clauses are read from the top level of a guard alone', () => {
   ]);
 });
 
-test('any text can be read as a guard', () => {
+test('a clause is read whatever follows it, and nothing but a skip makes one', () => {
   const token = fc.constantFrom('if', '(', ')', '{', '}', 'die', '"skip"', '"', ';', '||', '/*', '?>', 'A');
   fc.assert(
-    fc.property(fc.array(token), (tokens) => clausesOf(tokens.join(' ')).every(({ message }) => message === '')),
+    fc.property(fc.array(token), (tokens) => {
+      const [first, ...rest] = clausesOf(`if (B || C) die("skip why"); ${tokens.join(' ')}`);
+      expect(first).toEqual({ conditions: ['B', 'C'], message: 'why' });
+      expect(rest.length).toBeLessThanOrEqual(tokens.filter((one) => one === '"skip"').length);
+    }),
   );
 });
 
