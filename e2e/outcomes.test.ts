@@ -125,9 +125,12 @@ test('a mistyped path is an error before anything is built, even beside a right 
   expect([result.record.status, result.cells[0].compile]).toEqual(['incomplete', undefined]);
 });
 
-test('a run in which every test was skipped says so first', async () => {
-  const result = await run(tempFolder(), [...ONE_CELL, join(CASES, 'platform/never_runs.phpt')]);
-  expect([result.code, result.out.trim().split('\n')[0]]).toEqual([0, 'NOTHING WAS TESTED: every test was skipped']);
+test('a run in which every test was skipped says so first, and is not green', async () => {
+  const args = [...ONE_CELL, join(CASES, 'platform/never_runs.phpt')];
+  const result = await run(tempFolder(), args);
+  expect([result.code, result.out.trim().split('\n')[0]]).toEqual([3, 'NOTHING WAS TESTED: every test was skipped']);
+  expect(result.record.nothingRan).toMatchObject({ tests: 1, reasons: [{ tests: 1 }] });
+  expect((await run(tempFolder(), [...args, '--allow-skipped'])).code).toBe(0);
 });
 
 test("7.4's runner gives its own results too", async () => {

@@ -5,10 +5,26 @@ import { readCoverage } from '../../src/index.js';
 import { tempFolder } from '../../src/testing/folders.js';
 import { CASES, cellFile, phpmatrix, phpt, resultsOf, run } from '../support/cli.js';
 
-// One compile serves both tests.
+// One compile serves all these tests.
 const MATRIX = `
 matrix: { php: debian:8.2, arch: s390x, build: debug-zts, mode: [plain, file-cache, jit] }
 extensions: [pgsql, zend_test]`;
+
+test('big-endian cells have the locales too', async () => {
+  const cwd = tempFolder({
+    'c.phpt': phpt("echo setlocale(LC_ALL, 'C.UTF-8'), setlocale(LC_ALL, 'fr_FR');", 'C.UTF-8fr_FR'),
+  });
+  const result = await run(cwd, [
+    '--php',
+    'debian:8.2',
+    '--arch',
+    's390x',
+    '--no-coverage',
+    '.',
+    join(CASES, 'system'),
+  ]);
+  expect(result.cells, result.log).toMatchObject([{ status: 'passed', counts: { passed: 3 } }]);
+});
 
 test("a foreign debug build has the target's libraries, a database, and modes that share its compile", async () => {
   const cwd = tempFolder({

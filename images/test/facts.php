@@ -13,11 +13,16 @@ phpinfo(INFO_GENERAL);
 $info = ob_get_clean();
 $sapis = ['cli' => 'cli/php', 'cgi' => 'cgi/php-cgi', 'fpm' => 'fpm/php-fpm', 'phpdbg' => 'phpdbg/phpdbg'];
 $opcache = function_exists('opcache_get_status') ? @opcache_get_status(false) : false;
+// Without large-file support, a file of over 2 GB cannot even be asked for its size. This one takes no room.
+$large = trim((string) shell_exec('f=$(mktemp) && truncate -s 3G "$f" && echo "$f"'));
+$largeFiles = $large === '' || @is_file($large);
+shell_exec('rm -f ' . escapeshellarg($large));
 
 $facts = [
     'version' => PHP_VERSION,
     'intSize' => PHP_INT_SIZE,
     'endian' => pack('S', 1) === "\x01\x00" ? 'little' : 'big',
+    'largeFiles' => (int) $largeFiles,
     'zts' => (int) PHP_ZTS,
     'debug' => (int) PHP_DEBUG,
     'libc' => strpos($maps, 'musl') !== false ? 'musl' : (strpos($maps, '/libc.so.6') !== false ? 'glibc' : 'unknown'),

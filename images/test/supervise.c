@@ -6,6 +6,8 @@
  * script is a probe, and runs the copy in UNCOUNTED, which leaves no coverage. Descriptor 3 gets
  *   START <tab> test
  *   END <tab> milliseconds <tab> exit|signal|fault|timeout|output|processes <tab> number <tab> test
+ *   REPORT <tab> sanitizer|leak <tab> test    before END, where the output has such a report
+ *   CLEAN <tab> output <tab> test             before END, where a clean-up prints
  * SUPERVISED/bin/valgrind does the same for the PHP among its arguments, and runs that under the real valgrind.
  * If PHPMATRIX_WRAPPER names a program, that runs each script's command in place of running it directly.
  */
@@ -245,18 +247,42 @@ static void hold_output_open(void) {
   _exit(0);
 }
 
+static int mentions(const char *test, const char *words) {
+  FILE *file = fopen(test, "r");
+  char *line = NULL;
+  size_t room = 0;
+  for (ssize_t size; file && (size = getline(&line, &room, file)) > 0;) {
+    if (memmem(line, size, words, strlen(words))) return 1;
+  }
+  return 0;
+}
+
 /* Whether a signal means that PHP broke, unless the test names the line that the runner prints for one. */
 static int is_fault(int signal, const char *test) {
   static const int faults[] = {SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGKILL, SIGSEGV};
   int found = 0;
   for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) found |= faults[i] == signal;
-  FILE *file = fopen(test, "r");
-  char *line = NULL;
-  size_t room = 0;
-  for (ssize_t size; found && file && (size = getline(&line, &room, file)) > 0;) {
-    found = !memmem(line, size, "Termsig", strlen("Termsig"));
+  return found && !mentions(test, "Termsig");
+}
+
+/* The kind of report that a tool has put into the output, unless the test names it. */
+static const char *report_in(const char *output, size_t size, const char *test) {
+  static const char *const reports[][2] = {
+      {"ERROR: AddressSanitizer", "sanitizer"},  {"WARNING: MemorySanitizer", "sanitizer"},
+      {"UndefinedBehaviorSanitizer", "sanitizer"}, {": runtime error: ", "sanitizer"},
+      {"ERROR: LeakSanitizer", "leak"},          {" memory leaks detected", "leak"},
+  };
+  for (size_t i = 0; i < sizeof reports / sizeof *reports; i++) {
+    if (memmem(output, size, reports[i][0], strlen(reports[i][0])) && !mentions(test, reports[i][0])) return reports[i][1];
   }
-  return found;
+  return NULL;
+}
+
+/* The runner quotes the test's output where it means the clean-up's. */
+static void record_clean_up(const char *output, size_t size, const char *test) {
+  char start[400] = {0};
+  for (size_t i = 0; i < size && i + 1 < sizeof start; i++) start[i] = (unsigned char)output[i] < ' ' ? ' ' : output[i];
+  dprintf(RECORDS, "CLEAN\t%s\t%s\n", start, test);
 }
 
 /*
@@ -328,6 +354,9 @@ int main(int argc, char **argv) {
   signal(SIGALRM, SIG_IGN);
   int crashed = WIFSIGNALED(status), number = crashed ? WTERMSIG(status) : WEXITSTATUS(status);
   const char *how = !crashed ? "exit" : is_fault(number, test) ? "fault" : "signal";
+  const char *report = report_in(output, size, test);
+  if (report) dprintf(RECORDS, "REPORT\t%s\t%s\n", report, test);
+  if (is_clean_up && size > 0) record_clean_up(output, size, test);
   dprintf(RECORDS, "END\t%ld\t%s\t%d\t%s\n", elapsed, how, number, test);
   fwrite(output, 1, size, stdout);
   if (crashed) hold_output_open();

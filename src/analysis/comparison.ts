@@ -2,7 +2,8 @@ import { type CompilerWarning, warningKey } from '../build/warnings.js';
 import { byName, groupBy } from '../core/order.js';
 import { type Coverage, type Ratio, totalsOf } from '../coverage/model.js';
 import type { Commit } from '../source/commit-log.js';
-import { failedBefore, isFailing, isPass, type TestResult, type TestStatus } from '../suite/result.js';
+import { failedBefore } from '../suite/fault.js';
+import { isFailing, isPass, type TestResult, type TestStatus } from '../suite/result.js';
 
 export interface Place {
   readonly cell: string;

@@ -32,6 +32,9 @@ export function imaginableCells(cells: readonly Traits[]): Traits[] {
       builds.flatMap(({ build, zts, debug, libc }) =>
         modes.map(({ mode, opcache, jit }): Traits => {
           const emulated = cells.find((cell) => cell.arch === arch)?.emulated ?? true;
+          // Where no such cell was seen, it is taken to go with the size of integers, as it does by default.
+          const like = cells.find((cell) => cell.php === php && cell.arch === arch && cell.build === build);
+          const largeFiles = like?.largeFiles ?? intSize === 8;
           const id = cellId({ php, arch, build, mode });
           return {
             id,
@@ -40,6 +43,7 @@ export function imaginableCells(cells: readonly Traits[]): Traits[] {
             version,
             arch,
             intSize,
+            largeFiles,
             endian,
             emulated,
             build,

@@ -16,7 +16,10 @@ export interface Explanation extends Separation {
 }
 
 /** Each try of one test, by cell id. */
-export type Tries = ReadonlyMap<string, readonly TestResult[]>;
+export type Tries = ReadonlyMap<string, readonly (TestResult & { readonly diff?: Buffer })[]>;
+
+/** What PHP says when the C library refuses it a large file. */
+const TOO_LARGE = /Value too large for defined data type|File too large|stat failed for/;
 
 /** Explains tests by their results in these cells. Cells that skip a test, or never ran it, say nothing about it. */
 export function explainer(records: readonly CellRecord[]): (tries: Tries) => Explanation {
@@ -33,6 +36,12 @@ export function explainer(records: readonly CellRecord[]): (tries: Tries) => Exp
     }
     if (failing.length === 0) return { verdict: passing.length > 0 ? 'passes' : 'untested', onlyEmulated };
     if (passing.length === 0) return { verdict: 'everywhere', onlyEmulated };
+
+    // Large files and large integers mostly go together, and only the output can tell which it was.
+    const isRefused = ({ id, largeFiles }: Traits): boolean =>
+      largeFiles === false && tries.get(id)?.some(({ diff }) => diff && TOO_LARGE.test(diff.toString())) === true;
+    if (failing.every(isRefused) && passing.every(({ largeFiles }) => largeFiles))
+      return { verdict: 'platform', onlyEmulated, cause: { fact: 'largeFiles', value: false } };
 
     const key = JSON.stringify([failing, passing].map((side) => side.map(({ id }) => id)));
     const separation = known.get(key) ?? separate(failing, passing);

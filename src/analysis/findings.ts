@@ -11,6 +11,8 @@ export interface ReproReport {
   readonly errors: readonly CellError[];
   /** Tests that `--from` named, and that no source or folder has. */
   readonly notFound: readonly string[];
+  /** Why else the failures given with --from have not all been tried. */
+  readonly gaps?: readonly string[];
   readonly folder: string;
 }
 

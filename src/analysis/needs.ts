@@ -88,3 +88,10 @@ export function isMet(need: Need, facts: BinaryFacts): boolean {
   if (need.kind === 'extension') return facts.extensions.includes(need.value);
   return need.kind !== 'env' && need.kind !== 'system' && need.kind !== 'impossible' && facts[need.kind] === need.value;
 }
+
+/** What a reason asks for that is no part of PHP. */
+export function wantOfReason(reason: string): 'server' | 'locale' | undefined {
+  if (/windows|musl/i.test(reason)) return undefined;
+  if (/connect|refused|SQLSTATE|\bDSN\b/i.test(reason)) return 'server';
+  return /locale/i.test(reason) ? 'locale' : undefined;
+}

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { type IntSize, stemOf } from '../phpt/twins.js';
 import type { CellRecord } from '../store/record.js';
 import type { StoredGuard } from '../suite/guards.js';
-import type { TestResult } from '../suite/result.js';
+import { type TestResult, tidyReason } from '../suite/result.js';
 import { clausesIn, needsOfGuard, type Sighting, sizeGuardedTo } from './guarded-test.js';
 import { sizeNamedBy } from './needs.js';
 import { describeChange, lackOf, type Remedy, remediesFor } from './remedies.js';
@@ -55,16 +55,15 @@ export function auditSkips({ cells, results, guards }: AuditInput): SkipAudit {
   };
 }
 
-/** Guards of the same kind differ in their punctuation: "skip: 64-bit only", "skip - 64-bit only." */
-export function tidyReason(reason = ''): string {
-  return reason.replace(/^[\s:,.-]+|[\s.]+$/g, '') || 'no reason given';
-}
+export { tidyReason };
 
 function reasonOf(sightings: readonly Sighting[]): string {
   return [...new Set(sightings.map(({ result }) => tidyReason(result.reason)))].join('; ');
 }
 
-function faultIn({ cell, result: { status, reason = '' }, guard }: Sighting): string | undefined {
+function faultIn({ cell, result: { status, reason = '', crash }, guard }: Sighting): string | undefined {
+  if (status === 'skipped' && crash) return `it says skip, and then PHP ${crash}`;
+  if (status === 'borked' && crash) return `PHP ${crash} in it`;
   if (status === 'borked' && reason.includes('SKIPIF')) return reason;
   const needs = needsOfGuard(guard);
   const always = needs.find(({ kind }) => kind === 'impossible');

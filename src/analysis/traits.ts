@@ -6,7 +6,7 @@ import type { BinaryFacts } from '../suite/facts.js';
 export type Traits = Omit<BinaryFacts, 'extensions'> & CellNames;
 
 /** The facts of a binary that a failure is first blamed on. */
-export const GENERAL_FACTS = ['intSize', 'endian', 'version', 'zts', 'debug', 'libc', 'mode'] as const;
+export const GENERAL_FACTS = ['intSize', 'largeFiles', 'endian', 'version', 'zts', 'debug', 'libc', 'mode'] as const;
 /** Blamed only when those do not explain it. With two cells, the architecture would explain anything. */
 export const PARTICULAR_FACTS = ['opcache', 'jit', 'arch', 'build', 'php'] as const;
 
@@ -38,7 +38,9 @@ export function holds({ fact, value, and, or }: Cause, cell: Traits): boolean {
 export function conditionsOn(facts: readonly Fact[], cells: readonly Traits[]): Condition[] {
   return facts.flatMap((fact): Condition[] => {
     const values = fact === 'version' ? versionRanges(cells) : [...new Set(cells.map((cell) => cell[fact]))];
-    return values.length > 1 ? values.map((value) => ({ fact, value })) : [];
+    // A run from an older release lacks the newer facts.
+    const known = values.filter((value) => value !== undefined);
+    return known.length > 1 && known.length === values.length ? known.map((value) => ({ fact, value })) : [];
   });
 }
 
@@ -54,6 +56,7 @@ function versionRanges(cells: readonly Traits[]): string[] {
 
 const PHRASES: Readonly<Record<Fact, (value: Condition['value']) => string>> = {
   intSize: (size) => `integers have ${size} bytes`,
+  largeFiles: (on) => `PHP has ${on ? '' : 'no '}large-file support`,
   endian: (order) => `the byte order is ${order}-endian`,
   version: (range) =>
     `PHP is ${String(range)

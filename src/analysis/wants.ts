@@ -1,7 +1,7 @@
 import { EXTENSIONS, NOT_IN_DEBIAN } from '../matrix/extensions.js';
 import { ownerOf } from '../suite/patterns.js';
 import { needsOfGuard, type Sighting } from './guarded-test.js';
-import { isMet, needsOfReason } from './needs.js';
+import { isMet, needsOfReason, wantOfReason } from './needs.js';
 
 /** What a test was skipped for want of, where the user can provide that. */
 export interface Want {
@@ -23,9 +23,6 @@ export interface Wants {
   readonly locales: number;
 }
 
-const NO_SERVER = /connect|refused|SQLSTATE|\bDSN\b/i;
-const NO_LOCALE = /locale/i;
-const OTHER_SYSTEM = /windows|musl/i;
 /** Folders of ext/ that no Linux build has. */
 const NOT_BUILT = [...NOT_IN_DEBIAN, 'com_dotnet', 'skeleton'];
 
@@ -41,8 +38,9 @@ export function wantOf({ cell: { facts }, result: { test, reason = '' }, guard }
   if (unmet.some(({ kind }) => kind !== 'extension') || !extensions.every(canBeBuilt)) return undefined;
   const service = [owner, ...extensions].map((name) => EXTENSIONS[name]?.service).find(Boolean) ?? undefined;
   if (extensions.length > 0) return { extensions, service };
-  if (service && NO_SERVER.test(reason)) return { extensions, service };
-  return NO_LOCALE.test(reason) && !OTHER_SYSTEM.test(reason) ? { extensions, locale: true } : undefined;
+  const want = wantOfReason(reason);
+  if (service && want === 'server') return { extensions, service };
+  return want === 'locale' ? { extensions, locale: true } : undefined;
 }
 
 export function tallyWants(wants: readonly Want[]): Wants {

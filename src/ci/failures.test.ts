@@ -105,15 +105,15 @@ test.each([
   expect(() => read(text)).toThrow(expect.objectContaining({ exitCode: 2, message: expect.stringContaining(message) }));
 });
 
-test('a log cut off anywhere gives only failures that it has, or a clear error', () => {
+test('a log cut off anywhere gives the failures before the cut, or a clear error if there is none', () => {
   fc.assert(
     fc.property(fc.nat(LOG.length), (length) => {
-      try {
-        // A title's own mention of a test is all that is left of a line that is cut after it.
-        expect([...FAILED, 'other.phpt']).toEqual(expect.arrayContaining(read(LOG.slice(0, length))));
-      } catch (error) {
-        expect(error).toMatchObject({ exitCode: 2 });
-      }
+      const text = LOG.slice(0, length);
+      const whole = FAILED.filter((path) => LOG.lastIndexOf(`[${path}]`) + path.length + 2 <= length);
+      // A title's own mention of a test is all that is left of a line that is cut after it.
+      const expected = whole.length === 0 && text.includes('[other.phpt]') ? ['other.phpt'] : whole;
+      if (expected.length > 0) expect(read(text)).toEqual(expected);
+      else expect(() => read(text)).toThrow(expect.objectContaining({ exitCode: 2 }));
     }),
   );
 });

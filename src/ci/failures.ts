@@ -1,37 +1,59 @@
 import { gunzipSync } from 'node:zlib';
 import { decodeText } from '../core/decode.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
+import { count } from '../core/quantity.js';
+import type { Found } from './found.js';
 import { failuresInJunit } from './junit.js';
-import { failuresInLog, plainLines } from './runner-log.js';
+import { unmarkedLines, withoutComments } from './pasted.js';
+import { failuresInPhpunitText } from './phpunit-text.js';
+import { failuresInLog } from './runner-log.js';
 import { failuresInList } from './test-list.js';
 
 export const MAX_LOG_BYTES = 400_000_000;
-const FORMS = 'Give a log of run-tests.php, a list from its -w or -W, its JUnit XML, or the folder of a run.';
+const FORMS = 'Give a log of run-tests.php or PHPUnit, a list of .phpt files, JUnit XML, or the folder of a run.';
 
-/** The paths of the failed tests in what a CI job left, as that machine had them. `name` is the file's, for errors. With `cases`, a JUnit file's other failures count too, as `Class::method`. */
+/** The paths of the failed tests in what a CI job left, as that machine had them. */
 export function failuresIn(content: Buffer, name: string, cases = false): string[] {
-  const text = textOfLog(content, name);
-  const paths = /^\s*<(\?xml|!|testsuite|html)/i.test(text)
-    ? failuresInJunit(text, name, cases)
-    : failuresInOutput(plainLines(text), name);
+  return [...readFailures(textOfLog(content, name), name, cases).paths];
+}
+
+/** `name` is the file's, for errors. With `cases`, those of a project's suites count too, as `Class::method`. */
+export function readFailures(text: string, name: string, cases = false): Found {
   if (text.trim() === '') throw new PhpMatrixError('usage', `${name} is empty, so it names no failed test`, FORMS);
-  if (!paths) throw new PhpMatrixError('usage', `${name} has no results of .phpt tests`, FORMS);
-  if (paths.length === 0) {
+  const isXml = /^\s*<(\?xml|!doctype|testsuite|html)/i.test(withoutComments(text.slice(0, 10_000)));
+  const found = isXml ? failuresInJunit(text, name, cases) : failuresInOutput(unmarkedLines(text), name);
+  if (!found) throw new PhpMatrixError('usage', `${name} has no results of .phpt tests`, FORMS);
+  if (found.paths.length === 0) {
+    const counted = found.shortfall && `counts ${count(found.shortfall.counted, 'failure')}, and names none`;
     throw new PhpMatrixError(
       'usage',
-      `${name} has test results, but no failed test`,
+      `${name} ${counted ?? 'has test results, but no failed test'}`,
       'Check that it is whole, and from the job that failed.',
     );
   }
-  return [...new Set(paths.map((path) => path.replace(/^.*?(?=::|$)/s, (start) => start.replaceAll('\\', '/'))))];
+  const foreign = cases ? undefined : found.paths.find((path) => !path.endsWith('.phpt'));
+  if (foreign) {
+    const message = `${name} has a failure that names no .phpt file: ${JSON.stringify(foreign)}`;
+    throw new PhpMatrixError('usage', message, "Run this in the project's folder.");
+  }
+  const slashed = (path: string): string => path.replace(/^.*?(?=::|$)/s, (start) => start.replaceAll('\\', '/'));
+  return {
+    ...found,
+    paths: [...new Set(found.paths.map(slashed))],
+    titles: new Map([...(found.titles ?? [])].map(([path, title]) => [slashed(path), title])),
+  };
 }
 
 export function textOfLog(content: Buffer, name: string): string {
   return decodeText(unpacked(content, name));
 }
 
-function failuresInOutput(lines: readonly string[], name: string): string[] | undefined {
-  return failuresInLog(lines) ?? failuresInList(lines, name);
+function failuresInOutput(lines: readonly string[], name: string): Found | undefined {
+  const listed = (): Found | undefined => {
+    const paths = failuresInList(lines, name);
+    return paths && { paths };
+  };
+  return failuresInLog(lines) ?? failuresInPhpunitText(lines) ?? listed();
 }
 
 function unpacked(content: Buffer, name: string): Buffer {

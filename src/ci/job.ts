@@ -2,7 +2,7 @@
 
 import { findJob, type Job } from '../matrix/jobs.js';
 import type { Invalid } from '../matrix/problem.js';
-import { plainLines } from './runner-log.js';
+import { plainLines } from './pasted.js';
 
 /** The heading of a downloaded log, and what `gh run view --log` puts before each line. */
 const NAMED = /^([^\t]+)\t[^\t]*\t\ufeff?\d{4}-\d\d-\d\dT|Complete job name: (.+)/;

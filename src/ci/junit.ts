@@ -1,11 +1,12 @@
 import sax from 'sax';
 import { PhpMatrixError } from '../core/error.js';
+import type { Found } from './found.js';
 
 /** The `classname` of a test case that stands for a run or a cell. */
 export const OWN_CLASS = 'phpmatrix';
 
 /** The failed .phpt tests of a JUnit file, as run-tests.php and PHPUnit name them. `name` is the file's, for errors. */
-export function failuresInJunit(xml: string, name: string, cases = false): string[] {
+export function failuresInJunit(xml: string, name: string, cases = false): Found {
   const parser = sax.parser(true);
   const [paths, others]: [string[], string[]] = [[], []];
   let testcase: Readonly<Record<string, string>> | undefined;
@@ -28,14 +29,17 @@ export function failuresInJunit(xml: string, name: string, cases = false): strin
     const { file = '', name: title = '', classname = '' } = testcase;
     const path = [file, title, classname].map((text) => /^(.+?\.phpt)(?: |$)/s.exec(text.trim())?.[1]).find(Boolean);
     const named = title.includes('::') ? title : `${testcase.class ?? classname.replaceAll('.', '/')}::${title}`;
-    if (path || cases) paths.push(path ?? named);
+    if (path || (cases && title !== '')) paths.push(path ?? named);
     else others.push(title);
+    // A case may have several failures, and counts once.
+    testcase = undefined;
   };
   parser.onclosetag = (element) => {
     if (element === 'testcase') testcase = undefined;
   };
   parser.write(xml.trimStart()).close();
-  if (others.length === 0) return paths;
+  if (others.length === 0) return { paths };
+  if (paths.length > 0) return { paths, shortfall: { counted: paths.length + others.length, named: paths.length } };
   const message = `${name} has a failure that names no .phpt file: ${JSON.stringify(others[0])}`;
   throw new PhpMatrixError(
     'usage',

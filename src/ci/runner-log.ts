@@ -1,47 +1,136 @@
-// Reads what run-tests.php prints, after a CI system has had its way with it.
+// Reads what run-tests.php prints, whole or in pieces.
+
+import type { Found } from './found.js';
 
 const LABEL = '(?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)';
 /** At the start of the line, after a CI system's prefix, or after a progress line that nothing erased. */
-const RESULT = new RegExp(`(?:^|[\\s\\]])(${LABEL}(?:&${LABEL})*) (.*)$`);
+const RESULT = new RegExp(`(?:^|[\\s\\]])(${LABEL}(?:&${LABEL})*):?(?! REASON:)(?: (.*))?$`);
+const FAILING = /(^|&)(FAIL|LEAK|BORK)/;
 const SUMMARY = /(?:^|\s)((?:EXPECTED )?[A-Z]+) TEST SUMMARY$/;
-const TIMESTAMP = /^(?:[^\t]*\t[^\t]*\t)?\ufeff?\[?\d{4}-\d\d-\d\dT[\d:.]+Z\]? ?/;
-/** Colour codes, also as they look once a browser or a pager has shown them. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: escape codes are what it is for
-const COLOUR = /(?:\x1b|␛|\ufffd|\^\[)\[[\d;]*[A-Za-z]|\[[01](?:;\d+)?m/g;
+const MARKER = /(?:^|\s)={8}([A-Z]+)={8}$/;
+const RULE = /={20}$/;
+const START = /(?:^|\s)(TIME START \d|Running selected tests\.|PHP_SAPI +:)/;
+const COUNT = /(?:^|\s)(Number of tests|Tests (?:failed|borked|leaked)) *: *(\d+)/;
+const PROGRESS = /(^|\s)TEST \d+\/\d+ \[[^\]]*\]$/;
+/** How the entries of the summaries that list no failures look. */
+const NO_FAILURE = /X(FAIL|LEAK) REASON|\] +\(warn: |\] reason: |\(\d+\.\d+ s\) /;
 
-/** The lines as they were printed, without colours and timestamps. */
-export function plainLines(text: string): string[] {
-  return text
-    .split('\n')
-    .map((line) => line.replace(COLOUR, '').replace(TIMESTAMP, '').replaceAll('\u00a0', ' ').trimEnd());
+/** One start of the runner: the failures that it counts, and those that it names. */
+interface Round {
+  counted: number;
+  /** Where that line is lost, a borked test must not stand in for a failed one. */
+  countsBorked?: boolean;
+  readonly named: Set<string>;
 }
 
-/** The paths of the failed tests, or `undefined` if the lines are not a log. */
-export function failuresInLog(lines: readonly string[]): string[] | undefined {
-  const failed = new Set<string>();
+/** `undefined` if the lines are not from a log. */
+export function failuresInLog(all: readonly string[]): Found | undefined {
+  const lines = withoutOutput(all);
+  const titles = new Map<string, string>();
   /** A redirected test is logged under its driver's folder, where there is no such file. */
   const redirected = new Set<string>();
-  const log = { recognised: false, inBlock: false, summary: '', label: '', via: false };
-  for (const line of lines) {
-    // A test's own output, shown by --show-diff and the like, may look like anything.
-    const block = /(?:^|\s)={8}([A-Z]+)={8}$/.exec(line)?.[1];
-    if (block) log.inBlock = block !== 'DONE';
+  const borked = new Set<string>();
+  const rounds: Round[] = [];
+  // Among the results of a whole run, a line without a label is only the rest of something else.
+  const takesBare = !lines.some(
+    (line) => line.includes('.phpt]') && /^(PASS|SKIP)$/.test(RESULT.exec(line)?.[1] ?? ''),
+  );
+  let uncounted = new Set<string>();
+  let isNewRound = true;
+  const log = { recognised: false, begun: false, summary: '', hasTitlesOnly: false, label: '', via: false };
+
+  for (const [at, line] of lines.entries()) {
     const heading = SUMMARY.exec(line)?.[1];
-    if (heading || /={40}$/.test(line)) Object.assign(log, { summary: heading ?? '', label: '', inBlock: false });
-    if (block || log.inBlock) continue;
-    log.recognised ||= /Number of tests +:/.test(line);
+    if (heading || RULE.test(line)) {
+      Object.assign(log, { summary: heading ?? '', hasTitlesOnly: heading && isWholeSummary(lines, at), label: '' });
+      continue;
+    }
+    if (START.test(line)) log.begun = isNewRound = true;
+    const [, counter, amount] = COUNT.exec(line) ?? [];
+    if (counter) {
+      if (counter === 'Number of tests' || isNewRound || uncounted.size > 0) {
+        rounds.push({ counted: 0, named: uncounted });
+        uncounted = new Set();
+        isNewRound = false;
+      }
+      const round = rounds.at(-1) as Round;
+      if (counter !== 'Number of tests') round.counted += Number(amount);
+      round.countsBorked ||= counter === 'Tests borked';
+      Object.assign(log, { recognised: true, begun: log.begun && counter !== 'Tests failed', label: '', summary: '' });
+      continue;
+    }
 
     // A title may span lines, so a label waits for its path.
-    const [, label = log.label, rest = line] = (log.summary ? undefined : RESULT.exec(line)) ?? [];
+    const [, own, rest = own ? '' : line] = (log.hasTitlesOnly ? undefined : RESULT.exec(line)) ?? [];
+    if (own || (line === '' && !log.hasTitlesOnly)) log.summary = '';
+    const label = own ?? log.label;
     const path = pathIn(rest);
-    log.label = path ? '' : label;
-    if (!path || (!label && !log.summary) || /(^|\s)TEST \d+\/\d+ \[[^\]]*\]$/.test(rest)) continue;
+    log.label = path || (line === '' && !FAILING.test(label)) ? '' : label;
+    if (!path || PROGRESS.test(rest)) continue;
+    const isBare = !label && !log.summary;
+    if (isBare && (!takesBare || NO_FAILURE.test(line))) continue;
     log.recognised = true;
-    const fails = log.summary ? /^(FAILED|BORKED|LEAKED)$/.test(log.summary) : /(^|&)(FAIL|LEAK|BORK)/.test(label);
-    if (fails) (log.via ? redirected : failed).add(path);
-    log.via = fails && log.summary !== '' && /(^|\s)via \[/.test(line);
+    const fails = label ? FAILING.test(label) : isBare || /^(FAILED|BORKED|LEAKED)$/.test(log.summary);
+    const isDriver = fails && !label && /(^|\s)via \[/.test(line);
+    if ((label || log.summary).startsWith('BORK')) borked.add(path);
+    if (fails && log.via) redirected.add(path);
+    else if (fails) titles.set(path, rest);
+    if (fails && !isDriver) ((label ? undefined : rounds.at(-1)?.named) ?? uncounted).add(path);
+    log.via = isDriver;
   }
-  return log.recognised ? [...failed].filter((path) => !redirected.has(path)) : undefined;
+  if (!log.recognised) return undefined;
+  const [shortfall] = rounds
+    .map(({ counted, countsBorked, named }) => ({
+      counted,
+      named: distinctTests(named).filter((path) => countsBorked || !borked.has(path)).length,
+    }))
+    .filter(({ counted, named }) => counted > named)
+    .sort((a, b) => b.counted - a.counted);
+  return {
+    paths: distinctTests(new Set(titles.keys())).filter((path) => !redirected.has(path)),
+    titles,
+    shortfall,
+    isCutOff: log.begun,
+  };
+}
+
+/** The summary of borked tests has their absolute paths, and their own lines the relative ones. */
+function distinctTests(paths: ReadonlySet<string>): string[] {
+  const endings = (path: string): string[] => [...path.matchAll(/\//g)].map(({ index }) => path.slice(index + 1));
+  return [...paths].filter((path) => !path.startsWith('/') || !endings(path).some((ending) => paths.has(ending)));
+}
+
+/**
+ * A test's own output, shown by --show-diff and the like, may look like anything. Where it is cut short, the results
+ * after it are the runner's again.
+ */
+function withoutOutput(lines: readonly string[]): string[] {
+  const kept: string[] = [];
+  let block: string[] | undefined;
+  const abandon = (): void => {
+    // No block is empty, and a diff numbers the lines that differ.
+    for (const line of block?.slice(1) ?? []) if (!/(^|\s)\d{3,}[-+] /.test(line)) kept.push(line);
+  };
+  for (const line of lines) {
+    const marker = MARKER.exec(line)?.[1];
+    if (marker && marker !== 'DONE') abandon();
+    if (marker) block = marker === 'DONE' ? undefined : [];
+    else (block ?? kept).push(line);
+  }
+  abandon();
+  return kept;
+}
+
+/** In a summary that reaches its closing rule, a title may begin with a word such as PASS. */
+function isWholeSummary(lines: readonly string[], heading: number): boolean {
+  let labelled = 0;
+  for (let at = heading + 1; at < lines.length; at++) {
+    const line = lines[at] ?? '';
+    if (RULE.test(line)) return true;
+    const label = RESULT.exec(line)?.[1];
+    if (line === '' || COUNT.test(line) || (label && (FAILING.test(label) || ++labelled > 1))) return false;
+  }
+  return false;
 }
 
 /** The last `[….phpt]` of a line, whose title and path may both hold brackets. */

@@ -9,13 +9,15 @@ const NO_ENTRY = /^(#(?! .+\.phpt: )|```|$)/;
  * before each. A redirected test is `# driver: shared`. `name` is the file's, for errors.
  */
 export function failuresInList(lines: readonly string[], name: string): string[] | undefined {
-  const entries = lines.flatMap((raw, index) => {
-    const text = raw.trim();
+  const all = lines.flatMap((raw, index) => {
+    const text = raw.trim().replace(/^\d{1,3}\) /, '');
     const [, status, rest = text] = STATUS_ENTRY.exec(text) ?? [];
     return NO_ENTRY.test(text)
       ? []
       : [{ line: index + 1, text, status, path: /^# (.+?\.phpt): /.exec(rest)?.[1] ?? rest }];
   });
+  // A report has sentences around its list.
+  const entries = all.filter(({ text }) => text.includes('.phpt') || text.includes('\t') || !/ |[:!?.,]$/.test(text));
   if (entries.filter(({ path }) => path.endsWith('.phpt')).length * 2 <= entries.length) return undefined;
   const hasStatuses = entries.some(({ status }) => status);
   const odd = entries.find(

@@ -9,6 +9,7 @@ import { commaList, percentage, shardNumber, wholeNumber, withCellFilter, withSe
 const exampleOf = (words: string): string => `\nExample:\n  phpmatrix ${words}`;
 const RUN_ARGUMENT = ['[run]', "a run's folder or id (default: the latest)"] as const;
 const KNOWN_FLAG = ['--known-failures <file>', "failures that do not count (default: the matrix's)"] as const;
+const SKIPPED_FLAG = ['--allow-skipped', 'pass even if every test is skipped in every cell'] as const;
 const JSON_FLAG = ['--json', 'print data as JSON'] as const;
 const JOBS_FLAG = ['-j, --jobs <n>', "cores to use (default: all of the engine's)", wholeNumber(1024)] as const;
 const timeoutFlag = (what: string, seconds: number) =>
@@ -44,6 +45,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
     .option('--resume [run]', 'finish an interrupted run, without repeating its finished tests (default: the latest)')
     .option('--baseline <run>', 'fail only on failures that this earlier run does not have')
     .option(...KNOWN_FLAG)
+    .option(...SKIPPED_FLAG)
     .option('--diff <ref>', 'list the lines changed since this commit or branch that no cell ran, or only some')
     .option(...gateFlag('of the changed lines with --diff, and otherwise of all lines'))
     .addOption(
@@ -96,6 +98,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
     .option('--write', 'add the proven guard to the test')
     .option('--split', 'make a 32-bit and a 64-bit test of it, each with its own output')
     .addOption(new Option('--shell', 'then open a shell where it fails, with its script ready').conflicts('json'))
+    .option(...SKIPPED_FLAG)
     .option('--out <folder>', 'where to keep logs and diffs (default: .phpmatrix/repro/<id>)')
     .option(...JOBS_FLAG)
     .option(...timeoutFlag('each test', 120))
@@ -161,12 +164,14 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
     .option('-o, --out <path>', 'the result (default: stdout for a tracefile, .phpmatrix/runs/<id> for a run)')
     .option('--strip <folders>', 'take these folders off the start of paths', commaList)
     .option(...gateFlag('of all lines'))
+    .option(...SKIPPED_FLAG)
     .option(...JSON_FLAG)
     .action((inputs, flags) => perform(async (context) => (await import('./merge.js')).merge(inputs, flags, context)));
 
   withCellFilter(command('compare', 'show what changed between two runs', 'before after'))
     .argument('<earlier>', "a run's folder or id")
     .argument('<later>', 'another')
+    .option(...SKIPPED_FLAG)
     .option('--all', 'shorten no list')
     .option(...JSON_FLAG)
     .action((earlier, later, flags) =>
@@ -183,6 +188,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
     .option('--no-notify', 'send nothing, now or later, about this night')
     .addOption(new Option('--test-notifications', 'only send a trial message to every channel').conflicts('notify'))
     .option(...KNOWN_FLAG)
+    .option(...SKIPPED_FLAG)
     .option(...JOBS_FLAG)
     .option(...timeoutFlag('each test', 120))
     .option(...JSON_FLAG)

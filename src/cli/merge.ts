@@ -12,7 +12,7 @@ import { formatMerged, type MergeSummary } from '../report/merged.js';
 import { requireCoverage } from '../store/coverage-reader.js';
 import { gateOf } from '../store/gate.js';
 import { cellPath } from '../store/paths.js';
-import { isIdleShard } from '../store/record.js';
+import { hasEnded, isIdleShard } from '../store/record.js';
 import { checkRevisions } from '../store/revisions.js';
 import { type Run, readRun } from '../store/run-reader.js';
 import { gatherShards } from '../store/shard-set.js';
@@ -23,6 +23,7 @@ export interface MergeFlags {
   readonly out?: string;
   readonly strip?: readonly string[];
   readonly failUnder?: number;
+  readonly allowSkipped?: boolean;
   readonly json?: boolean;
 }
 
@@ -41,7 +42,7 @@ export async function merge(names: readonly string[], flags: MergeFlags, context
     import('./show-run.js'),
   ]);
   const out = flags.out === undefined ? undefined : resolve(cwd, flags.out);
-  const run = await mergeRuns(runs, { root: findProject(cwd).root, out, failUnder: flags.failUnder, settings, signal });
+  const run = await mergeRuns(runs, { ...flags, root: findProject(cwd).root, out, settings, signal });
   await showRun(run, flags, context);
   return EXIT[run.record.status];
 }
@@ -81,6 +82,9 @@ async function toTracefile(inputs: readonly (Run | string)[], flags: MergeFlags,
   );
   await writeOutput(inBatches(formatLcov(coverage)), out, context);
 
+  const unfinished = runs.filter(({ record }) =>
+    flags.allowSkipped ? !hasEnded(record) : record.status === 'incomplete',
+  );
   const totals = totalsOf(coverage.values());
   const gate = failUnder === undefined ? undefined : gateOf(failUnder, 'lines', { merged: totals });
   const summary: MergeSummary = {
@@ -90,6 +94,10 @@ async function toTracefile(inputs: readonly (Run | string)[], flags: MergeFlags,
     totals,
     gate,
     ...findings,
+    warnings: [
+      ...findings.warnings,
+      ...unfinished.map(({ record }) => `the run ${record.id} is incomplete, and so is this coverage`),
+    ],
   };
   await present(
     isStdout(out) ? { ...context, stdout: context.stderr } : context,
@@ -97,6 +105,7 @@ async function toTracefile(inputs: readonly (Run | string)[], flags: MergeFlags,
     (paint) => formatMerged(summary, paint),
     summary,
   );
+  if (unfinished.length > 0) return EXIT.incomplete;
   return gate?.passed === false ? EXIT.failed : EXIT.passed;
 }
 

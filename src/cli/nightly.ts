@@ -17,6 +17,7 @@ import { tellGitHub } from './show-run.js';
 export interface NightlyFlags extends WorkFlags {
   readonly out?: string;
   readonly force?: boolean;
+  readonly allowSkipped?: boolean;
   readonly coverage: boolean;
   readonly notify: boolean;
   readonly knownFailures?: string;

@@ -26,13 +26,15 @@ export async function writeOutput(
     return;
   }
   const path = resolve(cwd, name);
-  const write = (to: string): Promise<void> =>
-    name.endsWith('.gz')
-      ? pipeline(pieces, createGzip(), createWriteStream(to), { signal })
-      : pipeline(pieces, createWriteStream(to), { signal });
+  const write = (to: string): Promise<void> => {
+    const file = createWriteStream(to, { flags: 'a' });
+    return name.endsWith('.gz') ? pipeline(pieces, createGzip(), file, { signal }) : pipeline(pieces, file, { signal });
+  };
   try {
-    // A device or a pipe must not be replaced by a file.
-    await (statSync(path, { throwIfNoEntry: false })?.isFile() === false ? write(path) : createAtomically(path, write));
+    // A device, a pipe or what the shell has opened must not be replaced by a file.
+    const isOpen =
+      /^\/(dev\/(std|fd\/)|proc\/)/.test(path) || statSync(path, { throwIfNoEntry: false })?.isFile() === false;
+    await (isOpen ? write(path) : createAtomically(path, write));
   } catch (error) {
     if (!errnoOf(error)?.startsWith('E')) throw error;
     throw new PhpMatrixError('usage', `cannot write ${name}: ${messageOf(error)}`, 'Name another file with -o.');

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { failuresIn, MAX_LOG_BYTES, textOfLog } from '../ci/failures.js';
+import { MAX_LOG_BYTES, readFailures, textOfLog } from '../ci/failures.js';
 import { jobsInLog, type LoggedJob } from '../ci/job.js';
 import { statOrNothing } from '../core/disk-files.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
@@ -31,6 +31,7 @@ export interface ReproFlags extends WorkFlags {
   readonly write?: boolean;
   readonly split?: boolean;
   readonly shell?: boolean;
+  readonly allowSkipped?: boolean;
 }
 
 export async function repro(tests: readonly string[], flags: ReproFlags, context: Context): Promise<number> {
@@ -84,12 +85,13 @@ async function from(
   });
   const shown = name === '-' ? 'standard input' : name;
   const own = await loadMatrix({ ...flags, cwd });
-  const paths = failuresIn(content, shown, commandSuites(own.subject).length > 0);
-  const logged = own.subject || flags.job ? [] : jobsInLog(textOfLog(content, shown));
+  const text = textOfLog(content, shown);
+  const found = readFailures(text, shown, commandSuites(own.subject).length > 0);
+  const logged = own.subject || flags.job ? [] : jobsInLog(text);
   const { selectors, notes } = selectorsFor(logged);
   for (const note of notes) stderr.write(`${printable(note)}\n`);
   const matrix = selectors ? await loadMatrix({ ...selectors, ...flags, cwd }) : own;
-  return { matrix, wanted: wantedByPath(paths, matrix, cwd) };
+  return { matrix, wanted: wantedByPath(found, matrix, cwd) };
 }
 
 /** Those of the first job that can be had, and what the user should know of the choice. */

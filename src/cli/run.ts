@@ -7,7 +7,7 @@ import { parsePins } from '../run/pins.js';
 import { failuresOf } from '../run/rerun.js';
 import { exitCodeOf, type RunOptions, type Subset } from '../run/run.js';
 import type { Shard } from '../run/shards.js';
-import type { Invocation } from '../store/record.js';
+import type { RunRecord } from '../store/record.js';
 import { type Run, readRun } from '../store/run-reader.js';
 import { runAndReport } from '../workflow/reported-run.js';
 import { type Context, present } from './io.js';
@@ -19,6 +19,7 @@ export interface RunFlags extends WorkFlags, CoverageDemands {
   readonly out?: string;
   readonly coverage: boolean;
   readonly failed?: boolean;
+  readonly allowSkipped?: boolean;
   readonly baseline?: string;
   readonly knownFailures?: string;
   readonly shard?: Shard;
@@ -50,10 +51,9 @@ export async function run(tests: readonly string[], flags: RunFlags, context: Co
   }
   const last = await readRun(undefined, cwd, settings);
   const subset = await failuresOf(last, !hasSelectors(flags));
-  if (subset)
-    return perform(await reloadMatrix(last.record, { ...flags, cwd }), flags, context, subset, last.record.invocation);
+  if (subset) return perform(await reloadMatrix(last.record, { ...flags, cwd }), flags, context, subset, last.record);
   const { id, status } = last.record;
-  const text = `Nothing to run again: the last run, ${id}, ${WITHOUT_FAILURES[status]}.\n`;
+  const text = `Nothing to run again: the last run, ${id}, ${last.record.nothingRan ? 'skipped every test' : WITHOUT_FAILURES[status]}.\n`;
   await present(context, flags, () => text, { ...last.record, folder: last.folder });
   return EXIT[status];
 }
@@ -61,11 +61,16 @@ export async function run(tests: readonly string[], flags: RunFlags, context: Co
 async function resume(tests: readonly string[], flags: RunFlags, context: Context): Promise<number> {
   const { cwd, settings, signal } = context;
   const { resume: name, jobs, php, json: _, coverage, ...others } = flags;
-  if (tests.length > 0 || !coverage || Object.keys(others).length > 0)
+  const refused = [
+    ...(tests.length > 0 ? ['tests'] : []),
+    ...(coverage ? [] : ['--no-coverage']),
+    ...Object.keys(others).map((key) => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`),
+  ];
+  if (refused.length > 0)
     throw new PhpMatrixError(
       'usage',
-      '--resume goes on as the run was asked for',
-      'Give it no tests, and no flags but --jobs and --json.',
+      `--resume goes on as the run was asked for, and takes no ${refused.join(' or ')}`,
+      'It takes --jobs and --json, and --php to give a git URL its credentials again.',
     );
   const unfinished = await readRun(name === true ? undefined : name, cwd, settings);
   const { resumeRun } = await import('../workflow/resume.js');
@@ -81,7 +86,7 @@ async function perform(
   flags: RunFlags,
   context: Context,
   subset?: Subset,
-  earlier?: Invocation,
+  earlier?: RunRecord,
 ): Promise<number> {
   const options = await optionsOf(flags, context, earlier);
   const result = await withProgress(context, (onEvent) => runAndReport(matrix, { ...options, onEvent }, subset));
@@ -89,11 +94,8 @@ async function perform(
   return exitCodeOf(result.record);
 }
 
-async function optionsOf(
-  flags: RunFlags,
-  { cwd, settings, signal }: Context,
-  earlier?: Invocation,
-): Promise<RunOptions> {
+async function optionsOf(flags: RunFlags, { cwd, settings, signal }: Context, last?: RunRecord): Promise<RunOptions> {
+  const earlier = last?.invocation;
   const { jobs, diff, failUnder, shard } = flags;
   const stored = async (name?: string): Promise<Run | undefined> =>
     name === undefined ? name : readRun(name, cwd, settings);
@@ -101,10 +103,20 @@ async function optionsOf(
     ...{ jobs, diff, failUnder, shard, settings, signal },
     out: flags.out === undefined ? undefined : resolve(cwd, flags.out),
     coverage: flags.coverage ? earlier?.coverage : false,
-    baseline: await stored(flags.baseline),
+    baseline: await (flags.baseline === undefined && last ? baselineOf(last, stored) : stored(flags.baseline)),
+    allowSkipped: flags.allowSkipped ?? last?.allowSkipped,
     durations: await stored(flags.durations),
     pins: flags.pins === undefined ? undefined : parsePins(flags.pins),
-    knownFailures: flags.knownFailures === undefined ? undefined : resolve(cwd, flags.knownFailures),
+    knownFailures: flags.knownFailures === undefined ? earlier?.knownFailures : resolve(cwd, flags.knownFailures),
     timeout: flags.timeout ?? earlier?.timeout,
   };
+}
+
+/** By its id, where another run has taken its folder since. */
+async function baselineOf(
+  { baseline: id, invocation }: RunRecord,
+  stored: (name?: string) => Promise<Run | undefined>,
+): Promise<Run | undefined> {
+  const inFolder = await stored(invocation?.baseline).catch(() => undefined);
+  return inFolder?.record.id === id ? inFolder : stored(id);
 }

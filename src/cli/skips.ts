@@ -1,6 +1,7 @@
 import { EXIT, PhpMatrixError } from '../core/error.js';
 import { formatSkips } from '../report/skips.js';
 import { hasSelectors, reloadMatrix } from '../run/invocation.js';
+import { hasEnded } from '../store/record.js';
 import { readRun } from '../store/run-reader.js';
 import { auditRun } from '../workflow/skips/audit.js';
 import { type Context, present } from './io.js';
@@ -34,7 +35,7 @@ export async function skips(name: string | undefined, flags: SkipsFlags, context
       })
     : undefined;
 
-  const complete = record.status !== 'incomplete' && !verification?.errors.length;
+  const complete = hasEnded(record) && !verification?.errors.length;
   const data = { run: record.id, folder, complete, ...audit, verified: verify, needless: [], ...verification };
   await present(
     context,

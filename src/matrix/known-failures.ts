@@ -3,11 +3,17 @@ import { readOwnFile } from './read-file.js';
 import { parseYaml } from './read-yaml.js';
 import { list, matching, requiring, section } from './schema-parts.js';
 
+/** The kinds of failure that are worse than a wrong output. */
+export const FAULTS = ['crash', 'timeout', 'leak', 'sanitizer'] as const;
+export type Fault = (typeof FAULTS)[number];
+
 export interface KnownFailure {
   /** Files, folders or globs, as results name them. */
   readonly test: readonly string[];
   /** Globs on cell ids. Without them, every cell. */
   readonly cell?: readonly string[];
+  /** Which of those it excuses too. */
+  readonly kind?: readonly string[];
   readonly reason: string;
 }
 
@@ -16,6 +22,7 @@ export async function readKnownFailures(path: string, name: string): Promise<Kno
   const entry = section({
     test: list(matching(/\S/, 'a test', 'Name a file, a folder or a glob.'), 1),
     cell: list(matching(/^\S+$/, "a cell's id or glob", 'Write it as "*-i386", and several as a list.'), 1),
+    kind: list(matching(new RegExp(`^(${FAULTS.join('|')})$`), 'a kind of failure', `Known: ${FAULTS.join(', ')}`), 1),
     reason: matching(/\S/, 'a reason', 'Say why it fails, or give a link.'),
   });
   const schema = list(requiring(entry, { test: 'Name a file, a folder or a glob.', reason: 'Say why it fails.' }));

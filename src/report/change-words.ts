@@ -33,9 +33,15 @@ export function changePhrases(lists: readonly ChangeList[]): string[] {
 }
 
 /** What is worth telling of a night, in a line. Empty if nothing is. */
-export function headlineOf({ changes, broken, repaired }: Pick<Night, 'changes' | 'broken' | 'repaired'>): string {
+export function headlineOf({
+  changes,
+  broken,
+  repaired,
+  newlyIdle,
+}: Pick<Night, 'changes' | 'broken' | 'repaired' | 'newlyIdle'>): string {
   const stopped = broken.flatMap(({ cells }) => cells);
   return [
+    ...(newlyIdle ? ['nothing was tested'] : []),
     ...(broken.length > 0 ? [`${sample(stopped, 2) || 'the run'} did not finish`] : []),
     ...changePhrases(changes),
     ...(repaired.length > 0 ? [`${sample(repaired, 2)} finished again`] : []),

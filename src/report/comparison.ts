@@ -19,7 +19,7 @@ export function formatComparison(
   const lists = changeLists(comparison, limit);
   const isBad = totalOf(lists, 'newFailures') > 0 || after.status === 'incomplete';
   const phrases = [
-    ...(after.status === 'incomplete' ? ['INCOMPLETE'] : []),
+    ...(after.status === 'incomplete' ? [after.nothingRan ? 'NOTHING WAS TESTED' : 'INCOMPLETE'] : []),
     ...(totalOf(lists, 'newFailures') > 0 ? [] : ['no new failures']),
     ...changePhrases(lists),
   ];

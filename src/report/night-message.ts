@@ -22,7 +22,7 @@ const SHOWN = { items: 10, error: 700, subject: 160 };
 
 /** `undefined` for a night with no news. `site` is where the site is published. */
 export function messageFor(night: Night, site?: string): Message | undefined {
-  const { id, startedAt, status, cells, broken, repaired, regressions, changes } = night;
+  const { id, startedAt, status, cells, broken, repaired, regressions, changes, nothingRan } = night;
   const headline = headlineOf(night);
   if (headline === '') return undefined;
   const list = (kind: ChangeKind): string[] =>
@@ -32,6 +32,7 @@ export function messageFor(night: Night, site?: string): Message | undefined {
   const untold = totalOf(changes, 'newFailures') - new Set(regressions.map(({ test }) => test)).size;
   const still = totalOf(changes, 'stillFailing');
   const blocks = [
+    ...(nothingRan ? [`Every test was skipped in every cell\n${indent(clipped(nothingRan, SHOWN.error))}`] : []),
     ...broken.map(
       (one) => `${sample(one.cells, 6) || 'The run'} did not finish\n${indent(clipped(one.message, SHOWN.error))}`,
     ),
@@ -52,7 +53,7 @@ export function messageFor(night: Night, site?: string): Message | undefined {
     subject: printable(subject.slice(0, SHOWN.subject)).replace(/\s+/g, ' '),
     blocks: blocks.map(printable),
     link: site && `${siteUrl(site)}#/night/${id}`,
-    data: { startedAt, status, broken, repaired, regressions, changes: news },
+    data: { startedAt, status, nothingRan, broken, repaired, regressions, changes: news },
   };
 }
 

@@ -98,9 +98,14 @@ function hasResult({ cells }: Finding): boolean {
   return Object.values(cells).some((status) => status !== 'missing');
 }
 
-function shortfall({ errors, notFound }: ReproReport, { cells }: RunRecord): string {
-  if (errors.length > 0) return `${errors.length} of ${count(cells.length, 'cell')} did not finish`;
-  return notFound.length > 0 ? `${count(notFound.length, 'test')} could not be found` : 'every cell was left out';
+function shortfall({ errors, notFound, gaps = [] }: ReproReport, { cells, nothingRan }: RunRecord): string {
+  const causes = [
+    errors.length > 0 && `${errors.length} of ${count(cells.length, 'cell')} did not finish`,
+    notFound.length > 0 && `${count(notFound.length, 'test')} could not be found`,
+    nothingRan && 'every test was skipped',
+    ...gaps,
+  ];
+  return printable(causes.filter(Boolean).join('; ')) || 'every cell was left out';
 }
 
 function testBlocks(finding: Finding, record: RunRecord, complete: boolean, paint: Paint, cwd: string): string[] {

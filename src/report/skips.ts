@@ -1,7 +1,7 @@
 import type { SkipAudit } from '../analysis/skip-audit.js';
 import type { Verification } from '../analysis/verification.js';
 import { count } from '../core/quantity.js';
-import type { RunRecord } from '../store/record.js';
+import { hasEnded, type RunRecord } from '../store/record.js';
 import { paragraphs, rows, section, warningLines } from './blocks.js';
 import { type Paint, printable } from './text.js';
 import { verificationBlocks } from './verification.js';
@@ -37,7 +37,7 @@ export function formatSkips({ record, audit, verification, all }: SkipsView, pai
   const partial = `this run has only the failures of ${record.rerunOf}. Name that run to audit all of it.`;
 
   return paragraphs([
-    record.status === 'incomplete' && paint('red', 'INCOMPLETE: the run did not finish, so this audit is partial'),
+    !hasEnded(record) && paint('red', 'INCOMPLETE: the run did not finish, so this audit is partial'),
     paint(
       'bold',
       `${neverRun.length.toLocaleString('en-US')} of ${count(audit.tests, 'test')} ran in no cell (${printable(ids)})`,

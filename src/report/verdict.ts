@@ -2,8 +2,9 @@
 
 import { count, percent, sample, share } from '../core/quantity.js';
 import type { CoverageTotals } from '../coverage/model.js';
-import { type CellRecord, type Gate, isFinished, isIdleShard, type RunRecord } from '../store/record.js';
-import { failureCount, totalCount } from '../suite/result.js';
+import { type Gate, isAllSkipped, isFinished, isIdleShard, type RunRecord } from '../store/record.js';
+import { failureCount } from '../suite/result.js';
+import { describeNothingRan } from './nothing-ran.js';
 
 export interface Verdict {
   readonly tone: 'good' | 'bad' | 'doubtful';
@@ -20,15 +21,17 @@ export interface Obstacle {
   readonly message: string;
 }
 
-export function isAllSkipped({ status, counts }: Pick<CellRecord, 'status' | 'counts'>): boolean {
-  return status === 'passed' && counts.skipped === totalCount(counts);
-}
+export { isAllSkipped };
 
 export function verdictOf(record: RunRecord, failingTests: number): Verdict {
   const { cells, status, interrupted, gate, baseline, shard, gaps = [] } = record;
   const some = (amount: number): string =>
     amount === cells.length && amount === 1 ? '1 cell' : `${amount} of ${count(cells.length, 'cell')}`;
   const failing = `${count(failingTests, 'test')} failed in ${some(cells.filter(({ counts }) => failureCount(counts) > 0).length)}`;
+  if (record.nothingRan) {
+    const note = describeNothingRan(record.nothingRan).join('\n');
+    return { tone: 'bad', word: 'NOTHING WAS TESTED', rest: ': every test was skipped', note };
+  }
   if (status === 'incomplete') {
     const unfinished = cells.filter((cell) => !isFinished(cell)).length;
     const stopped = unfinished > 0 ? `${some(unfinished)} did not finish` : 'the run did not end';
@@ -65,12 +68,17 @@ export function describeGate({ minimum, of, lines, passed }: Gate): string {
   return `${figures.join(', ')} of the ${of} ran, ${passed ? 'and' : 'but'} ${minimum}% must`;
 }
 
+/** A tracefile need not have functions or branches. */
 export function describeTotals({ lines, functions, branches }: CoverageTotals): string {
-  return `${percent(lines)} of lines (${share(lines)}), ${percent(functions)} of functions, ${percent(branches)} of branches`;
+  const others = Object.entries({ functions, branches }).filter(([, { found }]) => found > 0);
+  return [
+    `${percent(lines)} of lines (${share(lines)})`,
+    ...others.map(([name, ratio]) => `${percent(ratio)} of ${name}`),
+  ].join(', ');
 }
 
 /** A format that has only tests needs an entry for each of these, or it would show green. */
-export function obstaclesOf({ cells, status, gate, gaps = [] }: RunRecord): Obstacle[] {
+export function obstaclesOf({ cells, status, gate, gaps = [], nothingRan }: RunRecord): Obstacle[] {
   const obstacles: Obstacle[] = cells
     .filter((cell) => !isFinished(cell))
     .map(({ id, error, status: state }) => ({
@@ -81,6 +89,10 @@ export function obstaclesOf({ cells, status, gate, gaps = [] }: RunRecord): Obst
         : `the cell ${state === 'running' ? 'was still running' : 'was cancelled'}`,
     }));
   if (gaps.length > 0) obstacles.push({ title: 'every shard is there once', message: gaps.join('\n') });
+  if (nothingRan) {
+    const message = ['nothing was tested: every test was skipped', ...describeNothingRan(nothingRan)].join('\n');
+    obstacles.push({ title: 'some test runs', message });
+  }
   if (status === 'incomplete' && obstacles.length === 0) {
     obstacles.push({
       title: 'the run finishes',

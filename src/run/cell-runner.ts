@@ -12,6 +12,7 @@ import { ownerOf } from '../suite/patterns.js';
 import { describeCounts, failureCount, type TestResult, totalCount } from '../suite/result.js';
 import { runTests } from '../suite/run-tests.js';
 import { narrowed } from '../suite/selection.js';
+import { uncopiedFileHint } from '../suite/uncopied.js';
 import { probeFacts, type Workspace } from '../suite/workspace.js';
 import { codeUnderTest, collectCoverage, isMeasured } from './cell-coverage.js';
 import type { Journal } from './journal.js';
@@ -42,6 +43,7 @@ export class CellRunner {
   readonly #context: CellContext;
   /** One cell's coverage in memory at a time. */
   readonly #carrying = new Slots(1);
+  readonly #carried = new Set<Cell>();
 
   constructor(context: CellContext) {
     this.#context = context;
@@ -69,7 +71,9 @@ export class CellRunner {
         throw new PhpMatrixError('suite', 'none of the tests to run again exists any more');
       const sharers = cells.filter(({ target }) => target === cell.target);
       const compile = await lab.build(cell, prepared, (line) => {
-        for (const { id } of sharers) journal.writer.append(id, 'build.log', `${line}\n`);
+        // A cell that is carried over has the log of the night that built it.
+        for (const { id } of sharers.filter((one) => !this.#carried.has(one)))
+          journal.writer.append(id, 'build.log', `${line}\n`);
       });
       await journal.update(cell, { compile, inputs: policy?.inputs });
       const warnings = await lab.warningsOf(cell.target, compile);
@@ -101,6 +105,7 @@ export class CellRunner {
         lab.session.warn(`${cell.id} runs again: ${coverage.message}`);
         return false;
       }
+      this.#carried.add(cell);
       const from = await journal.carry(cell, earlier, coverage);
       lab.steps.finish(cellStep(cell), 'skipped', `unchanged since ${from}: ${describeCounts(earlier.cell.counts)}`);
       return true;
@@ -116,7 +121,7 @@ export class CellRunner {
   ): Promise<void> {
     const { lab, journal, coverage } = this.#context;
     const { steps } = lab;
-    const { emit, signal, project } = lab.session;
+    const { emit, signal, project, warn, warnings } = lab.session;
     const { tree } = source;
     const timeout = lab.timeoutIn(workspace);
     const step = cellStep(cell);
@@ -133,8 +138,15 @@ export class CellRunner {
     });
     verifyFacts(facts, workspace.cell);
 
+    const hint = (test: string, output: string): void => {
+      const text = uncopiedFileHint(selection, test, output);
+      if (text && !warnings.includes(text)) warn(text);
+    };
     const record = (reported: TestResult): void => {
       const result = review(reported);
+      if (result.crash && result.status === 'skipped')
+        warn(`the guard of ${result.test} ${result.crash} in ${cell.id}, after it said skip`);
+      if (result.status === 'borked') hint(result.test, result.reason ?? '');
       journal.addResult(cell, result);
       emit({ type: 'result', cell: cell.id, result });
     };
@@ -165,7 +177,10 @@ export class CellRunner {
           { tests, runner, jobs, timeout, slowness: lab.slownessIn(workspace) },
           {
             log: (chunk) => journal.writer.append(cell.id, 'tests.log', chunk),
-            artefact: (test, kind, content) => journal.writer.saveArtefact(cell.id, test, kind, content),
+            artefact: (test, kind, content) => {
+              if (kind === 'out') hint(test, content.toString());
+              return journal.writer.saveArtefact(cell.id, test, kind, content);
+            },
             result: (result) => {
               record(result);
               if (result.status !== 'missing') showProgress();

@@ -1,6 +1,7 @@
 import { errorData, LoggedError } from '../core/error.js';
 import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../coverage/model.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
+import { judgeSkips } from '../store/nothing-ran.js';
 import {
   type CellRecord,
   isIdleShard,
@@ -15,7 +16,7 @@ import type { RunWriter } from '../store/run-writer.js';
 import { type Counts, countsOf, type TestResult, zeroCounts } from '../suite/result.js';
 
 export type Judgement = Pick<RunRecord, 'patch' | 'gate' | 'staleKnownFailures'>;
-type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly' | 'shard'>;
+type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly' | 'shard' | 'allowSkipped'>;
 
 /** The state of a run, kept in step with its folder. */
 export class Journal {
@@ -146,7 +147,8 @@ export class Journal {
     const snapshot = { ...this.#snapshot(), ...judgement };
     const status = isIdleShard(snapshot) ? 'passed' : runStatusOf(snapshot.cells, snapshot.gate);
     const cut = interrupted && status === 'incomplete';
-    const record = { ...snapshot, status, finishedAt: new Date().toISOString(), ...(cut && { interrupted }) };
+    const ended = { ...snapshot, status, finishedAt: new Date().toISOString(), ...(cut && { interrupted }) };
+    const record = await judgeSkips({ folder: this.writer.folder, record: ended });
     await this.writer.saveRecord(record);
     return record;
   }

@@ -214,6 +214,7 @@ export class Lab {
 }
 
 function describeBuild({ how, pulled, compiled, ms }: TimedBuild): string {
-  if (how !== 'cached') return `compiled ${count(compiled, 'file')} in ${duration(ms)}`;
+  // A build's own commands do not say how many files they compile.
+  if (how !== 'cached') return `${compiled > 0 ? `compiled ${count(compiled, 'file')}` : 'built'} in ${duration(ms)}`;
   return pulled ? `taken from the registry in ${duration(ms)}` : 'up to date';
 }

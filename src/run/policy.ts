@@ -69,7 +69,7 @@ export async function preparePolicies(
       const earlier = series ? series.previous.get(cell.id) : inBaseline(cell, prepared.source.version);
       const inputs = series && (await inputsFor(cell, prepared));
       const carry = series && !series.force && earlier?.cell.inputs === inputs ? earlier : undefined;
-      const review = await reviewFor(cell.id, known, earlier, !series);
+      const review = await reviewFor(cell.id, known, earlier, !series, warn);
       return { review, reruns: series?.reruns ?? 0, inputs, carry };
     },
   };

@@ -9,7 +9,7 @@ import { reviewFor, staleEntries } from './review.js';
 const read = (text: string | Buffer) => readKnownFailures(join(tempFolder({ 'k.yml': text }), 'k.yml'), 'k.yml');
 
 test('a known failure is excused in its cells only, and a lost test never is', async () => {
-  const known = await read('- { test: [ext/date, "Zend/**/gh*"], cell: "*-I386*", reason: "#12 " }');
+  const known = await read('- { test: [ext/date, "Zend/**/gh*"], cell: "*-I386*", kind: leak, reason: "#12 " }');
   const statusIn = async (cell: string, test: string, status = 'failed') =>
     (await reviewFor(cell, known))({ test, status }).status;
   expect(

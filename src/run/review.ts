@@ -2,8 +2,9 @@ import { sample } from '../core/quantity.js';
 import { coversCell, type KnownFailure } from '../matrix/known-failures.js';
 import { isFinished } from '../store/record.js';
 import { type Part, type Run, readAllResults, readResultMap } from '../store/run-reader.js';
+import { failedBefore, faultOf } from '../suite/fault.js';
 import { testMatcher } from '../suite/patterns.js';
-import { driverOf, failedBefore, isFailing, isFailure, isPass, type TestResult } from '../suite/result.js';
+import { driverOf, isFailing, isFailure, isPass, type TestResult } from '../suite/result.js';
 
 /** Turns what the runner said of a test into what the run records. */
 export type Review = (result: TestResult) => TestResult;
@@ -14,6 +15,7 @@ export async function reviewFor(
   known: readonly KnownFailure[],
   earlier?: Part,
   isBaseline = false,
+  warn: (message: string) => void = () => {},
 ): Promise<Review> {
   const entries = known
     .filter((entry) => coversCell(entry, cell))
@@ -24,8 +26,16 @@ export async function reviewFor(
     if (!isFailure(status)) return result;
     const before = failing.get(test);
     const since = failedBefore(result, before) ? (before?.since ?? earlier?.run.record.startedAt) : undefined;
-    const entry = entries.find(({ fits }) => fits(test));
-    if (!entry && !(since && isBaseline)) return { ...result, since };
+    const fault = faultOf(result);
+    const listed = entries.filter(({ fits }) => fits(test));
+    const entry = listed.find(({ kind }) => !fault || kind?.includes(fault));
+    if (!entry && !(since && isBaseline)) {
+      if (listed[0])
+        warn(
+          `${test} is a known failure, but its ${fault === 'sanitizer' ? 'sanitizer report' : fault} in ${cell} is not. If it is, add "kind: ${fault}" to the entry`,
+        );
+      return { ...result, since };
+    }
     return {
       ...result,
       status: status === 'leaked' ? 'xleaked' : 'xfailed',

@@ -30,6 +30,8 @@ export interface RunOptions extends SessionOptions, CoverageDemands, Excuses, Sh
   readonly out?: string;
   /** `false` collects no coverage. The binaries are the same either way. */
   readonly coverage?: boolean;
+  /** The run may pass though every test is skipped in every cell. */
+  readonly allowSkipped?: boolean;
 }
 
 /** The part of a matrix that a run is limited to. */
@@ -93,6 +95,7 @@ async function perform(
     baseline: options.baseline?.record.id,
     nightly: series && true,
     shard: subset?.shard,
+    allowSkipped: options.allowSkipped || undefined,
   });
   if (unfinished) journal.restore(unfinished.record);
   else await journal.save();

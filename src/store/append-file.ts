@@ -1,4 +1,14 @@
-import { appendFileSync, closeSync, fstatSync, ftruncateSync, mkdirSync, openSync } from 'node:fs';
+import {
+  appendFileSync,
+  closeSync,
+  copyFileSync,
+  fstatSync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  statSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf, PhpMatrixError } from '../core/error.js';
 import { bytes } from '../core/quantity.js';
@@ -13,6 +23,7 @@ export class AppendFile {
   /** What comes after `limit` bytes is dropped, and the file says so. */
   constructor(path: string, limit = Number.POSITIVE_INFINITY) {
     mkdirSync(dirname(path), { recursive: true });
+    unshare(path);
     this.#path = path;
     this.#limit = limit;
     this.#descriptor = openSync(path, 'a');
@@ -38,4 +49,11 @@ export class AppendFile {
   close(): void {
     closeSync(this.#descriptor);
   }
+}
+
+/** A night shares files with earlier ones by hard links, and those must stay as they are. */
+function unshare(path: string): void {
+  if ((statSync(path, { throwIfNoEntry: false })?.nlink ?? 1) === 1) return;
+  copyFileSync(path, `${path}.part`);
+  renameSync(`${path}.part`, path);
 }

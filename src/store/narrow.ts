@@ -41,7 +41,7 @@ export function narrowRun(run: Run, { php, cell: globs }: CellFilter): Run {
         record.cells.every((cell) => cell.php !== label || cells.includes(cell)),
       ),
     );
-  const status = record.finishedAt ? runStatusOf(cells, record.gate) : 'incomplete';
+  const status = record.finishedAt && !record.nothingRan ? runStatusOf(cells, record.gate) : 'incomplete';
   return {
     ...run,
     record: { ...record, cells, status, coverage: whole(record.coverage), patch: record.patch && whole(record.patch) },

@@ -7,7 +7,7 @@ import type { Selectors } from '../matrix/definition.js';
 import type { KnownFailure } from '../matrix/known-failures.js';
 import type { Revision } from '../source/tree.js';
 import type { BinaryFacts } from '../suite/facts.js';
-import { type Counts, countsOf, type TestResult } from '../suite/result.js';
+import { type Counts, countsOf, type TestResult, totalCount } from '../suite/result.js';
 import type { CellFile } from './paths.js';
 
 export const RUN_FORMAT = 1;
@@ -85,6 +85,12 @@ export interface ShardRecord {
   readonly lists: Readonly<Record<string, string>>;
 }
 
+export interface NothingRan {
+  readonly tests: number;
+  /** The commonest reasons for skipping. */
+  readonly reasons: readonly { readonly reason: string; readonly tests: number }[];
+}
+
 /** The content of run.json. */
 export interface RunRecord {
   readonly format: typeof RUN_FORMAT;
@@ -115,6 +121,10 @@ export interface RunRecord {
   /** The ids of the runs that `merge` made this one of. */
   readonly mergedFrom?: readonly string[];
   readonly shard?: ShardRecord;
+  /** Every test was skipped in every cell, which makes it incomplete. */
+  readonly nothingRan?: NothingRan;
+  /** That was not to count. */
+  readonly allowSkipped?: boolean;
   /** Why the shards that were merged are not the whole run. */
   readonly gaps?: readonly string[];
   readonly warnings: readonly string[];
@@ -123,6 +133,15 @@ export interface RunRecord {
 /** Whether every one of its tests is accounted for. */
 export function isFinished({ status }: Pick<CellRecord, 'status'>): boolean {
   return status === 'passed' || status === 'failed';
+}
+
+export function isAllSkipped({ status, counts }: Pick<CellRecord, 'status' | 'counts'>): boolean {
+  return status === 'passed' && counts.skipped === totalCount(counts);
+}
+
+/** Whether it has all of its results, even if they are all skips. */
+export function hasEnded({ status, nothingRan }: RunRecord): boolean {
+  return status !== 'incomplete' || nothingRan !== undefined;
 }
 
 export function runStatusOf(cells: readonly Pick<CellRecord, 'status'>[], gate?: Gate): RunStatus {

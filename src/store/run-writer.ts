@@ -94,8 +94,10 @@ export class RunWriter {
   }
 
   /** Takes over all the files of an earlier run's cell. */
-  adoptCell(run: string, cell: string): Promise<void> {
+  async adoptCell(run: string, cell: string): Promise<void> {
     const folderIn = (root: string): string => dirname(cellPath(root, cell, 'results.jsonl'));
+    this.closeCell(cell);
+    await rm(folderIn(this.folder), { recursive: true, force: true });
     return linkTree(folderIn(run), folderIn(this.folder));
   }
 

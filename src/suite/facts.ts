@@ -26,6 +26,8 @@ export interface BinaryFacts extends CompilerFacts {
   readonly jit: boolean;
   /** `tracing`, `function` or `other`, where the JIT is on. */
   readonly jitKind?: string;
+  /** Whether it can handle a file of over 2 GB. */
+  readonly largeFiles?: boolean;
   readonly fileCache?: boolean;
   readonly fileCacheOnly?: boolean;
   readonly observer?: boolean;
@@ -80,7 +82,9 @@ export function parseFacts(output: string): BinaryFacts {
       sapis: value('sapis').split(','),
     }),
     ...Object.fromEntries(
-      (['fileCacheOnly', 'observer'] as const).flatMap((name) => (said.has(name) ? [[name, value(name) === '1']] : [])),
+      (['largeFiles', 'fileCacheOnly', 'observer'] as const).flatMap((name) =>
+        said.has(name) ? [[name, value(name) === '1']] : [],
+      ),
     ),
     distro: said.get('distro'),
     ...(said.has('producer') && compilerFacts(value('producer'))),

@@ -1,9 +1,10 @@
 import { posix } from 'node:path';
 import { TEST_DIR } from '../engine/layout.js';
-import { TEST_STATUSES, type TestResult, type TestStatus } from './result.js';
-import { type Ending, endingOf } from './supervisor.js';
+import { isPass, TEST_STATUSES, type TestResult, type TestStatus } from './result.js';
+import { describeReport, type Ending, endingOf } from './supervisor.js';
 
 const MAX_REASON = 500;
+const FROM_CLEAN_UP = 'invalid output from CLEAN';
 const RESULT_LINE = /^((?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)(?:&[A-Z]+)*) (.*)$/s;
 /** One of PHP's guards means to skip where namespaces are forbidden, as in any container, but prints a warning first. */
 const REFUSED_NAMESPACE =
@@ -36,6 +37,8 @@ export class Ledger {
   readonly #prefix: string;
   readonly #unreported: Set<string>;
   readonly #observed = new Map<string, Ending>();
+  /** What the supervisor saw in a test's output. */
+  readonly #seen = new Map<string, { readonly report?: string; readonly cleanUp?: string }>();
   readonly #begun = new Set<string>();
   readonly #awaitingLog = new Map<string, Verdict>();
   readonly #logged = new Map<string, { readonly label: string; readonly reason: string }>();
@@ -80,7 +83,8 @@ export class Ledger {
     const [kind = '', ...fields] = line.split('\t');
     if (kind === 'START') this.#begun.add(inTree(fields[0]));
     if (kind === 'END') this.#observe(fields);
-    if (kind === 'START' || kind === 'END') return [];
+    if (kind === 'REPORT' || kind === 'CLEAN') this.#see(kind, fields);
+    if (['START', 'END', 'REPORT', 'CLEAN'].includes(kind)) return [];
 
     // A redirected test is recorded as "# driver: shared", and its driver is not recorded at all.
     const [, driver, shared] = /^# (.+?\.phpt): (.+)$/.exec(fields[0] ?? '') ?? [];
@@ -129,6 +133,11 @@ export class Ledger {
     this.#observed.set(path, { ...earlier, ...ending, ms: ending.ms + (earlier?.ms ?? 0) });
   }
 
+  #see(kind: string, [text = '', test]: readonly string[]): void {
+    const seen = kind === 'CLEAN' ? { cleanUp: text.trim() } : { report: describeReport(text) };
+    this.#seen.set(inTree(test), { ...this.#seen.get(inTree(test)), ...seen });
+  }
+
   /** Finds "[path] " in a line whose title and reason may hold brackets too. */
   #findPlace(text: string): Mention | undefined {
     let fallback: Mention | undefined;
@@ -157,24 +166,28 @@ export class Ledger {
     const verdict = this.#awaitingLog.get(place);
     if (!verdict) return [];
     const [logged, observed] = [this.#logged.get(place), this.#observed.get(place)];
-    for (const pending of [this.#awaitingLog, this.#logged, this.#observed]) pending.delete(place);
+    const { report, cleanUp } = this.#seen.get(place) ?? {};
+    for (const pending of [this.#awaitingLog, this.#logged, this.#observed, this.#seen]) pending.delete(place);
 
-    // The runner passes a killed or crashed test whose output happens to match, and records "WARN&FAIL" as a warning.
+    // The runner passes a test whose output matches in spite of a kill, a crash or a tool's report, and records "WARN&FAIL" as a warning.
     const failed =
       observed?.killed !== undefined ||
-      (observed?.isFault && (verdict.status === 'passed' || verdict.status === 'warned')) ||
+      ((observed?.isFault || report) && isPass(verdict.status)) ||
       (verdict.status === 'warned' && logged?.label.endsWith('&FAIL'));
     const [, excuse] = (verdict.status === 'borked' && !failed && REFUSED_NAMESPACE.exec(logged?.reason ?? '')) || [];
     if (excuse) this.#excused = true;
     const status = failed ? 'failed' : excuse ? 'skipped' : verdict.status;
-    const crash = status === 'failed' || status === 'borked' ? observed?.crashed : undefined;
-    const reason = observed?.killed ?? crash ?? excuse ?? (status === 'passed' ? '' : logged?.reason);
-    return [
-      {
-        place,
-        result: { test: verdict.test, status, ...(reason && { reason }), ...(observed && { ms: observed.ms }) },
-      },
-    ];
+    const isBroken = status === 'failed' || status === 'borked';
+    const isOfCleanUp = status === 'borked' && logged?.reason.startsWith(FROM_CLEAN_UP);
+    const said = isOfCleanUp && cleanUp ? `${FROM_CLEAN_UP}: ${cleanUp}` : status === 'passed' ? '' : logged?.reason;
+    // A skip or an expected failure keeps its status. A guard that is borked is known by its reason.
+    const hidesCrash =
+      status === 'skipped' || status === 'xfailed' || (status === 'borked' && said?.includes('SKIPIF'));
+    const crash = hidesCrash ? observed?.crashed : undefined;
+    const worse = observed?.killed ?? (isBroken ? (observed?.crashed ?? report) : undefined);
+    const reason = worse ?? [excuse ?? said, crash && `then PHP ${crash}`].filter(Boolean).join('; ');
+    const details = { ...(reason && { reason }), ...(observed && { ms: observed.ms }), ...(crash && { crash }) };
+    return [{ place, result: { test: verdict.test, status, ...details } }];
   }
 
   #nameOf(path: string): string {

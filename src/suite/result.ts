@@ -17,6 +17,8 @@ export interface TestResult {
   readonly status: TestStatus;
   readonly reason?: string;
   readonly ms?: number;
+  /** How PHP crashed in its guard, or in a test that is expected to fail, where the status does not show that. */
+  readonly crash?: string;
   /** For a test case that went wrong, where the project has it. */
   readonly file?: string;
   readonly line?: number;
@@ -52,10 +54,9 @@ export function isFailing(result: TestResult | undefined): boolean {
   return result !== undefined && (result.excused !== undefined || isFailure(result.status));
 }
 
-/** Whether a failure is one that the earlier result had too. A crash in place of a wrong output is not. */
-export function failedBefore(now: TestResult, before: TestResult | undefined): boolean {
-  const crashes = (result: TestResult): boolean => /^crashed\b/.test((result.excused ?? result).reason ?? '');
-  return before !== undefined && isFailing(before) && (crashes(before) || !crashes(now));
+/** Guards of the same kind differ in their punctuation: "skip: 64-bit only", "skip - 64-bit only." */
+export function tidyReason(reason = ''): string {
+  return reason.replace(/^[\s:,.-]+|[\s.]+$/g, '') || 'no reason given';
 }
 
 export function failureCount(counts: Counts): number {

@@ -31,3 +31,8 @@ export function endingOf([ms, how, number]: readonly string[]): Ending {
     ...(how === 'exit' && { exitCode: Number(number) }),
   };
 }
+
+/** Reads the kind in a REPORT record. */
+export function describeReport(kind: string): string {
+  return kind === 'leak' ? 'leaked memory' : 'a sanitizer reported an error';
+}

@@ -7,10 +7,12 @@ import type { Settings } from '../core/settings.js';
 import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../coverage/model.js';
 import { plainFiles } from '../engine/archive.js';
 import { writeReports } from '../report/files.js';
+import { writingRun } from '../run/claims.js';
 import { readImplementations } from '../store/coverage-reader.js';
 import { gateOf } from '../store/gate.js';
 import { joinCell } from '../store/join-cell.js';
 import { rememberRun } from '../store/latest.js';
+import { judgeSkips } from '../store/nothing-ran.js';
 import { type CellRecord, RUN_FORMAT, type RunRecord, runStatusOf } from '../store/record.js';
 import { checkRevisions } from '../store/revisions.js';
 import { type Part, type Run, readGuards } from '../store/run-reader.js';
@@ -24,12 +26,20 @@ export interface MergeRunsOptions {
   readonly out?: string;
   /** A percentage of lines, in place of the runs' own gates. */
   readonly failUnder?: number;
+  /** The result may pass though every test was skipped. So it may if all of the runs were allowed that. */
+  readonly allowSkipped?: boolean;
   readonly settings: Settings;
   readonly signal?: AbortSignal;
 }
 
 /** Joins runs of different cells, or of different tests, into one with its reports. */
 export async function mergeRuns(given: readonly Run[], options: MergeRunsOptions): Promise<Run> {
+  const { out, settings, signal = new AbortController().signal } = options;
+  const work = (): Promise<Run> => joinRuns(given, options);
+  return out ? writingRun(resolve(out), { settings, signal }, work) : work();
+}
+
+async function joinRuns(given: readonly Run[], options: MergeRunsOptions): Promise<Run> {
   const { runs, shard, gaps } = gatherShards(given);
   const { root, failUnder, settings, signal } = options;
   const out = options.out && resolve(options.out);
@@ -62,6 +72,7 @@ export async function mergeRuns(given: readonly Run[], options: MergeRunsOptions
         baseline: records[0]?.baseline,
       }),
     ...(gaps.length > 0 && { gaps }),
+    ...((options.allowSkipped || records.every((one) => one.allowSkipped)) && { allowSkipped: true }),
   };
   await writer.saveRecord(begun);
   if (out) await rememberRun(root, writer, settings);
@@ -83,15 +94,15 @@ export async function mergeRuns(given: readonly Run[], options: MergeRunsOptions
       : gateOf(failUnder, 'lines', coverage);
   const ends = records.map(({ finishedAt }) => finishedAt);
   const status = ends.includes(undefined) || gaps.length > 0 ? 'incomplete' : runStatusOf(cells, gate);
-  const record: RunRecord = {
+  const ended: RunRecord = {
     ...begun,
     status,
     gate,
     finishedAt: ends.filter(Boolean).sort().at(-1) ?? new Date().toISOString(),
   };
+  const record = await judgeSkips({ folder: writer.folder, record: ended });
   await writer.saveRecord(record);
-  await writeReports({ folder: writer.folder, record });
-  return { folder: writer.folder, record };
+  return writeReports({ folder: writer.folder, record });
 }
 
 async function joinSource(writer: RunWriter, php: string, runs: readonly Run[], coverage: Coverage): Promise<void> {

@@ -4,7 +4,5 @@ import type { Run } from '../store/run-reader.js';
 
 /** Builds and tests every cell of a matrix, and adds the reports. What goes wrong in a cell is recorded, not thrown. */
 export async function runAndReport(...args: Parameters<typeof runMatrix>): Promise<Run> {
-  const run = await runMatrix(...args);
-  await writeReports(run);
-  return run;
+  return writeReports(await runMatrix(...args));
 }

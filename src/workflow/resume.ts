@@ -7,7 +7,7 @@ import { cellsAmong, failuresOf } from '../run/rerun.js';
 import { type RunOptions, runSession, type Subset } from '../run/run.js';
 import { openSession, type SessionOptions } from '../run/session.js';
 import { shardSubset } from '../run/shard-run.js';
-import type { RunRecord } from '../store/record.js';
+import { hasEnded, type RunRecord } from '../store/record.js';
 import { type Run, readRun } from '../store/run-reader.js';
 
 export interface ResumeOptions extends Pick<SessionOptions, 'jobs' | 'settings' | 'signal' | 'onEvent'> {
@@ -19,10 +19,9 @@ export interface ResumeOptions extends Pick<SessionOptions, 'jobs' | 'settings' 
 
 /** Finishes a run in its own folder, at its own revisions, without repeating the tests that have a result. */
 export async function resumeRun(unfinished: Run, given: ResumeOptions = {}): Promise<Run> {
-  const run = unfinished.record.status === 'incomplete' ? await finish(unfinished, given) : unfinished;
+  const run = hasEnded(unfinished.record) ? unfinished : await finish(unfinished, given);
   // The record is written first, so even a run that has ended may lack these.
-  await writeReports(run);
-  return run;
+  return writeReports(run);
 }
 
 async function finish(unfinished: Run, { cwd = '.', php, ...given }: ResumeOptions): Promise<Run> {
@@ -36,6 +35,7 @@ async function finish(unfinished: Run, { cwd = '.', php, ...given }: ResumeOptio
   const { timeout, coverage, diff, failUnder, knownFailures, baseline } = invocation;
   const options: RunOptions = {
     ...{ ...given, timeout, coverage, diff, failUnder, knownFailures },
+    allowSkipped: record.allowSkipped,
     baseline: baseline === undefined ? undefined : await stored(baseline),
     pins: pinsOf(record),
   };

@@ -51,8 +51,7 @@ export async function watchMatrix(
   try {
     while (!signal.aborted) {
       try {
-        const run = await view.follow(round);
-        await writeReports(run);
+        const run = await writeReports(await view.follow(round));
         await view.show(run);
         if (last && !run.record.interrupted) await rm(last.folder, { recursive: true, force: true });
         last = run;

@@ -28,7 +28,7 @@ export async function* formatMarkdown(run: Run): AsyncGenerator<string> {
   const wants = describeWants(await readWants(run), record);
   const sections = [
     `## ${MARKS[tone]} ${word}${prose(rest)}`,
-    note && prose(note),
+    note?.split('\n').map(prose).join('\n\n'),
     record.cells.length > 0 && gridOf(record.cells),
     ...coverageOf(record),
     listOf(

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { followLinks } from '../../core/atomic-file.js';
 import { keyOf } from '../../core/digest.js';
 import { PhpMatrixError } from '../../core/error.js';
 import { packageVersion } from '../../core/package-files.js';
@@ -23,6 +24,7 @@ const MARKER = 'made-by-phpmatrix.txt';
 /** Writes a run's page, `index.html` and `data/`, by default into the run. Gives the path of index.html. */
 export async function writePage(run: Run, folder: string = dirname(pagePath(run.folder))): Promise<string> {
   const table = await ResultTable.read(run);
+  const page = await followLinks(join(folder, 'index.html'));
   const chunks = new ChunkWriter<Chunks>(await emptyDataFolder(folder));
   const findings = new Findings();
   const { failing, ...tests } = await writeTests(run, table, chunks, (test, outcome) => findings.add(test, outcome));
@@ -41,6 +43,7 @@ export async function writePage(run: Run, folder: string = dirname(pagePath(run.
     version: keyOf([record, packageVersion()]).slice(0, 8),
     withoutScripts: `${verdict.word}${verdict.rest}. The rest of this report needs JavaScript.`,
   });
+  if (page.stats) await chmod(page.path, page.stats.mode & 0o7777);
   return join(folder, 'index.html');
 }
 
@@ -48,7 +51,8 @@ async function emptyDataFolder(folder: string): Promise<string> {
   const [page, data] = [join(folder, 'index.html'), join(folder, 'data')];
   const taken = existsSync(join(data, MARKER)) ? undefined : [page, data].find(existsSync);
   if (taken) throw new PhpMatrixError('usage', `${taken} exists, and is not a page of ours`, 'Choose another folder.');
-  await rm(page, { force: true });
+  // Until the page is whole again, there is none.
+  await rm((await followLinks(page)).path, { force: true });
   await rm(data, { recursive: true, force: true });
   await mkdir(data, { recursive: true });
   await writeFile(join(data, MARKER), 'This folder is replaced whenever the page is written.\n');

@@ -12,9 +12,10 @@ const LOOKS = {
   untested: { message: 'not tested', color: 'grey' },
 } as const;
 
-/** How some of the current cells stand. A last night that could not start leaves none of them green. */
+/** How some of the current cells stand. A last night that could not start, or tested nothing, leaves none of them green. */
 export function statusOf(current: readonly Sighting[], nights: readonly Night[]): RunStatus {
-  return nights.at(-1)?.error === undefined ? runStatusOf(current.map(({ cell }) => cell)) : 'incomplete';
+  const { error, nothingRan } = nights.at(-1) ?? {};
+  return (error ?? nothingRan) === undefined ? runStatusOf(current.map(({ cell }) => cell)) : 'incomplete';
 }
 
 /** Each badge by its path. A branch that is no longer tested says so, and does not keep its last colour. */

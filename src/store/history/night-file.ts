@@ -17,6 +17,7 @@ const NIGHT = object({
   id: text.regex(/^\w[\w-]*$/),
   startedAt: z.iso.datetime(),
   status: z.enum(['passed', 'failed', 'incomplete']),
+  nothingRan: text.optional(),
   cells: z.array(
     object({
       ...{ id: text, php: text.regex(/^\w[\w.-]*$/), source: text, arch: text, build: text, mode: text },

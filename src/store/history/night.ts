@@ -72,6 +72,10 @@ export interface Night {
   readonly status: RunStatus;
   /** What stopped the night as a whole. */
   readonly error?: string;
+  /** Why nothing was tested, if every test was skipped. */
+  readonly nothingRan?: string;
+  /** It is the first such night in a row. */
+  readonly newlyIdle?: boolean;
   /** Selectors chose its cells. */
   readonly partial?: boolean;
   readonly cells: readonly NightCell[];

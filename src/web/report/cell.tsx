@@ -143,6 +143,7 @@ function factsOf({
       revision && `${revision.slice(0, 12)}${facts?.dirty ? ', with uncommitted changes' : ''}`,
     ],
     ['Integers', facts ? `${facts.intSize * 8}-bit, ${facts.endian}-endian` : undefined],
+    ['Files over 2 GB', facts?.largeFiles === undefined ? undefined : facts.largeFiles ? 'yes' : 'no'],
     ['Runs', facts ? (facts.emulated ? 'emulated' : 'natively') : undefined],
     ['System', facts ? [facts.distro, facts.libc, facts.compiler].filter(Boolean).join(', ') : undefined],
     ['Switched on', facts ? SWITCHES.filter((name) => facts[name]).join(', ') || 'nothing' : undefined],

@@ -35,7 +35,9 @@ export function OverviewView({ overview }: ViewProps): VNode {
           <span aria-hidden="true">{SIGNS[verdict.tone]}</span> {word}
           <span class="rest">{verdict.rest}</span>
         </Heading>
-        {verdict.note && <p>{verdict.note}</p>}
+        {verdict.note?.split('\n').map((line) => (
+          <p key={line}>{line}</p>
+        ))}
         <p class="meta">
           <a href="#/tests">{count(tests, 'test')}</a>
           {differing > 0 && <a href={href(['tests'], { differs: 1 })}>{number(differing)} differ between cells</a>}

@@ -49,6 +49,13 @@ function Details({ night, row }: { readonly night: NightDetail; readonly row: Ni
   return (
     <>
       {cells.length > 0 && <Grid grid={grid} all={tiles} />}
+      {night.nothingRan && (
+        <Section title="Nothing was tested">
+          <div class="card">
+            <Listing label="Why every test was skipped" text={night.nothingRan} />
+          </div>
+        </Section>
+      )}
       {broken.map(({ cells: ids, message }) => (
         <Section key={message} title={`${sample(ids, 6) || 'The run'} did not finish`}>
           <div class="card">

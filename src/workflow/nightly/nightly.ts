@@ -112,8 +112,7 @@ async function testNight(matrix: Matrix, history: History, options: NightlyOptio
     force: options.force ?? false,
     errors: unlisted.errorsOf(cells),
   };
-  const run = await runSession(session, { ...options, out: undefined }, { series });
-  await writeReports(run);
+  const run = await writeReports(await runSession(session, { ...options, out: undefined }, { series }));
   signal.throwIfAborted();
 
   const images: string[] = [];
@@ -121,7 +120,7 @@ async function testNight(matrix: Matrix, history: History, options: NightlyOptio
   const specs = new Map(cells.map(({ target }) => [target.php, target.source]));
   const evidence = { run, previous, earlier: history.nights, bisect: bisect ? blameAll : undefined };
   const { night, comparison } = await summarise(evidence, { settings, signal, specs });
-  const { php, arch, build, mode, cell } = matrix.selectors ?? {};
-  const partial = [php, arch, build, mode, cell].some(Boolean) || undefined;
+  const { job, php, arch, build, mode, cell } = matrix.selectors ?? {};
+  const partial = [job, php, arch, build, mode, cell].some(Boolean) || undefined;
   return { night: { ...night, partial, images: [...night.images, ...images] }, comparison, run, session };
 }

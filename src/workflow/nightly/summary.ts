@@ -3,6 +3,7 @@ import { Flips } from '../../analysis/flips.js';
 import { describeError } from '../../core/error.js';
 import { groupBy } from '../../core/order.js';
 import { changeLists } from '../../report/change-lists.js';
+import { describeNothingRan } from '../../report/nothing-ran.js';
 import { clipped } from '../../report/text.js';
 import { obstaclesOf } from '../../report/verdict.js';
 import { HISTORY_FORMAT, type Night, type NightCell } from '../../store/history/night.js';
@@ -21,7 +22,7 @@ export interface Summary {
 /** Holds each finished cell against its last finished result. One that did not finish waits until it does. */
 export async function summarise(evidence: Omit<Evidence, 'comparison'>, options: CompareOptions): Promise<Summary> {
   const { run, previous, earlier } = evidence;
-  const { id, startedAt, status, cells, coverage, warnings } = run.record;
+  const { id, startedAt, status, cells, coverage, warnings, nothingRan } = run.record;
   if (cells.length === 0) return brokenNight('every cell was left out', earlier, startedAt);
   const flips = new Flips();
   const pairs = cells.filter(isFinished).map((cell) => ({ before: previous.get(cell.id), after: { run, cell } }));
@@ -45,6 +46,10 @@ export async function summarise(evidence: Omit<Evidence, 'comparison'>, options:
   const wasDown = earlier.at(-1)?.error !== undefined;
   const night: Night = {
     ...{ format: HISTORY_FORMAT, id, startedAt, status, cells: own },
+    ...(nothingRan && {
+      nothingRan: describeNothingRan(nothingRan).join('\n'),
+      newlyIdle: earlier.at(-1)?.nothingRan === undefined,
+    }),
     coverage: Object.fromEntries(Object.entries(coverage).map(([php, { lines }]) => [php, lines])),
     broken: [...groupBy(stopped, ({ message }) => message)].map(([message, all]) => ({
       cells: all.flatMap(({ cell }) => cell ?? []),

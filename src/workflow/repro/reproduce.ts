@@ -1,9 +1,11 @@
 import { join } from 'node:path';
-import type { ReproReport } from '../../analysis/findings.js';
+import type { Finding, ReproReport } from '../../analysis/findings.js';
+import type { Found } from '../../ci/found.js';
 import { writeAtomically } from '../../core/atomic-file.js';
 import { EXIT } from '../../core/error.js';
-import { count } from '../../core/quantity.js';
+import { count, sample } from '../../core/quantity.js';
 import type { Matrix } from '../../matrix/definition.js';
+import { writingRun } from '../../run/claims.js';
 import { invocationOf } from '../../run/invocation.js';
 import { Journal } from '../../run/journal.js';
 import { type BuiltCell, Lab } from '../../run/lab.js';
@@ -22,8 +24,8 @@ import { UNGUARDED_MEMORY } from '../../suite/workspace.js';
 import { EXPLAIN_STEP, type InvestigationOptions, investigate } from './investigation.js';
 
 /** Tests that were asked for by something other than patterns. */
-export interface Wanted {
-  readonly select: (tree: Tree, session: Session) => Selection;
+export interface Wanted extends Pick<Found, 'shortfall' | 'isCutOff'> {
+  readonly select: (tree: Tree, session: Session) => Selection | Promise<Selection>;
   /** Those that no source given to `select` had. */
   readonly notFound: () => readonly string[];
 }
@@ -32,6 +34,8 @@ export interface ReproOptions extends SessionOptions, InvestigationOptions {
   readonly out?: string;
   readonly ignoreSkipif?: boolean;
   readonly wanted?: Wanted;
+  /** Tests that no cell runs do not make it incomplete. */
+  readonly allowSkipped?: boolean;
 }
 
 export interface Repro {
@@ -45,12 +49,22 @@ export interface Repro {
 
 /** Runs a few tests in every cell, repeats what fails, and explains it. */
 export async function reproduce(matrix: Matrix, options: ReproOptions): Promise<Repro> {
-  const { out, ignoreSkipif, wanted } = options;
   const session = await openSession(matrix, options);
+  const work = (): Promise<Repro> => reproduceIn(session, options);
+  return options.out ? writingRun(options.out, session, work) : work();
+}
+
+async function reproduceIn(session: Session, options: ReproOptions): Promise<Repro> {
+  const { out, ignoreSkipif, wanted, allowSkipped } = options;
+  const { matrix } = session;
   const { root } = matrix.project;
+  if (wanted?.isCutOff) session.warn('the log is cut off, and only the failures that it names are tried');
   const writer = await RunWriter.create(root, out, session.warn, reprosFolder(root));
   const invocation = invocationOf(matrix, { timeout: options.timeout, coverage: false });
-  const journal = new Journal(writer, session.cells, matrix.tests.values, session.warnings, { invocation });
+  const journal = new Journal(writer, session.cells, matrix.tests.values, session.warnings, {
+    invocation,
+    allowSkipped,
+  });
   await journal.save();
 
   const steps = [...stepsOf(session.cells), EXPLAIN_STEP];
@@ -71,15 +85,29 @@ export async function reproduce(matrix: Matrix, options: ReproOptions): Promise<
         (found) => count(found.tests.length, 'test'),
       );
       const notFound = cells.length > 0 ? (wanted?.notFound() ?? []) : [];
-      const incomplete = run.record.status === 'incomplete' || errors.length + notFound.length > 0;
       const failed = tests.some((test) => Object.values(test.cells).some(isFailure));
+      const gaps = wanted ? gapsOf(wanted, allowSkipped || run.record.nothingRan ? [] : tests, failed) : [];
+      const incomplete = run.record.status === 'incomplete' || errors.length + notFound.length + gaps.length > 0;
       const firstErrors = run.record.cells.flatMap(({ id, error }) => (error ? [{ cell: id, ...error }] : []));
       const status = incomplete ? 'incomplete' : failed ? 'failed' : 'passed';
-      const report: ReproReport = { status, tests, errors: [...firstErrors, ...errors], notFound, folder: run.folder };
+      const report: ReproReport = {
+        ...{ status, tests, errors: [...firstErrors, ...errors], notFound, folder: run.folder },
+        ...(gaps.length > 0 && { gaps }),
+      };
       await writeAtomically(join(run.folder, 'repro.json'), `${JSON.stringify(report, null, 2)}\n`);
       return { report, run, lab, cells };
     },
   );
+}
+
+/** Why the failures that were reported elsewhere have not all been tried here. */
+function gapsOf({ shortfall, isCutOff }: Wanted, tests: readonly Finding[], failed: boolean): string[] {
+  const skipped = tests.filter(({ cells }) => Object.values(cells).every((status) => status === 'skipped'));
+  return [
+    shortfall && `the log counts ${count(shortfall.counted, 'failure')}, and names only ${shortfall.named}`,
+    isCutOff && !shortfall && !failed && 'the log ends before its count of failures, so it may have more',
+    skipped.length > 0 && `every cell skipped ${sample(skipped.map(({ test }) => test))}`,
+  ].filter((gap) => typeof gap === 'string');
 }
 
 export function exitCodeOfRepro({ status }: ReproReport): number {

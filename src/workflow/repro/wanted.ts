@@ -1,25 +1,34 @@
-import { locateTest } from '../../ci/locate.js';
+import type { Found } from '../../ci/found.js';
+import { locateInExtensions, locateTest } from '../../ci/locate.js';
 import { PhpMatrixError } from '../../core/error.js';
 import { sample } from '../../core/quantity.js';
 import type { Matrix } from '../../matrix/definition.js';
 import { selectionOf } from '../../run/preparation.js';
+import { hasEnded } from '../../store/record.js';
 import { type Run, readResultsByTest } from '../../store/run-reader.js';
 import { driverOf, isCase, isFailure } from '../../suite/result.js';
 import { justFor, type Selection } from '../../suite/selection.js';
 import type { Wanted } from './reproduce.js';
 
 /** Tests by the paths that another machine had for them. They are looked for in each tree, and below `cwd` and the project. */
-export function wantedByPath(paths: readonly string[], { project }: Matrix, cwd: string): Wanted {
+export function wantedByPath(found: Found | readonly string[], { project, subject }: Matrix, cwd: string): Wanted {
+  const { paths, titles, shortfall, isCutOff }: Found = 'paths' in found ? found : { paths: found };
   const missing = new Set(paths);
+  const folders = [cwd, project.root, ...(subject?.extension ? [subject.extension.folder] : [])];
   return {
+    ...{ shortfall, isCutOff },
     notFound: () => [...missing],
-    select: (tree, session) => {
+    select: async (tree, session) => {
       const inTree = new Set(tree.testFiles);
-      const values = paths.flatMap((path) => {
-        const pattern = isCase(path) ? path : locateTest(path, inTree, [cwd, project.root]);
+      const values: string[] = [];
+      for (const path of paths) {
+        const pattern = isCase(path)
+          ? path
+          : (locateTest(path, inTree, folders) ??
+            (subject ? undefined : await locateInExtensions(path, titles?.get(path) ?? '', tree)));
         if (pattern) missing.delete(path);
-        return pattern ?? [];
-      });
+        if (pattern) values.push(pattern);
+      }
       if (values.length === 0) throw noneOf(paths);
       return selectionOf(session, { values, folder: cwd })(tree);
     },
@@ -33,8 +42,7 @@ export async function wantedFromRun(run: Run): Promise<Wanted> {
   );
   const names = new Set(failed.map(([test]) => driverOf(test)));
   if (names.size === 0) {
-    const hint =
-      run.record.status === 'incomplete' ? 'It did not finish. "phpmatrix run --failed" runs what is left.' : undefined;
+    const hint = !hasEnded(run.record) ? 'It did not finish. "phpmatrix run --failed" runs what is left.' : undefined;
     throw new PhpMatrixError('usage', `the run ${run.record.id} has no failed test`, hint);
   }
   const missing = new Set(names);

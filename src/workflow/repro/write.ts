@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { chmod, readFile, realpath, rm, stat, writeFile } from 'node:fs/promises';
+import { readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Writing } from '../../analysis/findings.js';
-import { createAtomically, writeAtomically } from '../../core/atomic-file.js';
+import { writeAtomically } from '../../core/atomic-file.js';
 import { errnoOf, messageOf, unlessMissing } from '../../core/error.js';
 import type { Project } from '../../matrix/project.js';
 import type { BuiltCell } from '../../run/lab.js';
@@ -57,12 +57,9 @@ async function replace(home: string, [own, twin]: readonly Draft[]): Promise<str
   if (twinPath && existsSync(twinPath)) return `${twinPath} already exists`;
   const made: string[] = [];
   try {
-    const [target, { mode }] = await Promise.all([realpath(home), stat(home)]);
+    const { mode } = await stat(home);
     if (twinPath) await writeFile(twinPath, twin.content, { flag: 'wx', mode }).then(() => made.push(twinPath));
-    await createAtomically(target, async (temporary) => {
-      await writeFile(temporary, own?.content ?? '');
-      await chmod(temporary, mode);
-    });
+    await writeAtomically(home, own?.content ?? '');
     return [home, ...made];
   } catch (error) {
     if (!errnoOf(error)) throw error;

@@ -1,0 +1,27 @@
+import { needsOfReason, wantOfReason } from '../analysis/needs.js';
+import { count } from '../core/quantity.js';
+import type { NothingRan } from '../store/record.js';
+
+/** A line for each of the commonest reasons, with its remedy, and one on what else can be done. */
+export function describeNothingRan({ tests, reasons }: NothingRan): string[] {
+  const others = reasons.reduce((left, one) => left - one.tests, tests);
+  return [
+    ...reasons.map(({ reason, tests: amount }) => {
+      const remedy = remedyFor(reason);
+      return `${count(amount, 'test')}: ${reason}${remedy ? `. To run ${amount === 1 ? 'it' : 'them'}, ${remedy}` : ''}.`;
+    }),
+    ...(others > 0 ? [`${count(others, 'test')}: other reasons.`] : []),
+    '"phpmatrix skips --verify" tries them without their guards, and --allow-skipped accepts such a run.',
+  ];
+}
+
+function remedyFor(reason: string): string | undefined {
+  const needs = needsOfReason(reason) ?? [];
+  const extensions = needs.flatMap(({ kind, value }) => (kind === 'extension' ? [value] : []));
+  if (extensions.length > 0) return `add --ext ${extensions.join()}`;
+  const [need] = needs;
+  if (need?.kind === 'intSize') return `add --arch ${need.value === 4 ? 'i386' : 'amd64'}`;
+  if (need?.kind === 'endian') return `add --arch ${need.value === 'big' ? 's390x' : 'amd64'}`;
+  const want = wantOfReason(reason);
+  return want && (want === 'locale' ? 'use a build with "packages: locales-all"' : 'name the server with --service');
+}
