@@ -12,17 +12,10 @@ extensions: [pgsql, zend_test]`;
 
 test('big-endian cells have the locales too', async () => {
   const cwd = tempFolder({
-    'c.phpt': phpt("echo setlocale(LC_ALL, 'C.UTF-8'), setlocale(LC_ALL, 'fr_FR');", 'C.UTF-8fr_FR'),
+    'phpmatrix.yml': MATRIX,
+    't/c.phpt': phpt("echo setlocale(LC_ALL, 'C.UTF-8'), setlocale(LC_ALL, 'fr_FR');", 'C.UTF-8fr_FR'),
   });
-  const result = await run(cwd, [
-    '--php',
-    'debian:8.2',
-    '--arch',
-    's390x',
-    '--no-coverage',
-    '.',
-    join(CASES, 'system'),
-  ]);
+  const result = await run(cwd, ['--mode', 'plain', '--no-coverage', 't', join(CASES, 'system')]);
   expect(result.cells, result.log).toMatchObject([{ status: 'passed', counts: { passed: 3 } }]);
 });
 
