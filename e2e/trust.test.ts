@@ -43,6 +43,8 @@ test('a crash, a report or a missing file is named, whatever the status', async 
     'lib/shared.inc': '',
     't/outside.phpt': phpt("require __DIR__ . '/../lib/shared.inc';", ''),
     't/swallowed.phpt': phpt(leak, 'ok%A'),
+    't/undefined.phpt': phpt("echo 'a.c:1:2: runtime ', 'error: overflow';", '%A'),
+    't/xslt.phpt': phpt("echo 'transformToDoc(): runtime ', 'error: file';", '%A'),
     't/meant.phpt': phpt(leak, 'ok\n=== Total 1 memory leaks detected ==='),
     't/expected.phpt': phpt("shell_exec('kill -SEGV ' . getmypid());", 'no', '--XFAIL--\nlater\n'),
   });
@@ -53,6 +55,8 @@ test('a crash, a report or a missing file is named, whatever the status', async 
     't/clean_prints.phpt': { status: 'borked', reason: 'invalid output from CLEAN: from the clean-up' },
     't/guard_crashes_after_skip.phpt': { status: 'skipped', reason: 'not here; then PHP crashed with SIGSEGV' },
     't/swallowed.phpt': { status: 'failed', reason: 'leaked memory' },
+    't/undefined.phpt': { status: 'failed', reason: 'a sanitizer reported an error' },
+    't/xslt.phpt': { status: 'passed' },
     't/meant.phpt': { status: 'passed' },
     't/expected.phpt': { status: 'xfailed', reason: 'later; then PHP crashed with SIGSEGV' },
   });
@@ -82,6 +86,16 @@ test('a timeout is no failure of the baseline, and --failed keeps the baseline a
   expect(again.cells, again.log).toMatchObject([{ status: 'passed', excused: 2 }]);
 });
 
+test('an extension that PHP does not bundle is an error, and leaves no cell out', async () => {
+  const cwd = tempFolder({ 'phpmatrix.yml': 'builds: { db: { extensions: pdo_postgres } }' });
+  const result = await run(cwd, [...ONE_CELL, '--build', 'default,db', '--no-coverage', 'ext/json/tests/001.phpt']);
+  expect(result.code, result.log).toBe(3);
+  expect(result.cells).toMatchObject([
+    { status: 'passed' },
+    { status: 'error', error: { message: 'this PHP bundles no extension "pdo_postgres"' } },
+  ]);
+});
+
 test('repro is not green for a log whose failures it could not all try', async () => {
   const repro = (cwd: string, log: string) => phpmatrix(cwd, ['repro', ...ONE_CELL, '--json', '--from', log]);
   const short = await repro(tempFolder(), join(CASES, 'logs/counts-two-names-one.log'));
@@ -91,11 +105,12 @@ test('repro is not green for a log whose failures it could not all try', async (
     gaps: ['the log counts 2 failures, and names only 1'],
   });
 
-  const log = 'json_decode() tests [tests/001.phpt]\nOnly for Windows [ext/date/tests/009_win32.phpt]';
+  const log =
+    'In WINDOWS_X64_ZTS:\njson_decode() tests [tests/001.phpt]\nOnly for Windows [ext/date/tests/009_win32.phpt]';
   const skipped = await repro(tempFolder({ log }), 'log');
   expect(skipped.code).toBe(3);
   expect(JSON.parse(skipped.out)).toMatchObject({
     tests: [{ verdict: 'untested' }, { test: 'ext/json/tests/001.phpt' }],
-    gaps: ['every cell skipped ext/date/tests/009_win32.phpt'],
+    gaps: ['the tests were not tried as in WINDOWS_X64_ZTS', 'every cell skipped ext/date/tests/009_win32.phpt'],
   });
 });

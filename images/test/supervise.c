@@ -273,7 +273,13 @@ static const char *report_in(const char *output, size_t size, const char *test) 
       {"ERROR: LeakSanitizer", "leak"},          {" memory leaks detected", "leak"},
   };
   for (size_t i = 0; i < sizeof reports / sizeof *reports; i++) {
-    if (memmem(output, size, reports[i][0], strlen(reports[i][0])) && !mentions(test, reports[i][0])) return reports[i][1];
+    const char *words = reports[i][0];
+    for (const char *at = output; (at = memmem(at, output + size - at, words, strlen(words))); at++) {
+      /* A line and a column come before a sanitizer's "runtime error". libxslt's has none. */
+      if (words[0] == ':' && (at == output || at[-1] < '0' || at[-1] > '9')) continue;
+      if (!mentions(test, words)) return reports[i][1];
+      break;
+    }
   }
   return NULL;
 }

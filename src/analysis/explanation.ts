@@ -18,8 +18,8 @@ export interface Explanation extends Separation {
 /** Each try of one test, by cell id. */
 export type Tries = ReadonlyMap<string, readonly (TestResult & { readonly diff?: Buffer })[]>;
 
-/** What PHP says when the C library refuses it a large file. */
-const TOO_LARGE = /Value too large for defined data type|File too large|stat failed for/;
+/** What PHP says when the C library refuses it a large file. A name that shows an overflow is a missing file's. */
+const TOO_LARGE = /Value too large for defined data type|File too large|stat failed for (?!.*(214748364|E\+\d))/;
 
 /** Explains tests by their results in these cells. Cells that skip a test, or never ran it, say nothing about it. */
 export function explainer(records: readonly CellRecord[]): (tries: Tries) => Explanation {

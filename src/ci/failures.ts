@@ -21,7 +21,7 @@ export function failuresIn(content: Buffer, name: string, cases = false): string
 export function readFailures(text: string, name: string, cases = false): Found {
   if (text.trim() === '') throw new PhpMatrixError('usage', `${name} is empty, so it names no failed test`, FORMS);
   const isXml = /^\s*<(\?xml|!doctype|testsuite|html)/i.test(withoutComments(text.slice(0, 10_000)));
-  const found = isXml ? failuresInJunit(text, name, cases) : failuresInOutput(unmarkedLines(text), name);
+  const found = isXml ? failuresInJunit(text, name, cases) : failuresInOutput(unmarkedLines(text), name, cases);
   if (!found) throw new PhpMatrixError('usage', `${name} has no results of .phpt tests`, FORMS);
   if (found.paths.length === 0) {
     const counted = found.shortfall && `counts ${count(found.shortfall.counted, 'failure')}, and names none`;
@@ -48,12 +48,20 @@ export function textOfLog(content: Buffer, name: string): string {
   return decodeText(unpacked(content, name));
 }
 
-function failuresInOutput(lines: readonly string[], name: string): Found | undefined {
+function failuresInOutput(lines: readonly string[], name: string, cases: boolean): Found | undefined {
   const listed = (): Found | undefined => {
     const paths = failuresInList(lines, name);
     return paths && { paths };
   };
-  return failuresInLog(lines) ?? failuresInPhpunitText(lines) ?? listed();
+  const log = failuresInLog(lines);
+  const phpunit = cases || !log ? failuresInPhpunitText(lines) : undefined;
+  if (!log || !phpunit) return log ?? phpunit ?? listed();
+  return {
+    paths: [...log.paths, ...phpunit.paths],
+    titles: log.titles,
+    shortfall: log.shortfall ?? phpunit.shortfall,
+    isCutOff: log.isCutOff || phpunit.isCutOff,
+  };
 }
 
 function unpacked(content: Buffer, name: string): Buffer {

@@ -6,6 +6,6 @@ export interface Found {
   readonly titles?: ReadonlyMap<string, string>;
   /** Where the file counts more failures than it names. */
   readonly shortfall?: { readonly counted: number; readonly named: number };
-  /** A run begins in it and never gets to its count, so there may be more. */
+  /** A run or a list of failures begins in it and never gets to its end, so there may be more. */
   readonly isCutOff?: boolean;
 }

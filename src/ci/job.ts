@@ -7,7 +7,7 @@ import { plainLines } from './pasted.js';
 /** The heading of a downloaded log, and what `gh run view --log` puts before each line. */
 const NAMED = /^([^\t]+)\t[^\t]*\t\ufeff?\d{4}-\d\d-\d\dT|Complete job name: (.+)/;
 /** A name that could be nothing else, wherever it stands. */
-const MENTIONED = /\b(?:(?:master|PHP-\d+\.\d+)(?:_| \/ ))?(?:LINUX|ALPINE|WINDOWS|MACOS|FREEBSD)_[A-Z\d_]*[NZ]TS\w*/;
+const MENTIONED = /\b(?:(?:master|PHP-\d+\.\d+)(?:_| \/ ))?(?:LINUX|ALPINE|WINDOWS|MACOS|FREEBSD)_[A-Z\d_]*[NZ]TS\w*/g;
 const FAILURE = /(FAIL|LEAK|BORK).*\.phpt\]/;
 const COMMAND = /^\+ .*\brun-tests\.php\s/;
 
@@ -35,11 +35,22 @@ export function jobsInLog(text: string): LoggedJob[] {
     failing.set(name ?? '', mode ? modes.add(mode) : modes);
   }
   if (failing.size === 0) failing.set(name ?? '', new Set());
-  return [...failing].flatMap(([heading, modes]) => {
-    const written = heading || MENTIONED.exec(text)?.[0];
-    const job = written && findJob(written);
-    return job ? [{ name: written, job, modes: [...modes] }] : [];
-  });
+  return [...failing].flatMap(([heading, modes]) =>
+    (heading ? [heading] : mentionedJobs(text)).flatMap((written) => {
+      const job = findJob(written);
+      return job ? [{ name: written, job, modes: [...modes] }] : [];
+    }),
+  );
+}
+
+/** A report may also say where a test passes. */
+function mentionedJobs(text: string): string[] {
+  const mentions = [...text.matchAll(MENTIONED)];
+  const failing = mentions.filter(
+    ({ index }) =>
+      !/\b(pass|work|green|fine)\w* (on|in|with|under) \W*$/i.test(text.slice(Math.max(0, index - 30), index)),
+  );
+  return [...new Set(failing.map(([name]) => name))];
 }
 
 /** The mode that a command line of run-tests.php amounts to. */

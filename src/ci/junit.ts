@@ -11,12 +11,16 @@ export function failuresInJunit(xml: string, name: string, cases = false): Found
   const [paths, others]: [string[], string[]] = [[], []];
   let testcase: Readonly<Record<string, string>> | undefined;
   let root: string | undefined;
+  /** The failures and errors that the root counts, less those that have an element. */
+  let unlisted = 0;
   parser.onerror = (error) => {
     const place = `${name}:${parser.line + 1}:${parser.column}`;
     const hint = 'The XML is damaged or cut off. Download it again, or use the log of the same job.';
     throw new PhpMatrixError('usage', `${place}  ${error.message.split('\n', 1)[0]}`, hint);
   };
   parser.onopentag = ({ name: element, attributes }) => {
+    if (!root) unlisted = (Number(attributes.failures) || 0) + (Number(attributes.errors) || 0);
+    if (element === 'failure' || element === 'error') unlisted--;
     root ??= element;
     if (!/^testsuites?$/.test(root)) {
       const hint = 'If it is a saved web page, download the raw log instead.';
@@ -38,8 +42,9 @@ export function failuresInJunit(xml: string, name: string, cases = false): Found
     if (element === 'testcase') testcase = undefined;
   };
   parser.write(xml.trimStart()).close();
-  if (others.length === 0) return { paths };
-  if (paths.length > 0) return { paths, shortfall: { counted: paths.length + others.length, named: paths.length } };
+  const counted = paths.length + others.length + Math.max(0, unlisted);
+  if (counted === paths.length) return { paths };
+  if (paths.length > 0 || others.length === 0) return { paths, shortfall: { counted, named: paths.length } };
   const message = `${name} has a failure that names no .phpt file: ${JSON.stringify(others[0])}`;
   throw new PhpMatrixError(
     'usage',

@@ -37,8 +37,30 @@ test.each([
   `FAILED TEST SUMMARY\n-----\none [${ONE}]\n...\nPASS three [a.phpt]\nFAIL two [${TWO}]`,
   `SLOW TEST SUMMARY\n-----\n(2.0 s) slow [a.phpt]\nFAIL one [${ONE}]\nFAIL two [${TWO}]`,
   `known [a.phpt]  XFAIL REASON: later\none [${ONE}]\nI would not SKIP\n\ntwo [${TWO}]`,
+  `FAIL one [${ONE}]\nAlso failing:\n- ${TWO}.`,
+  `- [${ONE}](https://example.org/blob/master/${ONE})\n- \`${TWO}\``,
+  `========DIFF========\n001+ x\n[...]\nFAIL one [${ONE}]\n002+ y\n========DONE========\nFAIL two [${TWO}]`,
+  `one [${ONE}]\nSKIP other [t/a.phpt] reason: no\ntwo [${TWO}]`,
+  `one [${ONE}]\nCheck WARN level [${TWO}]`,
+  `two [${TWO}] one [${ONE}]`,
 ])('%j gives both too', (text) => {
   expect(read(text).paths).toEqual([ONE, TWO]);
+});
+
+test('a summary that is cut short may have more', () => {
+  const summary = `FAILED TEST SUMMARY\n-----\none [${ONE}]\n`;
+  expect(read(`${summary}... (40 more)`).isCutOff).toBe(true);
+  expect(read(`${summary}${'='.repeat(69)}`).isCutOff).toBe(false);
+  expect(read(`Tests failed : 1\n${summary}`).isCutOff).toBe(false);
+});
+
+test("a failure that may be a test's own output makes a few lines partial", () => {
+  expect(read(`FAIL one [${ONE}]\n========DIFF========\nFAIL two [${TWO}]`).isCutOff).toBe(true);
+});
+
+test('a JUnit file is held to its own count', () => {
+  const xml = `<testsuites failures="2" errors="1"><testcase name="${ONE}"><failure/></testcase></testsuites>`;
+  expect(read(xml).shortfall).toEqual({ counted: 3, named: 1 });
 });
 
 test('a borked test does not stand in for a failed one that is not named', () => {
@@ -62,6 +84,12 @@ describe("PHPUnit's text", () => {
   test('gives its failed cases, in a project', () => {
     expect(read(fixture('phpunit-text.txt'), true).paths).toEqual(['Shop/Tests/TotalTest::testLargeOrder']);
     expect(() => read(fixture('phpunit-text.txt'))).toThrow('names no .phpt file');
+  });
+
+  test('is read beside a log of run-tests.php, and may be cut off after its errors', () => {
+    const text = `FAIL one [${ONE}]\nThere was 1 error:\n1) ATest::testOne`;
+    expect(read(text, true)).toMatchObject({ paths: [ONE, 'ATest::testOne'], isCutOff: true });
+    expect(read(`${text}\nTests: 2, Assertions: 1, Errors: 1.`, true).isCutOff).toBe(false);
   });
 
   test('gives errors and data sets, and no risky or skipped test', () => {

@@ -11,12 +11,14 @@ const CASE = /^([\w\\]+::\w+)(?: with data set (#\d+|".*?")(?= \(|$)|(#\d+)|@(.*
 /** `undefined` if the lines have no such list. */
 export function failuresInPhpunitText(lines: readonly string[]): Found | undefined {
   const paths: string[] = [];
-  const text = { recognised: false, isFailures: true, listed: 0, totals: 0 };
+  const text = { recognised: false, isFailures: true, listed: 0, totals: 0, isCutOff: false };
   for (const line of lines) {
     const heading = HEADING.exec(line);
     if (heading) text.isFailures = /^(failure|error)$/.test(heading[2] ?? '');
     if (heading && text.isFailures) text.listed += Number(heading[1]);
     const totals = TOTALS.exec(line)?.[1];
+    // The errors are listed before the failures.
+    if (heading || totals !== undefined) text.isCutOff = heading?.[2] === 'error';
     for (const [, amount] of totals?.matchAll(/, (?:Errors|Failures): (\d+)/g) ?? []) text.totals += Number(amount);
     const name = nameIn(ENTRY.exec(line)?.[2] ?? '');
     if (name && text.isFailures) paths.push(name);
@@ -25,7 +27,7 @@ export function failuresInPhpunitText(lines: readonly string[]): Found | undefin
   }
   const counted = Math.max(text.listed, text.totals);
   const shortfall = counted > paths.length ? { counted, named: paths.length } : undefined;
-  return text.recognised ? { paths, shortfall } : undefined;
+  return text.recognised ? { paths, shortfall, isCutOff: text.isCutOff } : undefined;
 }
 
 function nameIn(entry: string): string | undefined {

@@ -1,5 +1,6 @@
 // Reads what run-tests.php prints, whole or in pieces.
 
+import { groupBy } from '../core/order.js';
 import type { Found } from './found.js';
 
 const LABEL = '(?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)';
@@ -7,6 +8,11 @@ const LABEL = '(?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)';
 const RESULT = new RegExp(`(?:^|[\\s\\]])(${LABEL}(?:&${LABEL})*):?(?! REASON:)(?: (.*))?$`);
 const FAILING = /(^|&)(FAIL|LEAK|BORK)/;
 const SUMMARY = /(?:^|\s)((?:EXPECTED )?[A-Z]+) TEST SUMMARY$/;
+const FAILURE_LIST = /^(FAILED|BORKED|LEAKED)$/;
+/** No prefix of a CI system is mere words. */
+const LABEL_IN_TITLE = new RegExp(`^(?!${LABEL})[A-Za-z ,']+ ${LABEL} `);
+const ELLIPSIS = /^[[(<]?(\.{3}|…|snip|truncated)/i;
+const CUT_PATH = /\[[^[\]]*$/;
 const MARKER = /(?:^|\s)={8}([A-Z]+)={8}$/;
 const RULE = /={20}$/;
 const START = /(?:^|\s)(TIME START \d|Running selected tests\.|PHP_SAPI +:)/;
@@ -25,23 +31,27 @@ interface Round {
 
 /** `undefined` if the lines are not from a log. */
 export function failuresInLog(all: readonly string[]): Found | undefined {
-  const lines = withoutOutput(all);
+  const { lines, isDoubtful } = withoutOutput(all);
   const titles = new Map<string, string>();
   /** A redirected test is logged under its driver's folder, where there is no such file. */
   const redirected = new Set<string>();
   const borked = new Set<string>();
+  /** The paths whose lines say what became of them. */
+  const explained = new Set<string>();
   const rounds: Round[] = [];
   // Among the results of a whole run, a line without a label is only the rest of something else.
   const takesBare = !lines.some(
     (line) => line.includes('.phpt]') && /^(PASS|SKIP)$/.test(RESULT.exec(line)?.[1] ?? ''),
   );
   let uncounted = new Set<string>();
-  let isNewRound = true;
+  let [isNewRound, isListOpen, isListCut] = [true, false, false];
   const log = { recognised: false, begun: false, summary: '', hasTitlesOnly: false, label: '', via: false };
 
   for (const [at, line] of lines.entries()) {
     const heading = SUMMARY.exec(line)?.[1];
     if (heading || RULE.test(line)) {
+      isListCut ||= isListOpen && heading !== undefined;
+      isListOpen = FAILURE_LIST.test(heading ?? '');
       Object.assign(log, { summary: heading ?? '', hasTitlesOnly: heading && isWholeSummary(lines, at), label: '' });
       continue;
     }
@@ -66,11 +76,13 @@ export function failuresInLog(all: readonly string[]): Found | undefined {
     const label = own ?? log.label;
     const path = pathIn(rest);
     log.label = path || (line === '' && !FAILING.test(label)) ? '' : label;
-    if (!path || PROGRESS.test(rest)) continue;
+    if (!path) continue;
     const isBare = !label && !log.summary;
+    if (NO_FAILURE.test(line) || PROGRESS.test(rest) || (!isBare && !LABEL_IN_TITLE.test(line))) explained.add(path);
+    if (PROGRESS.test(rest)) continue;
     if (isBare && (!takesBare || NO_FAILURE.test(line))) continue;
     log.recognised = true;
-    const fails = label ? FAILING.test(label) : isBare || /^(FAILED|BORKED|LEAKED)$/.test(log.summary);
+    const fails = label ? FAILING.test(label) : isBare || FAILURE_LIST.test(log.summary);
     const isDriver = fails && !label && /(^|\s)via \[/.test(line);
     if ((label || log.summary).startsWith('BORK')) borked.add(path);
     if (fails && log.via) redirected.add(path);
@@ -79,6 +91,9 @@ export function failuresInLog(all: readonly string[]): Found | undefined {
     log.via = isDriver;
   }
   if (!log.recognised) return undefined;
+  // With no count to hold a few pasted lines to, any test that they mention may be one of the failures.
+  const isExcerpt = rounds.length === 0 && !log.begun;
+  if (isExcerpt) for (const path of otherPaths(lines, [...explained, ...titles.keys()])) titles.set(path, '');
   const [shortfall] = rounds
     .map(({ counted, countsBorked, named }) => ({
       counted,
@@ -90,8 +105,20 @@ export function failuresInLog(all: readonly string[]): Found | undefined {
     paths: distinctTests(new Set(titles.keys())).filter((path) => !redirected.has(path)),
     titles,
     shortfall,
-    isCutOff: log.begun,
+    isCutOff: log.begun || (isExcerpt && (isListOpen || isListCut || isDoubtful)),
   };
+}
+
+/** The tests that are mentioned in any form, and are none of the known ones. */
+function otherPaths(lines: readonly string[], known: readonly string[]): string[] {
+  const byName = groupBy(known, (path) => path.split(/[^\w.@+-]/).at(-1));
+  const isKnown = (path: string): boolean =>
+    byName.get(path.split(/[/\\]/).at(-1))?.some((one) => one.endsWith(path) || path.endsWith(one)) === true;
+  return lines
+    .filter((line) => line.includes('.phpt'))
+    .map((line) => line.replace(CUT_PATH, '').replaceAll('.phpt.', '.phpt '))
+    .flatMap((line) => line.split(/[^\w./\\@+-]+/))
+    .filter((word) => /[/\\].*\w\.phpt$/.test(word) && !isKnown(word));
 }
 
 /** The summary of borked tests has their absolute paths, and their own lines the relative ones. */
@@ -104,21 +131,23 @@ function distinctTests(paths: ReadonlySet<string>): string[] {
  * A test's own output, shown by --show-diff and the like, may look like anything. Where it is cut short, the results
  * after it are the runner's again.
  */
-function withoutOutput(lines: readonly string[]): string[] {
+function withoutOutput(lines: readonly string[]): { lines: string[]; isDoubtful: boolean } {
   const kept: string[] = [];
+  let isDoubtful = false;
   let block: string[] | undefined;
   const abandon = (): void => {
-    // No block is empty, and a diff numbers the lines that differ.
+    // No block is empty, unless it was emptied by hand. A diff numbers the lines that differ.
+    isDoubtful ||= FAILING.test(RESULT.exec(block?.[0] ?? '')?.[1] ?? '');
     for (const line of block?.slice(1) ?? []) if (!/(^|\s)\d{3,}[-+] /.test(line)) kept.push(line);
   };
   for (const line of lines) {
     const marker = MARKER.exec(line)?.[1];
-    if (marker && marker !== 'DONE') abandon();
+    if (marker && (marker !== 'DONE' || block?.some((one) => ELLIPSIS.test(one)))) abandon();
     if (marker) block = marker === 'DONE' ? undefined : [];
     else (block ?? kept).push(line);
   }
   abandon();
-  return kept;
+  return { lines: kept, isDoubtful };
 }
 
 /** In a summary that reaches its closing rule, a title may begin with a word such as PASS. */

@@ -11,6 +11,7 @@ import { findProject } from '../matrix/project.js';
 import { formatMerged, type MergeSummary } from '../report/merged.js';
 import { requireCoverage } from '../store/coverage-reader.js';
 import { gateOf } from '../store/gate.js';
+import { ranNothing } from '../store/nothing-ran.js';
 import { cellPath } from '../store/paths.js';
 import { hasEnded, isIdleShard } from '../store/record.js';
 import { checkRevisions } from '../store/revisions.js';
@@ -82,9 +83,15 @@ async function toTracefile(inputs: readonly (Run | string)[], flags: MergeFlags,
   );
   await writeOutput(inBatches(formatLcov(coverage)), out, context);
 
-  const unfinished = runs.filter(({ record }) =>
-    flags.allowSkipped ? !hasEnded(record) : record.status === 'incomplete',
-  );
+  const records = runs.map(({ record }) => record);
+  const cells = records.flatMap((record) => record.cells);
+  const mayBeIdle = flags.allowSkipped || runs.length < inputs.length || records.every((one) => one.allowSkipped);
+  const lacks = [
+    ...records.filter((one) => !hasEnded(one)).map(({ id }) => `the run ${id} is incomplete, and so is this coverage`),
+    ...(!mayBeIdle && ranNothing({ cells })
+      ? ['every test was skipped in every cell. --allow-skipped accepts that']
+      : []),
+  ];
   const totals = totalsOf(coverage.values());
   const gate = failUnder === undefined ? undefined : gateOf(failUnder, 'lines', { merged: totals });
   const summary: MergeSummary = {
@@ -94,10 +101,7 @@ async function toTracefile(inputs: readonly (Run | string)[], flags: MergeFlags,
     totals,
     gate,
     ...findings,
-    warnings: [
-      ...findings.warnings,
-      ...unfinished.map(({ record }) => `the run ${record.id} is incomplete, and so is this coverage`),
-    ],
+    warnings: [...findings.warnings, ...lacks],
   };
   await present(
     isStdout(out) ? { ...context, stdout: context.stderr } : context,
@@ -105,7 +109,7 @@ async function toTracefile(inputs: readonly (Run | string)[], flags: MergeFlags,
     (paint) => formatMerged(summary, paint),
     summary,
   );
-  if (unfinished.length > 0) return EXIT.incomplete;
+  if (lacks.length > 0) return EXIT.incomplete;
   return gate?.passed === false ? EXIT.failed : EXIT.passed;
 }
 

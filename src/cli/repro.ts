@@ -91,7 +91,8 @@ async function from(
   const { selectors, notes } = selectorsFor(logged);
   for (const note of notes) stderr.write(`${printable(note)}\n`);
   const matrix = selectors ? await loadMatrix({ ...selectors, ...flags, cwd }) : own;
-  return { matrix, wanted: wantedByPath(found, matrix, cwd) };
+  const otherJobs = logged.map((one) => one.name).filter((job) => job !== selectors?.job);
+  return { matrix, wanted: { ...wantedByPath(found, matrix, cwd), otherJobs } };
 }
 
 /** Those of the first job that can be had, and what the user should know of the choice. */

@@ -30,10 +30,15 @@ export async function scaffold(name: string, flags: ScaffoldFlags, context: Cont
   return failed || result.reach?.calls === 0 ? EXIT.failed : EXIT.passed;
 }
 
-/** Where nothing names a PHP, the name has most likely come from `untested`, and so from the latest run. */
+/**
+ * The name has most likely come from `untested`, and so from the latest run. That gives the extensions that its tests
+ * brought, and the cells too where nothing names a PHP.
+ */
 async function matrixFor(flags: ScaffoldFlags, { cwd, settings }: Context): Promise<Matrix> {
-  const matrix = await loadMatrix({ ...flags, cwd });
-  if (matrix.axes.php || matrix.include.some(({ php }) => php)) return matrix;
-  const last = await readRun(undefined, cwd, settings).catch(() => undefined);
-  return last ? reloadMatrix(last.record, { ...flags, cwd }) : matrix;
+  const last = flags.php ? undefined : await readRun(undefined, cwd, settings).catch(() => undefined);
+  const brought = last?.record.cells.find(({ namedByTests }) => namedByTests)?.extensions;
+  const selectors = { ...(brought && !flags.job && { ext: brought }), ...flags, cwd };
+  const matrix = await loadMatrix(selectors);
+  if (!last || matrix.axes.php || matrix.include.some(({ php }) => php)) return matrix;
+  return reloadMatrix(last.record, selectors);
 }

@@ -1,5 +1,6 @@
 // A cell is planned before its source is fetched. Here the tree has its say.
 
+import { PhpMatrixError } from '../core/error.js';
 import { closest } from '../core/suggest.js';
 import { type Capabilities, optionOf } from './capabilities.js';
 import type { Cell } from './cells.js';
@@ -91,17 +92,32 @@ export function fitToTree(cell: Cell, tree: Capabilities, named: readonly string
   };
 }
 
+function isUnknown(name: string, tree: Capabilities): boolean {
+  return !Object.hasOwn(EXTENSIONS, name) && !tree.extensions.has(name);
+}
+
+/** A name that neither we nor the tree know is most likely a mistake, so it must not just leave its cells out. */
+export function requireKnownExtensions({ extensions }: Cell, tree: Capabilities): void {
+  const name = extensions.find((one) => isUnknown(one, tree));
+  if (name === undefined) return;
+  const guess = closest(name, tree.extensions.keys());
+  throw new PhpMatrixError(
+    'matrix',
+    `this PHP bundles no extension "${name}"`,
+    guess
+      ? `Did you mean "${guess}"?`
+      : 'Name the folder of an outside extension under "needs". If only your other sources bundle it, give it a build that is excluded here.',
+  );
+}
+
 /** The first thing that the cell needs and this tree lacks, in the words of `Limit.lacks`. */
 export function lackOf(cell: Cell, tree: Capabilities): { what: string; note?: string } | undefined {
   const { platform, presets = [] } = cell.target;
   const { proves } = cell.mode;
-  const what = withPresetsOf(cell.extensions, presets, tree).find((name) => !canBuild(name, tree));
-  if (what !== undefined) {
-    if (tree.extensions.has(what)) return { what, note: " for Debian's libraries" };
-    if (Object.hasOwn(EXTENSIONS, what)) return { what };
-    const guess = closest(what, tree.extensions.keys());
-    return { what, note: guess ? `. Did you mean "${guess}"?` : '. One that PHP does not bundle goes under "needs"' };
-  }
+  const what = withPresetsOf(cell.extensions, presets, tree).find(
+    (name) => !canBuild(name, tree) && !isUnknown(name, tree),
+  );
+  if (what !== undefined) return tree.extensions.has(what) ? { what, note: " for Debian's libraries" } : { what };
   const lacks = [
     proves.includes('jit') && !tree.jit.includes(platform.arch) && `a JIT for ${platform.arch}`,
     proves.includes('fileCache') && !tree.runnerSwitches.has('--file-cache-prime') && 'the file cache mode',

@@ -77,6 +77,11 @@ describe('a log', () => {
     expect(found(lines.map((line) => `${TIME}${line}\r`))).toEqual(['Suite / LINUX_X64_RELEASE_NTS jit-function']);
   });
 
+  test('or a report names each job, but for those where it says that the test passes', () => {
+    const report = 'Passes on LINUX_X64_RELEASE_NTS, fails on LINUX_X32_DEBUG_ZTS and LINUX_X64_DEBUG_NTS:';
+    expect(found([report, 'FAIL x [a.phpt]'])).toEqual(['LINUX_X32_DEBUG_ZTS', 'LINUX_X64_DEBUG_NTS']);
+  });
+
   test('of the gh command names each job with failures', () => {
     const job = (name: string, lines: string[]) => lines.map((line) => `${name}\tUNKNOWN STEP\t${TIME}${line}`);
     const lines = [...job('COVERAGE', STEPS.slice(0, 1)), ...job('MSAN', STEPS.slice(2)), ...job('FREEBSD_NTS', STEPS)];

@@ -117,7 +117,6 @@ function extensionLimits({ build, extensions }: Candidate): Found {
   return [
     !!linked && { reason: `Debian has no ${kind} build of the libraries of ${linked}; "bundled" needs none` },
     ...extensions.map((name) => {
-      if (!Object.hasOwn(EXTENSIONS, name)) return { reason: `${name} is not known to be bundled`, lacks: name };
       const versions = EXTENSIONS[name]?.absentFrom;
       return !!versions && { reason: `${name} cannot be built in PHP ${versions}`, versions, lacks: name };
     }),

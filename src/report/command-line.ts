@@ -25,6 +25,12 @@ export function shellCommand(
   return ['phpmatrix shell', ...named, ...selectorWords({ ...invocation, ext }, cwd)].join(' ');
 }
 
+/** A shell names no tests, so it must be told the extensions that they brought. */
+export function extensionsOfCell(cell: string, { cells, invocation }: RunRecord): readonly string[] | undefined {
+  const { extensions, namedByTests } = cells.find(({ id }) => id === cell) ?? {};
+  return namedByTests ? extensions : invocation?.ext;
+}
+
 /** The command that repeats a run with more extensions and services. It starts in `cwd`, or else where the run did. */
 export function runCommand(
   record: RunRecord,

@@ -1,5 +1,6 @@
 import { needsOfReason, wantOfReason } from '../analysis/needs.js';
 import { count } from '../core/quantity.js';
+import { EXTENSIONS, NOT_IN_DEBIAN } from '../matrix/extensions.js';
 import type { NothingRan } from '../store/record.js';
 
 /** A line for each of the commonest reasons, with its remedy, and one on what else can be done. */
@@ -18,6 +19,9 @@ export function describeNothingRan({ tests, reasons }: NothingRan): string[] {
 function remedyFor(reason: string): string | undefined {
   const needs = needsOfReason(reason) ?? [];
   const extensions = needs.flatMap(({ kind, value }) => (kind === 'extension' ? [value] : []));
+  if (extensions.some((name) => NOT_IN_DEBIAN.includes(name))) return 'give a build their configure flags and packages';
+  if (extensions.some((name) => !Object.hasOwn(EXTENSIONS, name)))
+    return `add --ext ${extensions.join()}, or the folder of what PHP does not bundle under "needs"`;
   if (extensions.length > 0) return `add --ext ${extensions.join()}`;
   const [need] = needs;
   if (need?.kind === 'intSize') return `add --arch ${need.value === 4 ? 'i386' : 'amd64'}`;

@@ -16,7 +16,7 @@ import {
   warningLines,
 } from './blocks.js';
 import { causeSummary, describeDecider, describeVerdict, EMULATED } from './causes.js';
-import { extensionsWith, shellCommand } from './command-line.js';
+import { extensionsOfCell, extensionsWith, shellCommand } from './command-line.js';
 import { grid } from './grid.js';
 import { type Paint, printable } from './text.js';
 
@@ -88,12 +88,6 @@ function extensionAdvice(tests: readonly Finding[], record: RunRecord): string |
   return lacks.length > 0 && `--ext ${names.join()}, for ${count(lacks.length, 'test')} that no cell could run`;
 }
 
-/** A shell names no tests, so it must be told the extensions that they brought. */
-function extensionsOf(cell: string, { cells, invocation }: RunRecord): readonly string[] | undefined {
-  const { extensions, namedByTests } = cells.find(({ id }) => id === cell) ?? {};
-  return namedByTests ? extensions : invocation?.ext;
-}
-
 function hasResult({ cells }: Finding): boolean {
   return Object.values(cells).some((status) => status !== 'missing');
 }
@@ -143,7 +137,7 @@ function testBlocks(finding: Finding, record: RunRecord, complete: boolean, pain
       [
         'Debug',
         failingCell &&
-          `${shellCommand(failingCell, record.invocation, cwd, extensionsOf(failingCell, record))}\nor add --shell here, to land there with this test ready`,
+          `${shellCommand(failingCell, record.invocation, cwd, extensionsOfCell(failingCell, record))}\nor add --shell here, to land there with this test ready`,
       ],
     ],
     8,

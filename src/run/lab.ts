@@ -9,6 +9,7 @@ import type { Slots } from '../core/slots.js';
 import type { Container } from '../engine/container.js';
 import type { Labels } from '../engine/labels.js';
 import type { Cell, Target } from '../matrix/cells.js';
+import { requireKnownExtensions } from '../matrix/fit-to-tree.js';
 import type { AptContext } from '../source/debian.js';
 import type { Source } from '../source/fetch.js';
 import { slownessOf } from '../suite/instruments.js';
@@ -142,6 +143,7 @@ export class Lab {
 
   async compile(cell: Cell, prepared: Prepared, observer: BuildObserver): Promise<TimedBuild> {
     const { source } = prepared;
+    requireKnownExtensions(cell, source.capabilities);
     const { target } = await fitCell(cell, prepared, this.session.matrix.subject);
     const { builder, ready } = this.#siteOf(target);
     await ready(target);

@@ -36,6 +36,17 @@ describe('when every test is skipped', () => {
     expect((await phpmatrix(cwd, 'merge', running.folder, second.folder)).code).toBe(0);
   });
 
+  test('their merged tracefile is not called whole either', async () => {
+    const cwd = tempFolder();
+    const lcov = 'SF:a.c DA:1,0 end_of_record';
+    const first = await sampleRun(cwd, { '8.2-i386': { ...skipping('a.phpt'), lcov } }, shard(1));
+    const second = await sampleRun(cwd, { '8.2-i386': { ...skipping('b.phpt'), lcov } }, shard(2));
+    const merge = (...flags: string[]) =>
+      phpmatrix(cwd, 'merge', first.folder, second.folder, '-o', 'a.info', ...flags);
+    expect(await merge()).toMatchObject({ code: 3, out: expect.stringContaining('every test was skipped') });
+    expect((await merge('--allow-skipped')).code).toBe(0);
+  });
+
   test('a comparison is incomplete, also of the cells that were chosen', async () => {
     const cwd = tempFolder();
     const before = await sampleRun(cwd, { '8.2-amd64': cellWith('passed'), '8.2-i386': cellWith('passed') });
@@ -67,6 +78,17 @@ test('the coverage of an incomplete run is merged, and is not called whole', asy
   const { code, out } = await phpmatrix(cwd, 'merge', (await sampleRun(cwd, cells)).folder, '-o', 'all.info');
   expect(code).toBe(3);
   expect(out).toMatch(/100.0% of lines \(1 of 1\)\n.*is incomplete, and so is this coverage/s);
+});
+
+test("a leak is not new against a run that has it only in the test's output", async () => {
+  const cwd = tempFolder();
+  const failing = (reason?: string) => ({
+    '8.2-amd64-debug': { results: [{ test: 'a.phpt', status: 'failed', reason }] },
+  });
+  const [old, now] = [await sampleRun(cwd, failing()), await sampleRun(cwd, failing('leaked memory'))];
+  expect((await phpmatrix(cwd, 'compare', old.folder, now.folder)).code).toBe(1);
+  writeFiles(old.folder, { 'cells/8.2-amd64-debug/failures/a.phpt.out': '=== Total 1 memory leaks detected ===' });
+  expect((await phpmatrix(cwd, 'compare', old.folder, now.folder)).code).toBe(0);
 });
 
 describe('a worse kind of failure', () => {

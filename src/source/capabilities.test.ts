@@ -79,7 +79,6 @@ describe('a tree decides', () => {
     [{ arch: ['arm64'], mode: ['jit'] }, 'this PHP 8.5.0 lacks a JIT for arm64'],
     [{ mode: ['repeat'] }, 'this PHP 8.5.0 lacks the repeat mode'],
     [{ ext: ['uri'] }, 'this PHP 8.5.0 lacks uri'],
-    [{ ext: ['brand_nwe'] }, 'this PHP 8.5.0 lacks brand_nwe. Did you mean "brand_new"?'],
   ])('whether %j can exist', async (selectors, reason) => {
     expect((await build(selectors)).leftOut).toBe(reason);
   });

@@ -57,6 +57,15 @@ test('tests, notes and scratch files change no build input', async () => {
   });
 });
 
+test('a scratch file is a build input only where a changed file can be naming it', async () => {
+  const root = tempFolder(miniaturePhp());
+  commitAll(root);
+  writeFiles(root, { log: '', out: '', table: '', 'ext/date/php_date.c': '#include "../../table"\nint log, out;' });
+  writeFiles(root, { 'ext/date/config.m4': 'dnl see config.log for the output' });
+  const { inputs } = await worktreeTree(root, fetchContext());
+  expect(['log', 'out', 'table'].filter((path) => inputs.has(path))).toEqual(['table']);
+});
+
 test('an edit after the tree was read does not reach the build', async () => {
   const root = tempFolder(miniaturePhp());
   const tree = await worktreeTree(root, fetchContext());

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { keyOf } from '../core/digest.js';
 import { asError, PhpMatrixError } from '../core/error.js';
 import { isPhpSource } from '../matrix/project.js';
-import { isBuildInput, scratchFiles } from './build-inputs.js';
+import { isBuildInput, namingPart, scratchFiles } from './build-inputs.js';
 import type { FetchContext } from './context.js';
 import { git } from './git-command.js';
 import { isBuildProduct, isLitter } from './products.js';
@@ -76,7 +76,7 @@ function scratchIn(root: string, { edited, untracked }: CheckoutState, listed: R
     const naming = [...edited, ...untracked].filter(
       (path) => listed.has(path) && !loose.has(path) && (isBuildInput(path) || /\.ya?ml$/.test(path)),
     );
-    return [...readFiles(root, naming)].map(({ content }) => content.toString('latin1'));
+    return [...readFiles(root, naming)].map(({ path, content }) => namingPart(path, content.toString('latin1')));
   });
 }
 

@@ -6,7 +6,7 @@ import { type Run, readResults } from './run-reader.js';
 const KEPT_REASONS = 5;
 
 /** Whether tests were selected, and every cell skipped them all. Some of a run's shards cannot tell. */
-export function ranNothing({ cells, shard }: RunRecord): boolean {
+export function ranNothing({ cells, shard }: Pick<RunRecord, 'cells' | 'shard'>): boolean {
   return cells.length > 0 && cells.every(isAllSkipped) && (!shard || shard.parts.length === shard.of);
 }
 

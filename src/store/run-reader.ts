@@ -10,6 +10,7 @@ import type { Coverage } from '../coverage/model.js';
 import { findProject } from '../matrix/project.js';
 import type { StoredGuard } from '../suite/guards.js';
 import { type Artefact, TEST_STATUSES, type TestResult, type TestStatus, totalCount } from '../suite/result.js';
+import { reportIn } from '../suite/supervisor.js';
 import { damaged, type Fields, parseJson, readJsonLines } from './json-lines.js';
 import { listRuns } from './latest.js';
 import { artefactPath, cellPath, guardsPath, runsFolder } from './paths.js';
@@ -87,9 +88,19 @@ export async function readAllResults(run: Run, { id, counts }: CellRecord): Prom
   throw damaged(path, `it has ${results.length} results, and run.json counts ${totalCount(counts)}`);
 }
 
-/** The same, by test. */
+/** The same, by test, for comparing. */
 export async function readResultMap({ run, cell }: Part): Promise<Map<string, TestResult>> {
-  return new Map((await readAllResults(run, cell)).map((result) => [result.test, result]));
+  const results = new Map((await readAllResults(run, cell)).map((result) => [result.test, result]));
+  const { debug, asan, ubsan } = cell.facts ?? {};
+  // An older release kept a leak's or a sanitizer's report only in the test's output.
+  for (const [test, result] of debug || asan || ubsan ? results : []) {
+    const { status, reason: said } = result.excused ?? result;
+    if (status !== 'failed' || said) continue;
+    const reason = reportIn((await readArtefact(run, cell.id, test, 'out'))?.toString('latin1') ?? '');
+    if (reason)
+      results.set(test, { ...result, ...(result.excused ? { excused: { ...result.excused, reason } } : { reason }) });
+  }
+  return results;
 }
 
 /** Every result of a run: by test, sorted, and then by cell. */

@@ -36,3 +36,10 @@ export function endingOf([ms, how, number]: readonly string[]): Ending {
 export function describeReport(kind: string): string {
   return kind === 'leak' ? 'leaked memory' : 'a sanitizer reported an error';
 }
+
+/** What the supervisor would have said of a stored output. */
+export function reportIn(output: string): string | undefined {
+  if (/ERROR: AddressSanitizer|UndefinedBehaviorSanitizer|\d: runtime error: /.test(output))
+    return describeReport('sanitizer');
+  return /ERROR: LeakSanitizer| memory leaks detected/.test(output) ? describeReport('leak') : undefined;
+}

@@ -6,7 +6,7 @@ import { cellPath } from '../../store/paths.js';
 import type { CellRecord } from '../../store/record.js';
 import type { ResultTable } from '../../store/result-table.js';
 import { type Run, readWarnings } from '../../store/run-reader.js';
-import { shellCommand } from '../command-line.js';
+import { extensionsOfCell, shellCommand } from '../command-line.js';
 import { printable, readable } from '../text.js';
 import type { ChunkWriter } from './chunks.js';
 import type { CellDetail, Chunks, Finding, LogName, Outcome } from './data.js';
@@ -59,7 +59,7 @@ export async function writeCells(
       other.php === cell.php && warnings[n] ? [{ ...other, warnings: warnings[n] }] : [],
     );
     await chunks.write(`cell-${at}`, {
-      shell: shellCommand(cell.id, invocation, invocation?.cwd ?? '.'),
+      shell: shellCommand(cell.id, invocation, invocation?.cwd ?? '.', extensionsOfCell(cell.id, run.record)),
       warnings: warnings[at] && rarestFirst(warnings[at], peers),
       reports: findings.reports.get(at) ?? [],
       expected: findings.expected.get(at) ?? [],

@@ -26,6 +26,8 @@ import { EXPLAIN_STEP, type InvestigationOptions, investigate } from './investig
 /** Tests that were asked for by something other than patterns. */
 export interface Wanted extends Pick<Found, 'shortfall' | 'isCutOff'> {
   readonly select: (tree: Tree, session: Session) => Selection | Promise<Selection>;
+  /** The log's failing jobs whose cells are not tried. */
+  readonly otherJobs?: readonly string[];
   /** Those that no source given to `select` had. */
   readonly notFound: () => readonly string[];
 }
@@ -101,11 +103,12 @@ async function reproduceIn(session: Session, options: ReproOptions): Promise<Rep
 }
 
 /** Why the failures that were reported elsewhere have not all been tried here. */
-function gapsOf({ shortfall, isCutOff }: Wanted, tests: readonly Finding[], failed: boolean): string[] {
+function gapsOf({ shortfall, isCutOff, otherJobs = [] }: Wanted, tests: readonly Finding[], failed: boolean): string[] {
   const skipped = tests.filter(({ cells }) => Object.values(cells).every((status) => status === 'skipped'));
   return [
     shortfall && `the log counts ${count(shortfall.counted, 'failure')}, and names only ${shortfall.named}`,
-    isCutOff && !shortfall && !failed && 'the log ends before its count of failures, so it may have more',
+    isCutOff && !shortfall && !failed && 'the log is cut off, so it may have more failures',
+    otherJobs.length > 0 && !failed && `the tests were not tried as in ${sample(otherJobs)}`,
     skipped.length > 0 && `every cell skipped ${sample(skipped.map(({ test }) => test))}`,
   ].filter((gap) => typeof gap === 'string');
 }
