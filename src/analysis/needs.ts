@@ -92,6 +92,6 @@ export function isMet(need: Need, facts: BinaryFacts): boolean {
 /** What a reason asks for that is no part of PHP. */
 export function wantOfReason(reason: string): 'server' | 'locale' | undefined {
   if (/windows|musl/i.test(reason)) return undefined;
-  if (/connect|refused|SQLSTATE|\bDSN\b/i.test(reason)) return 'server';
+  if (/\bconnect|refused|SQLSTATE|\bDSN\b/i.test(reason)) return 'server';
   return /locale/i.test(reason) ? 'locale' : undefined;
 }

@@ -27,7 +27,11 @@ export interface Wants {
 const NOT_BUILT = [...NOT_IN_DEBIAN, 'com_dotnet', 'skeleton'];
 
 /** `undefined` if the test was skipped for something else, or if that alone would not get it to run. */
-export function wantOf({ cell: { facts }, result: { test, reason = '' }, guard }: Sighting): Want | undefined {
+export function wantOf({
+  cell: { facts, services },
+  result: { test, reason = '' },
+  guard,
+}: Sighting): Want | undefined {
   if (!facts) return undefined;
   const said = needsOfReason(reason) ?? [];
   const unmet = [...said, ...needsOfGuard(guard)].filter((need) => need.kind !== 'env' && !isMet(need, facts));
@@ -36,7 +40,9 @@ export function wantOf({ cell: { facts }, result: { test, reason = '' }, guard }
   const canBeBuilt = (name: string): boolean =>
     Object.hasOwn(EXTENSIONS, name) ? EXTENSIONS[name]?.service !== null : name === owner && !NOT_BUILT.includes(name);
   if (unmet.some(({ kind }) => kind !== 'extension') || !extensions.every(canBeBuilt)) return undefined;
-  const service = [owner, ...extensions].map((name) => EXTENSIONS[name]?.service).find(Boolean) ?? undefined;
+  const service = [owner, ...extensions]
+    .flatMap((name) => EXTENSIONS[name]?.service ?? [])
+    .find((name) => !services?.includes(name));
   if (extensions.length > 0) return { extensions, service };
   const want = wantOfReason(reason);
   if (service && want === 'server') return { extensions, service };

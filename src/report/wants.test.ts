@@ -39,6 +39,13 @@ test('a test that some cell ran wants nothing', async () => {
   expect(await described([missing('gmp')], [passed])).toEqual({ lines: [], command: undefined });
 });
 
+test('no service is wanted that the cell has, or for a reason that is not about a server', async () => {
+  const test = 'ext/mysqli/tests/1.phpt';
+  expect((await described([skipped(test, 'TODO: check that pconnect changes the user')])).lines).toEqual([]);
+  const cell = { results: [skipped(test, "Can't connect as another user")], services: ['mysql'] };
+  expect((await readWants(await sampleRun(tempFolder(), { '8.2-amd64': cell }))).services.tests).toBe(0);
+});
+
 test('a preset stands for its members', async () => {
   const { command } = await described([...PRESETS.common, 'enchant'].map((name) => missing(name)));
   expect(command).toContain('--ext common,enchant --service');
