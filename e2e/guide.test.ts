@@ -104,7 +104,8 @@ test('When the test is wrong', async () => {
 // The two whole folders take minutes, so this checks every finding that the guide lists, and not its totals.
 test('What guards hide', async () => {
   const [run, skips] = commandsUnder('What guards hide');
-  const tests = new Set(skips.shown.join('\n').match(/\S+\.phpt/g));
+  // Named one by one, they would bring the extensions that the folders do not.
+  const tests = ['--ext', 'minimal', ...new Set(skips.shown.join('\n').match(/\S+\.phpt/g))];
   expect(
     (await follow({ args: [...run.args.filter((word) => !word.startsWith('ext/')), ...tests], shown: [] })).code,
   ).toBe(0);

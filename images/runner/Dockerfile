@@ -1,6 +1,6 @@
 # A PHP of the engine's own architecture, for run-tests.php in emulated cells.
 # Native cells get it too, since its packages bring data files and programs that tests can see.
-# It is kept off the PATH and without settings, so that neither a build nor a test meets it.
+# Only a copy stays, off the PATH, so that neither a build nor a test meets it. A later package can still install PHP.
 ARG PARENT
 FROM ${PARENT}
 ARG OWNER
@@ -9,5 +9,6 @@ LABEL phpmatrix.owner=${OWNER} phpmatrix.role=toolchain
 USER root
 RUN install-packages.sh php-cli \
  && install -D /usr/bin/php /usr/local/lib/phpmatrix/php \
- && rm -rf /usr/bin/php* /usr/bin/phar* /etc/php
+ && DEBIAN_FRONTEND=noninteractive apt-get -q purge --yes --no-auto-remove php-common \
+ && rm -rf /etc/php
 USER php
