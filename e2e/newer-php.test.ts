@@ -11,12 +11,12 @@ test('a tree with files, an extension and defaults that are new to us builds, by
   expect(result.cells, result.log).toMatchObject([
     { status: 'passed', extensions: ['ctype', 'fresh', 'opcache'], facts: { opcache: true, jit: false } },
   ]);
-  expect(await statusLines(result, 'local-amd64-opcache')).toEqual([
+  expect(await statusLines(result, 'local-amd64-quick-opcache')).toEqual([
     'passed\text/fresh/tests/own_jit.phpt',
     'passed\text/fresh/tests/words.phpt',
     'skipped\text/fresh/tests/wants.phpt',
   ]);
-  const covered = [...(await readCoverage(result, 'local-amd64-opcache')).keys()];
+  const covered = [...(await readCoverage(result, 'local-amd64-quick-opcache')).keys()];
   expect(covered.filter((path) => path.startsWith('ext/fresh'))).toEqual(['ext/fresh/fresh.c']);
   expect(result.out).toContain('1 test for want of an extension: gmp (1)');
   expect(result.out).toContain('phpmatrix run --mode opcache --ext ctype,fresh,gmp,opcache --arch amd64 ext/fresh');

@@ -65,6 +65,8 @@ test('the audit survives tests that loop, eat memory or kill the runner', async 
     '--arch',
     'amd64',
     '--no-coverage',
+    '--ext',
+    'minimal',
     't',
     'ext/gmp/tests/gmp_ab*',
   ]);

@@ -25,9 +25,10 @@ ZEND_BEGIN_ARG_INFO(arginfo_none, 0)
 ZEND_END_ARG_INFO()
 PHP_FUNCTION(fresh_words)
 {
-\tRETURN_STRING(
+\tconst char *words =
 #include "words.h"
-\t);
+\t;
+\tRETURN_STRING(words);
 }
 static const zend_function_entry functions[] = {
 \tPHP_FE(fresh_words, arginfo_none)
@@ -50,7 +51,8 @@ zend_module_entry fresh_module_entry = {
 export async function newerPhp(): Promise<string> {
   const root = tempFolder();
   git(root, 'clone', '--quiet', '--shared', await realRepository(), '.');
-  writeFiles(root, FRESH);
+  // A build without optimisation is quick to compile.
+  writeFiles(root, { ...FRESH, 'phpmatrix.yml': 'matrix: { build: quick }\nbuilds: { quick: { cflags: -O0 -g1 } }' });
   edit(root, 'build/Makefile.gcov', 'lcov: lcov-html', "GCOVR_EXCLUDES += 'ext/fresh/vendor/.*'\n\nlcov: lcov-html");
   // The JIT is off through its own setting, and its buffer has a size.
   edit(root, 'ext/opcache/zend_accelerator_module.c', ', "tracing",', ', "disable",');

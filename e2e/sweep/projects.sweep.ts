@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { phpmatrix, resultsOf, run, statusLines } from '../support/cli.js';
 import { edit } from '../support/php-source.js';
@@ -24,4 +26,35 @@ test('PHPUnit finds an overflow on i386 alone, and repro blames the integer size
   expect([again.code, await statusLines(again, '8.2-i386-quick')], again.log).toEqual([0, [`passed\t${LARGE}`]]);
   const compared = await phpmatrix(cwd, ['compare', first.record.id, again.record.id, '--json']);
   expect(JSON.parse(compared.out).fixed).toMatchObject([{ cell: '8.2-i386-quick', test: LARGE }]);
+});
+
+test("Composer installs once, for the cell's PHP, and the tests have no network", async () => {
+  const version = (number: string, php: object) => ({
+    [`packages/${number}/composer.json`]: JSON.stringify({
+      ...{ name: 'example/dep', version: number, require: php, autoload: { files: ['version.php'] } },
+    }),
+    [`packages/${number}/version.php`]: `<?php const DEP = '${number}';`,
+  });
+  const composer = {
+    require: { 'example/dep': '*' },
+    repositories: [{ type: 'path', url: 'packages/*', options: { symlink: false } }, { packagist: false }],
+    description: `Installed at ${Date.now()}`,
+  };
+  const cwd = libraryWith('dep: { command: php dep.php, tap: stdout }', {
+    ...{ ...version('1.0.0', { php: '^8.1' }), ...version('2.0.0', { 'php-64bit': '*' }) },
+    ...version('3.0.0', { php: '^8.3' }),
+    'composer.json': JSON.stringify(composer),
+    'dep.php': `<?php require 'vendor/autoload.php';
+      echo "1..1\nok 1 - ", DEP, ' ', implode(array_keys(array_filter(net_get_interfaces(), fn ($one) => $one['up'])));`,
+  });
+  const result = await run(cwd, ['dep', '--arch', 'amd64,i386']);
+  expect(
+    [result.code, await statusLines(result, '8.2-amd64-quick'), await statusLines(result, '8.2-i386-quick')],
+    result.log,
+  ).toEqual([0, ['passed\tdep::2.0.0 lo'], ['passed\tdep::1.0.0 lo']]);
+  expect(existsSync(join(cwd, 'vendor'))).toBe(false);
+
+  edit(cwd, 'composer.json', '"*"', '"^3"');
+  const impossible = await run(cwd, ['dep']);
+  expect([impossible.code, impossible.out]).toEqual([3, expect.stringMatching(/"composer install" failed.*\^8.3/s)]);
 });

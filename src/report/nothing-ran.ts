@@ -1,14 +1,14 @@
-import { needsOfReason, wantOfReason } from '../analysis/needs.js';
+import { isMet, needsOfReason, wantOfReason } from '../analysis/needs.js';
 import { count } from '../core/quantity.js';
 import { EXTENSIONS, NOT_IN_DEBIAN } from '../matrix/extensions.js';
-import type { NothingRan } from '../store/record.js';
+import type { CellRecord, NothingRan } from '../store/record.js';
 
 /** A line for each of the commonest reasons, with its remedy, and one on what else can be done. */
-export function describeNothingRan({ tests, reasons }: NothingRan): string[] {
+export function describeNothingRan({ tests, reasons }: NothingRan, cells: readonly CellRecord[]): string[] {
   const others = reasons.reduce((left, one) => left - one.tests, tests);
   return [
     ...reasons.map(({ reason, tests: amount }) => {
-      const remedy = remedyFor(reason);
+      const remedy = remedyFor(reason, cells);
       return `${count(amount, 'test')}: ${reason}${remedy ? `. To run ${amount === 1 ? 'it' : 'them'}, ${remedy}` : ''}.`;
     }),
     ...(others > 0 ? [`${count(others, 'test')}: other reasons.`] : []),
@@ -16,8 +16,9 @@ export function describeNothingRan({ tests, reasons }: NothingRan): string[] {
   ];
 }
 
-function remedyFor(reason: string): string | undefined {
-  const needs = needsOfReason(reason) ?? [];
+function remedyFor(reason: string, cells: readonly CellRecord[]): string | undefined {
+  // A guard may ask for what a cell does have, and skip there all the same.
+  const needs = (needsOfReason(reason) ?? []).filter((need) => !cells.some(({ facts }) => facts && isMet(need, facts)));
   const extensions = needs.flatMap(({ kind, value }) => (kind === 'extension' ? [value] : []));
   if (extensions.some((name) => NOT_IN_DEBIAN.includes(name))) return 'give a build their configure flags and packages';
   if (extensions.some((name) => !Object.hasOwn(EXTENSIONS, name)))

@@ -29,7 +29,7 @@ export function verdictOf(record: RunRecord, failingTests: number): Verdict {
     amount === cells.length && amount === 1 ? '1 cell' : `${amount} of ${count(cells.length, 'cell')}`;
   const failing = `${count(failingTests, 'test')} failed in ${some(cells.filter(({ counts }) => failureCount(counts) > 0).length)}`;
   if (record.nothingRan) {
-    const note = describeNothingRan(record.nothingRan).join('\n');
+    const note = describeNothingRan(record.nothingRan, record.cells).join('\n');
     return { tone: 'bad', word: 'NOTHING WAS TESTED', rest: ': every test was skipped', note };
   }
   if (status === 'incomplete') {
@@ -90,7 +90,7 @@ export function obstaclesOf({ cells, status, gate, gaps = [], nothingRan }: RunR
     }));
   if (gaps.length > 0) obstacles.push({ title: 'every shard is there once', message: gaps.join('\n') });
   if (nothingRan) {
-    const message = ['nothing was tested: every test was skipped', ...describeNothingRan(nothingRan)].join('\n');
+    const message = ['nothing was tested: every test was skipped', ...describeNothingRan(nothingRan, cells)].join('\n');
     obstacles.push({ title: 'some test runs', message });
   }
   if (status === 'incomplete' && obstacles.length === 0) {

@@ -36,6 +36,12 @@ describe('when every test is skipped', () => {
     expect((await phpmatrix(cwd, 'merge', running.folder, second.folder)).code).toBe(0);
   });
 
+  test('no remedy adds what a cell has', async () => {
+    const cwd = tempFolder();
+    const run = await sampleRun(cwd, { '8.2-amd64': skipping('a.phpt') });
+    expect((await phpmatrix(cwd, 'merge', run.folder)).out).toContain('1 test: 64-bit only.\n');
+  });
+
   test('their merged tracefile is not called whole either', async () => {
     const cwd = tempFolder();
     const lcov = 'SF:a.c DA:1,0 end_of_record';

@@ -47,7 +47,7 @@ export async function summarise(evidence: Omit<Evidence, 'comparison'>, options:
   const night: Night = {
     ...{ format: HISTORY_FORMAT, id, startedAt, status, cells: own },
     ...(nothingRan && {
-      nothingRan: describeNothingRan(nothingRan).join('\n'),
+      nothingRan: describeNothingRan(nothingRan, cells).join('\n'),
       newlyIdle: earlier.at(-1)?.nothingRan === undefined,
     }),
     coverage: Object.fromEntries(Object.entries(coverage).map(([php, { lines }]) => [php, lines])),
