@@ -36,6 +36,7 @@ describe.each(TREES.filter((tree) => !isCmake(tree)))('%s', (tree) => {
       expect(counts.passed).toBeGreaterThan(50);
       expect(coverage.lines.hit).toBeGreaterThan(1000);
     }
+    expect(result.record.warnings).toEqual([]);
     expect(readdirSync(join(result.folder, 'report'))).toContain('index.html');
   });
 

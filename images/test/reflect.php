@@ -24,7 +24,7 @@ function type(?ReflectionType $type): ?string
     if ($type === null) {
         return null;
     }
-    return PHP_MAJOR_VERSION >= 8 ? (string) $type : ($type->allowsNull() ? '?' : '') . $type->getName();
+    return class_exists('ReflectionUnionType') ? (string) $type : ($type->allowsNull() ? '?' : '') . $type->getName();
 }
 
 function callable_entry(ReflectionFunctionAbstract $function, ?string $class): string
@@ -41,7 +41,7 @@ function callable_entry(ReflectionFunctionAbstract $function, ?string $class): s
             'variadic' => $parameter->isVariadic(),
         ];
     }
-    $tentative = PHP_VERSION_ID >= 80100 ? $function->getTentativeReturnType() : null;
+    $tentative = method_exists($function, 'getTentativeReturnType') ? $function->getTentativeReturnType() : null;
     return json([
         'kind' => 'callable',
         'name' => $function->name,
