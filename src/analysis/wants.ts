@@ -1,3 +1,4 @@
+import { commonestFirst } from '../core/order.js';
 import { EXTENSIONS, NOT_IN_DEBIAN } from '../matrix/extensions.js';
 import { ownerOf } from '../suite/patterns.js';
 import { needsOfGuard, type Sighting } from './guarded-test.js';
@@ -50,14 +51,10 @@ export function wantOf({
 }
 
 export function tallyWants(wants: readonly Want[]): Wants {
-  const tally = (lists: readonly (readonly string[])[]): Tally => {
-    const counts = new Map<string, number>();
-    for (const name of lists.flat()) counts.set(name, (counts.get(name) ?? 0) + 1);
-    return {
-      tests: lists.filter((list) => list.length > 0).length,
-      names: [...counts].sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1)),
-    };
-  };
+  const tally = (lists: readonly (readonly string[])[]): Tally => ({
+    tests: lists.filter((list) => list.length > 0).length,
+    names: commonestFirst(lists.flat()),
+  });
   return {
     extensions: tally(wants.map(({ extensions }) => extensions)),
     services: tally(wants.map(({ service }) => (service ? [service] : []))),

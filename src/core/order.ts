@@ -27,3 +27,10 @@ export function groupBy<K, T>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
 export function numbersIn(map: ReadonlyMap<number, unknown>): number[] {
   return [...map.keys()].sort((a, b) => a - b);
 }
+
+/** Each distinct text, with how often it occurs. */
+export function commonestFirst(texts: Iterable<string>): [text: string, count: number][] {
+  return [...groupBy(texts, (text) => text)]
+    .map(([text, all]): [string, number] => [text, all.length])
+    .sort(([a, m], [b, n]) => n - m || compareText(a, b));
+}

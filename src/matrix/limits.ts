@@ -46,14 +46,14 @@ export function limitsOf(cell: Candidate, own: Platform, subject?: Subject): Lim
       const { reason, versions, emulated, lacks } = limit;
       const holds = versions
         ? semver.subset(cell.versions, versions) && !(lacks && cell.versions === '*')
-        : !lacks && (!emulated || !mayRunNatively(cell.platform, own));
+        : !emulated || !mayRunNatively(cell.platform, own);
       return holds ? { reason } : limit;
     });
   return [...limits.filter(isCertain), ...limits.filter((limit) => !isCertain(limit))];
 }
 
-export function isCertain({ versions, emulated, lacks }: Limit): boolean {
-  return !versions && !emulated && !lacks;
+export function isCertain({ versions, emulated }: Limit): boolean {
+  return !versions && !emulated;
 }
 
 /** Debian has no libraries for musl, and MemorySanitizer takes all that they write for unwritten. */

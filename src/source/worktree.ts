@@ -66,8 +66,10 @@ async function checkoutState(root: string, signal: AbortSignal): Promise<Checkou
   const paths = (isNew: boolean): string[] =>
     lines.filter((line) => line.startsWith('??') === isNew).map((line) => line.slice(3));
   // Git names a nested repository by its folder alone.
-  const [nested, untracked] = [true, false].map((is) => paths(true).filter((path) => path.endsWith('/') === is));
-  return { commit: head.trim(), edited: [...paths(false), ...(nested ?? [])], untracked: untracked ?? [] };
+  const added = paths(true);
+  const nested = added.filter((path) => path.endsWith('/'));
+  const untracked = added.filter((path) => !path.endsWith('/'));
+  return { commit: head.trim(), edited: [...paths(false), ...nested], untracked };
 }
 
 /** The matrix file counts among those that may name one, since a build's own commands stand there. */

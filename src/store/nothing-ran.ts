@@ -1,4 +1,4 @@
-import { groupBy } from '../core/order.js';
+import { commonestFirst } from '../core/order.js';
 import { tidyReason } from '../suite/result.js';
 import { isAllSkipped, type NothingRan, type RunRecord } from './record.js';
 import { type Run, readResults } from './run-reader.js';
@@ -21,8 +21,6 @@ async function commonestReasons(run: Run): Promise<NothingRan> {
   const skips = new Map<string, string>();
   for (const { id } of run.record.cells)
     for (const { test, reason } of await readResults(run, id)) skips.set(test, skips.get(test) ?? tidyReason(reason));
-  const reasons = [...groupBy(skips.values(), (reason) => reason)]
-    .map(([reason, all]) => ({ reason, tests: all.length }))
-    .sort((a, b) => b.tests - a.tests || (a.reason < b.reason ? -1 : 1));
+  const reasons = commonestFirst(skips.values()).map(([reason, tests]) => ({ reason, tests }));
   return { tests: skips.size, reasons: reasons.slice(0, KEPT_REASONS) };
 }

@@ -26,7 +26,8 @@ export function instrumentFlags(source: string, instruments: Instruments, pass: 
     ...(instruments.repeat ? REPEAT_ARGUMENTS : []),
     ...(instruments.fileCache ? [`--file-cache-${pass}`] : []),
   ];
-  const unknown = flags.find((flag) => flag.startsWith('--') && !runnerSwitchesIn(source).has(flag));
+  const switches = runnerSwitchesIn(source);
+  const unknown = flags.find((flag) => flag.startsWith('--') && !switches.has(flag));
   if (!unknown) return flags;
   throw new PhpMatrixError('suite', `this PHP's run-tests.php has no ${unknown}`, 'Exclude this cell.');
 }

@@ -26,8 +26,9 @@ export function wantedByPath(found: Found | readonly string[], { project, subjec
           ? path
           : (locateTest(path, inTree, folders) ??
             (subject ? undefined : await locateInExtensions(path, titles?.get(path) ?? '', tree)));
-        if (pattern) missing.delete(path);
-        if (pattern) values.push(pattern);
+        if (!pattern) continue;
+        missing.delete(path);
+        values.push(pattern);
       }
       if (values.length === 0) throw noneOf(paths);
       return selectionOf(session, { values, folder: cwd })(tree);
