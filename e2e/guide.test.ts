@@ -2,7 +2,7 @@ import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync 
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { packageFile } from '../src/core/package-files.js';
+import { packageFile } from '../src/core/files/package-files.js';
 import { git } from '../src/testing/folders.js';
 import { CASES, phpmatrix } from './support/cli.js';
 import { edit } from './support/php-source.js';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { parseLcov } from '../src/coverage/lcov-reader.js';
+import { parseLcov } from '../src/coverage/lcov/reader.js';
 import { type Coverage, readCoverage } from '../src/index.js';
 import { tempFolder, writeFiles } from '../src/testing/folders.js';
 import { CONTROLS, readTap, renderMarkdown, xmlElements } from '../src/testing/readers.js';

@@ -1,7 +1,7 @@
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../src/core/package-files.js';
+import { packageFile } from '../src/core/files/package-files.js';
 import { readRun } from '../src/index.js';
 import { commitAll, git, tempFolder, writeFiles } from '../src/testing/folders.js';
 import { cellFile, PHPMATRIX, phpmatrix, phpt, run, statusLines } from './support/cli.js';

@@ -3,14 +3,14 @@
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { PhpMatrixError } from './core/error.js';
-import { parseLcov } from './coverage/lcov-reader.js';
-import { formatLcov } from './coverage/lcov-writer.js';
+import { parseLcov } from './coverage/lcov/reader.js';
+import { formatLcov } from './coverage/lcov/writer.js';
 import { mergeTracefiles } from './coverage/merge.js';
 import { mergeCoverage } from './coverage/model.js';
 import { parsePhpt } from './phpt/sections.js';
 import { withoutGuard } from './phpt/skipif.js';
-import { Ledger } from './suite/ledger.js';
-import { TEST_STATUSES } from './suite/result.js';
+import { TEST_STATUSES } from './results/test-result.js';
+import { Ledger } from './suite/run-tests/result-collector.js';
 import { damaged } from './testing/damage.js';
 import { fc } from './testing/seeded.js';
 

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from './core/package-files.js';
+import { packageFile } from './core/files/package-files.js';
 
 const root = packageFile('src');
 const table = readFileSync(packageFile('docs/architecture.md'), 'utf8');

@@ -5,8 +5,8 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { packageFile } from '../../src/core/package-files.js';
-import { parseLcov } from '../../src/coverage/lcov-reader.js';
+import { packageFile } from '../../src/core/files/package-files.js';
+import { parseLcov } from '../../src/coverage/lcov/reader.js';
 import { readCoverage, readRun } from '../../src/index.js';
 import { commitAll, git } from '../../src/testing/folders.js';
 import { PHPMATRIX, start, statusLines, watching } from '../support/cli.js';

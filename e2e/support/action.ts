@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parse } from 'yaml';
-import { packageFile } from '../../src/core/package-files.js';
+import { packageFile } from '../../src/core/files/package-files.js';
 import { tempFolder } from '../../src/testing/folders.js';
 import { phpmatrix } from './cli.js';
 

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { onTestFinished, TestRunner } from 'vitest';
-import { packageFile } from '../../src/core/package-files.js';
+import { packageFile } from '../../src/core/files/package-files.js';
 import { type Run, readResults, readRun, type TestResult } from '../../src/index.js';
 import { OFFLINE } from '../../src/testing/fetch-context.js';
 

@@ -1,8 +1,8 @@
 import Docker from 'dockerode';
-import { Toolchains } from '../../src/build/toolchains.js';
 import { readSettings } from '../../src/core/settings.js';
-import { clientOptions, findEndpoints } from '../../src/engine/endpoint.js';
+import { clientOptions, findEndpoints } from '../../src/engine/connection/endpoint.js';
 import { Engine } from '../../src/engine/engine.js';
+import { Toolchains } from '../../src/php/images/toolchains.js';
 
 export const settings = readSettings();
 export const signal = new AbortController().signal;

@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { debianTarball } from '../../src/source/debian.js';
-import { downloadPath } from '../../src/source/downloads.js';
+import { debianTarball } from '../../src/source/download/debian.js';
+import { downloadPath } from '../../src/source/download/downloads.js';
 import { commitAll } from '../../src/testing/folders.js';
 import { engine, settings, signal, toolchains } from './engine.js';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { packageFile } from '../../src/core/package-files.js';
+import { packageFile } from '../../src/core/files/package-files.js';
 import { type FileMap, tempFolder, writeFiles } from '../../src/testing/folders.js';
 import { realTarball } from './php-source.js';
 

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { vi } from 'vitest';
 import { readSettings } from '../../src/core/settings.js';
-import { socketEndpoint } from '../../src/engine/endpoint.js';
+import { socketEndpoint } from '../../src/engine/connection/endpoint.js';
 import { Engine } from '../../src/engine/engine.js';
 import { startPrivateEngine, stopPrivateEngine } from '../../src/host/private-engine.js';
 import { runAsRoot } from '../../src/host/privileged.js';

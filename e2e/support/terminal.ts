@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { expect } from 'vitest';
-import { quoted } from '../../src/core/quote.js';
+import { quoted } from '../../src/core/text/quote.js';
 import { tempFolder } from '../../src/testing/folders.js';
 import { PHPMATRIX, start } from './cli.js';
 

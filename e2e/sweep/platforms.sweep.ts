@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseLcov } from '../../src/coverage/lcov-reader.js';
+import { parseLcov } from '../../src/coverage/lcov/reader.js';
 import { readCoverage } from '../../src/index.js';
 import { tempFolder } from '../../src/testing/folders.js';
 import { CASES, expectedLines, phpmatrix, run, statusLines } from '../support/cli.js';

@@ -3,7 +3,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { packageFile } from '../../src/core/package-files.js';
+import { packageFile } from '../../src/core/files/package-files.js';
 import { readResults } from '../../src/index.js';
 import { git, tempFolder, writeFiles } from '../../src/testing/folders.js';
 import { byHand } from '../bench/by-hand.js';

@@ -1,5 +1,5 @@
-import type { TimedBuild } from '../run/lab.js';
-import type { Commit } from '../source/commit-log.js';
+import type { TimedBuild } from '../runtime/cell-runtime.js';
+import type { Commit } from '../source/git/commit-log.js';
 
 export type { Commit };
 

@@ -1,9 +1,9 @@
-import { type CompilerWarning, warningKey } from '../build/warnings.js';
 import { byName, groupBy } from '../core/order.js';
 import { type Coverage, type Ratio, totalsOf } from '../coverage/model.js';
-import type { Commit } from '../source/commit-log.js';
-import { failedBefore } from '../suite/fault.js';
-import { isFailing, isPass, type TestResult, type TestStatus } from '../suite/result.js';
+import { type CompilerWarning, warningKey } from '../php/build/warnings.js';
+import { failedBefore } from '../results/fault.js';
+import { isFailing, isPass, type TestResult, type TestStatus } from '../results/test-result.js';
+import type { Commit } from '../source/git/commit-log.js';
 
 export interface Place {
   readonly cell: string;

@@ -1,7 +1,7 @@
-import type { Flip } from '../store/history/night.js';
-import { isFailing, isPass, type TestResult } from '../suite/result.js';
+import type { Flip } from '../results/night.js';
+import { isFailing, isPass, type TestResult } from '../results/test-result.js';
+import { passedOnRetry } from './causes/explanation.js';
 import type { Side } from './comparison.js';
-import { passedOnRetry } from './explanation.js';
 
 /** Gathers a night's changes of status, with the cells that changed alike together. */
 export class Flips {

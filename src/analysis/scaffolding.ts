@@ -1,6 +1,6 @@
 import type { CellError } from '../core/error.js';
 import type { IntSize } from '../phpt/twins.js';
-import type { TestStatus } from '../suite/result.js';
+import type { TestStatus } from '../results/test-result.js';
 import type { FunctionReach } from './untested.js';
 
 export interface ScaffoldedTest {

@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
-import { decodeText } from '../core/decode.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
-import { count } from '../core/quantity.js';
+import { decodeText } from '../core/text/decode.js';
+import { count } from '../core/text/quantity.js';
 import type { Found } from './found.js';
 import { failuresInJunit } from './junit.js';
 import { unmarkedLines, withoutComments } from './pasted.js';

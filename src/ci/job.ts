@@ -1,7 +1,7 @@
 // Finds which of php-src's jobs a log is from, and in which of its steps tests failed.
 
-import { findJob, type Job } from '../matrix/jobs.js';
-import type { Invalid } from '../matrix/problem.js';
+import type { Invalid } from '../core/problem.js';
+import { findJob, type Job } from '../matrix/tables/jobs.js';
 import { plainLines } from './pasted.js';
 
 /** The heading of a downloaded log, and what `gh run view --log` puts before each line. */

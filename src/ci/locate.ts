@@ -1,10 +1,10 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { statOrNothing } from '../core/disk-files.js';
-import { isInside } from '../core/paths.js';
-import { enclosingPhpSource } from '../matrix/project.js';
+import { statOrNothing } from '../core/files/disk-files.js';
+import { isInside } from '../core/files/paths.js';
 import { bodyOf, parsePhpt } from '../phpt/sections.js';
+import { enclosingPhpSource } from '../project/find-project.js';
 import type { Tree } from '../source/tree.js';
-import { TREE_PREFIX } from '../suite/selection.js';
+import { TREE_PREFIX } from '../suite/selection/selection.js';
 
 /** A `tests/` that follows these belongs to a part of PHP, and is not the one at the tree's root. */
 const PART_OF_PHP = /(^|\/)(Zend|(ext|sapi)\/[^/]+)$/;

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { packageFile } from '../core/package-files.js';
-import { worktreeTree } from '../source/worktree.js';
+import { packageFile } from '../core/files/package-files.js';
+import { worktreeTree } from '../source/disk/worktree.js';
 import { fetchContext } from '../testing/fetch-context.js';
 import { miniaturePhp, tempFolder } from '../testing/folders.js';
 import { fc } from '../testing/seeded.js';

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Selectors } from '../matrix/definition.js';
-import { MAX_SHARDS, type Shard } from '../run/shards.js';
+import type { Selectors } from '../matrix/definition/load.js';
+import { MAX_SHARDS, type Shard } from '../run/plan/shards.js';
 
 export type SelectorFlags = Omit<Selectors, 'cwd' | 'tests'>;
 

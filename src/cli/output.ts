@@ -3,8 +3,8 @@ import { createWriteStream, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { createAtomically } from '../core/atomic-file.js';
 import { errnoOf, messageOf, PhpMatrixError } from '../core/error.js';
+import { createAtomically } from '../core/files/atomic-file.js';
 import type { Io } from './io.js';
 
 export function isStdout(name: string | undefined): name is '-' | undefined {

@@ -1,9 +1,9 @@
 import { CommanderError } from 'commander';
 import { describeError, EXIT, errnoOf, PhpMatrixError } from '../core/error.js';
+import { MatrixError } from '../core/problem.js';
 import { readSettings } from '../core/settings.js';
-import { MatrixError } from '../matrix/problem.js';
 import { printable, withoutCommands } from '../report/text.js';
-import { defineCommands } from './commands.js';
+import { defineCommands } from './definitions.js';
 import type { Io } from './io.js';
 
 /** Runs a command line and gives its exit code. */

@@ -2,11 +2,11 @@
 
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packageFile } from '../core/package-files.js';
-import { RUN_ENTRIES } from '../core/run-entries.js';
-import { matrixJsonSchema } from '../matrix/json-schema.js';
+import { packageFile } from '../core/files/package-files.js';
+import { matrixJsonSchema } from '../matrix/definition/json-schema.js';
+import { RUN_ENTRIES } from '../results/run-entries.js';
 import { phpmatrix } from '../testing/cli.js';
-import { defineCommands } from './commands.js';
+import { defineCommands } from './definitions.js';
 
 const program = defineCommands(process, async () => {});
 const commands = program.commands.flatMap((one) =>
@@ -69,7 +69,7 @@ test('the reference is in step with the commands and the schema', async () => {
 
 test('the manual has every entry of a run folder, every field of its record, and every variable', () => {
   const read = (path: string) => readFileSync(packageFile(path), 'utf8');
-  const record = read('src/store/record.ts')
+  const record = read('src/results/run-record.ts')
     .match(/interface (Run|Cell)Record .*?\n\}/gs)
     .join();
   const fields = [...record.matchAll(/^ {2}readonly (\w+)/gm)].map(([, name]) => `\`${name}\``);

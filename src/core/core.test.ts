@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { fc } from '../testing/seeded.js';
-import { decodeText } from './decode.js';
+import { Slots } from './async/slots.js';
 import { PhpMatrixError } from './error.js';
-import { LineSplitter } from './lines.js';
-import { bytes, duration } from './quantity.js';
 import { readSettings } from './settings.js';
-import { Slots } from './slots.js';
 import { runProgram } from './subprocess.js';
+import { decodeText } from './text/decode.js';
+import { LineSplitter } from './text/lines.js';
+import { bytes, duration } from './text/quantity.js';
 
 test('lines come out the same wherever the bytes are cut', () => {
   fc.assert(

@@ -5,8 +5,8 @@ import { packFiles, plainFiles, unpackFiles } from '../engine/archive.js';
 import { AppendFile } from '../store/append-file.js';
 import { artefactPath } from '../store/paths.js';
 import { tempFolder } from '../testing/folders.js';
-import { LineSplitter } from './lines.js';
 import { isOrphan, OWN_MARK, OWN_TAG } from './process-mark.js';
+import { LineSplitter } from './text/lines.js';
 
 test('a line without an end, a huge file and an endless log are cut', async () => {
   const lines = new LineSplitter(4);

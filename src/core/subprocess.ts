@@ -3,7 +3,7 @@ import { accessSync, constants } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { errnoOf, indent, PhpMatrixError } from './error.js';
-import { OutputTail } from './lines.js';
+import { OutputTail } from './text/lines.js';
 
 export interface ProgramOptions {
   readonly cwd?: string;

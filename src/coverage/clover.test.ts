@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readClover } from './clover.js';
-import { formatLcov } from './lcov-writer.js';
+import { formatLcov } from './lcov/writer.js';
 
 const clover = (lines: string) =>
   `<coverage><project><package name="A"><file name="src/a.php"><class name="A"/>${lines}</file></package></project></coverage>`;

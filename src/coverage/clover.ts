@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { PhpMatrixError } from '../core/error.js';
-import { descendants, parseXml } from '../core/xml.js';
+import { descendants, parseXml } from '../core/text/xml.js';
 import { addBranches, addFunction, addLine, type Coverage, fileIn } from './model.js';
 
 /** Reads Clover XML, as PHPUnit and atoum write it. `name` is the file's, for errors. */

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
+import { bundledLibraries } from '../runtime/coverage-scope.js';
 import { fc } from '../testing/seeded.js';
 import { addGcovReport } from './gcov.js';
-import { parseLcov } from './lcov-reader.js';
-import { formatLcov } from './lcov-writer.js';
+import { parseLcov } from './lcov/reader.js';
+import { formatLcov } from './lcov/writer.js';
 import { addBranches, addFunction, addLine, type Coverage, fileIn, mergeCoverage, UNREACHED } from './model.js';
-import { bundledLibraries } from './scope.js';
 
 const text = (coverage: Coverage) => [...formatLcov(coverage)].join('');
 

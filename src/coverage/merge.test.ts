@@ -4,8 +4,8 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { tracefile } from '../testing/sample-run.js';
 import { fc } from '../testing/seeded.js';
-import { parseLcov } from './lcov-reader.js';
-import { formatLcov } from './lcov-writer.js';
+import { parseLcov } from './lcov/reader.js';
+import { formatLcov } from './lcov/writer.js';
 import { type MergeOptions, mergeTracefiles } from './merge.js';
 import { UNREACHED } from './model.js';
 

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { PhpMatrixError } from '../core/error.js';
-import { LcovParser } from './lcov-reader.js';
-import type { LcovRecord } from './lcov-record.js';
+import { LcovParser } from './lcov/reader.js';
+import type { LcovRecord } from './lcov/record.js';
 import { adoptFile, type Coverage, type FileCoverage } from './model.js';
 import { areComparable, movedCode, revisionError } from './revision.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { gateOf } from '../store/gate.js';
+import { gateOf } from '../results/gate.js';
 import { tracefile } from '../testing/sample-run.js';
-import { parseLcov } from './lcov-reader.js';
+import { parseLcov } from './lcov/reader.js';
 import { patchCoverage } from './patch.js';
 import { differsInShape, Reach } from './reach.js';
 

@@ -1,5 +1,5 @@
 import { byName } from '../core/order.js';
-import type { ChangedFile } from '../source/changed-lines.js';
+import type { ChangedFile } from '../source/git/changed-lines.js';
 import type { Ratio } from './model.js';
 import { type Reach, rangesOf } from './reach.js';
 import { uncompiledStatements } from './uncompiled.js';

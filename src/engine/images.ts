@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { addAbortSignal, type Readable } from 'node:stream';
 import type Docker from 'dockerode';
 import { asError, indent, messageOf, PhpMatrixError } from '../core/error.js';
-import { linesOf, OutputTail } from '../core/lines.js';
+import { linesOf, OutputTail } from '../core/text/lines.js';
 import { type Files, packFiles } from './archive.js';
-import { credentialsFor } from './credentials.js';
-import { unlessStatus } from './http-status.js';
+import { credentialsFor } from './connection/credentials.js';
+import { unlessStatus } from './connection/http-status.js';
 import { hasLabels, type Labels, labelChanges, labelFilter, ownerLabel, ROLE } from './labels.js';
 
 export interface Image {

@@ -1,6 +1,6 @@
 import type Docker from 'dockerode';
 import { isOrphan } from '../core/process-mark.js';
-import { unlessStatus } from './http-status.js';
+import { unlessStatus } from './connection/http-status.js';
 import { hasLabels, type Labels, labelFilter, OWNER, ownerLabel } from './labels.js';
 
 interface DiskUsage {

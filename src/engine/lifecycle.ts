@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import type Docker from 'dockerode';
 import { PhpMatrixError } from '../core/error.js';
 import { OWN_TAG } from '../core/process-mark.js';
-import { unlessStatus } from './http-status.js';
+import { unlessStatus } from './connection/http-status.js';
 import { ownerLabel } from './labels.js';
 
 export const CONFINED = {

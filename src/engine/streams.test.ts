@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { fc } from '../testing/seeded.js';
 import { packFiles, unpackFiles } from './archive.js';
-import { demultiplex } from './frames.js';
+import { demultiplex } from './connection/frames.js';
 
 test('frames come apart the same wherever the bytes are cut', async () => {
   const frames = fc.array(fc.tuple(fc.constantFrom(1, 2), fc.uint8Array({ maxLength: 30 })));

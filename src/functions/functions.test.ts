@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { functionReach } from '../analysis/untested.js';
-import { parseLcov } from '../coverage/lcov-reader.js';
+import { parseLcov } from '../coverage/lcov/reader.js';
 import { tracefile } from '../testing/sample-run.js';
 import { casesFor } from './cases.js';
 import { implementationsOf } from './implementations.js';

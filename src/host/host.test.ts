@@ -4,7 +4,7 @@ import { findProgram } from '../core/subprocess.js';
 import { PLATFORMS } from '../platform/platforms.js';
 import { tempFolder } from '../testing/folders.js';
 import { hostMirror, pickMirror } from './apt.js';
-import { judgeDisk } from './checkup.js';
+import { judgeDisk } from './checks.js';
 import { emulatorRemedy, engineRemedy } from './remedies.js';
 import { linuxFamily } from './system.js';
 

@@ -2,11 +2,11 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { indent, PhpMatrixError } from '../core/error.js';
-import { OutputTail } from '../core/lines.js';
-import { packageFile } from '../core/package-files.js';
+import { packageFile } from '../core/files/package-files.js';
 import type { Settings } from '../core/settings.js';
 import { findProgram } from '../core/subprocess.js';
-import { socketEndpoint } from '../engine/endpoint.js';
+import { OutputTail } from '../core/text/lines.js';
+import { socketEndpoint } from '../engine/connection/endpoint.js';
 import { Engine } from '../engine/engine.js';
 import { runAsRoot } from './privileged.js';
 

@@ -1,5 +1,5 @@
 import semver from 'semver';
-import { Invalid } from './problem.js';
+import { Invalid } from '../core/problem.js';
 
 /** A `php` value that stands for several branches. */
 export interface BranchesSpec {

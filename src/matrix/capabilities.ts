@@ -1,6 +1,6 @@
 import semver from 'semver';
 import { PLATFORMS } from '../platform/platforms.js';
-import { EXTENSIONS } from './extensions.js';
+import { EXTENSIONS } from './tables/extensions.js';
 
 /** What a PHP tree can build and run, as its own files say. */
 export interface Capabilities {

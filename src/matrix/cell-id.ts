@@ -1,9 +1,9 @@
+import { Invalid } from '../core/problem.js';
 import { findPlatform } from '../platform/platforms.js';
-import { DEFAULT_BUILD, parseBuild } from './builds.js';
 import type { CellNames } from './cells.js';
-import type { Matrix } from './definition.js';
-import { DEFAULT_MODE, parseMode } from './modes.js';
-import { Invalid } from './problem.js';
+import type { Matrix } from './definition/load.js';
+import { DEFAULT_BUILD, parseBuild } from './tables/builds.js';
+import { DEFAULT_MODE, parseMode } from './tables/modes.js';
 
 /** Takes an id apart, though a label, a build and a mode may each have hyphens of their own. */
 export function parseCellId(

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { PLATFORMS } from '../platform/platforms.js';
 import { miniaturePhp, tempFolder } from '../testing/folders.js';
 import { expandCells } from './cells.js';
-import { loadMatrix, type Selectors } from './definition.js';
+import { loadMatrix, type Selectors } from './definition/load.js';
 
 const context = { own: PLATFORMS[0], expandRange: async () => ['8.3', '8.4'] };
 const cellsIn = async (cwd: string, selectors: Selectors = {}) =>

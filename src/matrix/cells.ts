@@ -1,17 +1,17 @@
 import picomatch from 'picomatch';
 import { keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
-import { sample } from '../core/quantity.js';
+import { sample } from '../core/text/quantity.js';
 import type { Platform } from '../platform/platforms.js';
-import { type Build, DEFAULT_BUILD } from './builds.js';
 import { type Combination, checkSize, combine, identityOf, type PlanContext } from './combinations.js';
-import type { Matrix } from './definition.js';
-import { withDependencies } from './extensions.js';
-import { isCertain, type Limit, limitsOf } from './limits.js';
-import { DEFAULT_MODE, type Mode } from './modes.js';
-import type { Service } from './services.js';
+import type { Matrix } from './definition/load.js';
+import { buildFor } from './definition/subject.js';
 import { describeSpec, knownVersions, labelOf, type SourceSpec } from './source-spec.js';
-import { buildFor } from './subject/subject.js';
+import { type Build, DEFAULT_BUILD } from './tables/builds.js';
+import { withDependencies } from './tables/extensions.js';
+import { isCertain, type Limit, limitsOf } from './tables/limits.js';
+import { DEFAULT_MODE, type Mode } from './tables/modes.js';
+import type { Service } from './tables/services.js';
 
 /** One compile of PHP, shared by the cells that differ only in mode. */
 export interface Target {

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findPlatform, PLATFORMS } from '../platform/platforms.js';
-import { exclusionOf } from '../run/preparation.js';
+import { exclusionOf } from '../runtime/sources.js';
 import type { Source } from '../source/fetch.js';
 import { miniaturePhp, tempFolder } from '../testing/folders.js';
 import { expandCells } from './cells.js';
-import { loadMatrix, type Selectors } from './definition.js';
-import { librariesOf, PRESETS } from './presets.js';
-import { readyMadeNames } from './ready-made.js';
+import { loadMatrix, type Selectors } from './definition/load.js';
+import { readyMadeNames } from './definition/ready-made.js';
+import { librariesOf, PRESETS } from './tables/presets.js';
 
 const load = (yaml: string, selectors: Selectors = {}) =>
   loadMatrix({ cwd: tempFolder({ 'phpmatrix.yml': yaml }), ...selectors });

@@ -1,12 +1,12 @@
 // A cell is planned before its source is fetched. Here the tree has its say.
 
 import { PhpMatrixError } from '../core/error.js';
-import { closest } from '../core/suggest.js';
+import { closest } from '../core/text/suggest.js';
 import { type Capabilities, optionOf } from './capabilities.js';
 import type { Cell } from './cells.js';
-import { EXTENSIONS, NOT_IN_DEBIAN, withDependencies } from './extensions.js';
-import { takesNoLibraries } from './limits.js';
-import { PRESETS } from './presets.js';
+import { EXTENSIONS, NOT_IN_DEBIAN, withDependencies } from './tables/extensions.js';
+import { takesNoLibraries } from './tables/limits.js';
+import { PRESETS } from './tables/presets.js';
 
 /** The Debian packages behind PHP's own macros. */
 const SETUP_MACROS: Readonly<Record<string, string>> = {

@@ -2,8 +2,8 @@ import { homedir } from 'node:os';
 import { basename, resolve } from 'node:path';
 import semver from 'semver';
 import { maskCredentials } from '../core/error.js';
+import { Invalid } from '../core/problem.js';
 import { type BranchesSpec, parseBranchPattern } from './branch-pattern.js';
-import { Invalid } from './problem.js';
 
 /** A `php` value that names one tree. */
 export type SourceSpec =

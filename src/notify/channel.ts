@@ -1,5 +1,5 @@
 import { unescape as unescapeText } from 'node:querystring';
-import type { Message } from '../report/night-message.js';
+import type { Message } from '../report/words/night-message.js';
 
 /** Somewhere that messages go. */
 export interface Channel {

@@ -1,7 +1,7 @@
 import { createTransport } from 'nodemailer';
 import { messageOf } from '../core/error.js';
-import type { NightlyChoices } from '../matrix/nightly-schema.js';
-import { textOf } from '../report/night-message.js';
+import type { NightlyChoices } from '../matrix/definition/nightly-schema.js';
+import { textOf } from '../report/words/night-message.js';
 import { addressIn, type Channel, credentialsOf, PATIENCE_MS, secretsOf, Undelivered, unusable } from './channel.js';
 
 export const SMTP_VARIABLE = 'PHPMATRIX_SMTP_URL';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import type { Message } from '../report/night-message.js';
+import type { Message } from '../report/words/night-message.js';
 import type { Pending } from '../store/history/outbox.js';
 import { mailServer, PASSWORD, webhookServer } from '../testing/receivers.js';
 import { fc } from '../testing/seeded.js';

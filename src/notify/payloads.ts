@@ -1,4 +1,4 @@
-import { type Message, textOf } from '../report/night-message.js';
+import { type Message, textOf } from '../report/words/night-message.js';
 
 /** Slack splits a longer message, which would break its code block. */
 const LIMITS = { slack: 4000, discord: 2000 };

@@ -1,8 +1,8 @@
-import { type Explanation, explainer } from '../analysis/explanation.js';
-import { ResultTable } from '../store/result-table.js';
-import type { Run } from '../store/run-reader.js';
-import { readArtefact, readResults } from '../store/run-reader.js';
-import { type Artefact, failureCount, isFailure, type TestResult, type TestStatus } from '../suite/result.js';
+import { type Explanation, explainer } from '../analysis/causes/explanation.js';
+import { type Artefact, failureCount, isFailure, type TestResult, type TestStatus } from '../results/test-result.js';
+import { ResultTable } from '../store/read/result-table.js';
+import type { Run } from '../store/read/run-reader.js';
+import { readArtefact, readResults } from '../store/read/run-reader.js';
 import { readable } from './text.js';
 
 /** One way in which a test failed, and the cells where it did. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { writeAtomically } from '../core/atomic-file.js';
 import { messageOf } from '../core/error.js';
-import type { Run } from '../store/run-reader.js';
+import { writeAtomically } from '../core/files/atomic-file.js';
+import type { Run } from '../store/read/run-reader.js';
 import { exportRun } from './export/formats.js';
 import { writePage } from './page/write.js';
 

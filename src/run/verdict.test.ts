@@ -1,18 +1,18 @@
 import { chmodSync, linkSync, lstatSync, mkdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { writingRun } from '../cache/locks.js';
 import { readSettings } from '../core/settings.js';
 import { writeReports } from '../report/files.js';
-import { messageFor } from '../report/night-message.js';
+import { messageFor } from '../report/words/night-message.js';
+import type { TestResult } from '../results/test-result.js';
 import { AppendFile } from '../store/append-file.js';
 import { judgeSkips } from '../store/nothing-ran.js';
-import type { TestResult } from '../suite/result.js';
 import { phpmatrix, phpmatrixWith } from '../testing/cli.js';
 import { tempFolder, writeFiles } from '../testing/folders.js';
 import { cellWith, concludeNight, nightlyRun } from '../testing/sample-night.js';
 import { sampleRun, tracefile } from '../testing/sample-run.js';
-import { writingRun } from './claims.js';
-import { reviewFor } from './review.js';
+import { reviewFor } from './judge/review.js';
 
 const skipping = (test: string) => ({ results: [{ test, status: 'skipped' as const, reason: '64-bit only' }] });
 const shard = (part: number) => ({ shard: { parts: [part], of: 2, plan: 'p', lists: {} } });

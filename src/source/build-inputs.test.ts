@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { fetchContext } from '../testing/fetch-context.js';
 import { commitAll, miniaturePhp, tempFolder, writeFiles } from '../testing/folders.js';
 import { isBuildInput } from './build-inputs.js';
-import { commitTree } from './git.js';
-import { worktreeTree } from './worktree.js';
+import { worktreeTree } from './disk/worktree.js';
+import { commitTree } from './git/fetch.js';
 
 test.each(['.gdbinit', 'VERSION', 'flags.txt', '.tools/gen.sh', 'generate.php', 'cmake/x.yml'])(
   '%s reaches the build',

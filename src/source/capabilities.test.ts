@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { recipeFor } from '../build/recipe.js';
-import { loadMatrix, type Selectors } from '../matrix/definition.js';
-import { planCells } from '../run/plan.js';
-import { exclusionOf, fitCell, selectionOf } from '../run/preparation.js';
+import { loadMatrix, type Selectors } from '../matrix/definition/load.js';
+import { recipeFor } from '../php/source/recipe.js';
+import { planCells } from '../runtime/plan-cells.js';
+import { exclusionOf, fitCell, selectionOf } from '../runtime/sources.js';
 import { fetchContext } from '../testing/fetch-context.js';
 import { type FileMap, miniaturePhp, tempFolder } from '../testing/folders.js';
+import { worktreeTree } from './disk/worktree.js';
 import { sourceOf } from './fetch.js';
-import { worktreeTree } from './worktree.js';
 
 const optional = (name: string, rest = '', kind = 'ENABLE') => ({
   [`ext/${name}/config.m4`]: `PHP_ARG_${kind}([${name.replaceAll('_', '-')}],\n  [whether (or not), to],\n  [help])\n${rest}`,

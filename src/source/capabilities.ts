@@ -1,9 +1,9 @@
 import picomatch from 'picomatch';
 import { groupBy } from '../core/order.js';
 import { type BundledExtension, type Capabilities, optionOf } from '../matrix/capabilities.js';
-import { EXTENSIONS } from '../matrix/extensions.js';
-import { macroCalls, neededExtensions, withoutComments } from '../matrix/m4.js';
+import { EXTENSIONS } from '../matrix/tables/extensions.js';
 import { PLATFORMS } from '../platform/platforms.js';
+import { macroCalls, neededExtensions, withoutComments } from '../project/m4.js';
 import { readText, type Tree } from './tree.js';
 
 const PART = /^(ext|sapi)\/([^/]+)\/config[^/]*\.m4$/;

@@ -2,13 +2,13 @@ import { join } from 'node:path';
 import { keyOf } from '../core/digest.js';
 import type { Capabilities } from '../matrix/capabilities.js';
 import { describeSpec, type SourceSpec } from '../matrix/source-spec.js';
-import { archiveTree } from './archive.js';
 import { capabilitiesOf } from './capabilities.js';
-import { type AptContext, debianTree } from './debian.js';
-import { gitTree, remoteOf } from './git.js';
-import { releaseTree } from './release.js';
+import { worktreeTree } from './disk/worktree.js';
+import { archiveTree } from './download/archive.js';
+import { type AptContext, debianTree } from './download/debian.js';
+import { releaseTree } from './download/release.js';
+import { gitTree, remoteOf } from './git/fetch.js';
 import { type Tree, versionOf } from './tree.js';
-import { worktreeTree } from './worktree.js';
 
 /** Of releases, the official branches, and what is on the user's own disk. */
 export const SHARED_REALM = 'shared';

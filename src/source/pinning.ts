@@ -4,10 +4,10 @@ import { indent, PhpMatrixError } from '../core/error.js';
 import type { Settings } from '../core/settings.js';
 import { ProgramFailed } from '../core/subprocess.js';
 import type { SourceSpec } from '../matrix/source-spec.js';
-import { remoteOf } from './git.js';
-import { git } from './git-command.js';
-import { HttpError } from './http.js';
-import { listReleases, unreachable } from './release-index.js';
+import { HttpError } from './download/http.js';
+import { listReleases, unreachable } from './download/release-index.js';
+import { git } from './git/command.js';
+import { remoteOf } from './git/fetch.js';
 
 /** The commit or the release that a moving source stands for now, without fetching it. Nothing for any other. */
 export async function currentRevision(

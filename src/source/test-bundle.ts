@@ -3,8 +3,8 @@
 import { type FileHandle, open, readdir, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { writeAtomically } from '../core/atomic-file.js';
 import { errnoOf, unlessMissing } from '../core/error.js';
+import { writeAtomically } from '../core/files/atomic-file.js';
 import { packFiles } from '../engine/archive.js';
 import type { Tree } from './tree.js';
 

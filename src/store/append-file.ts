@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf, PhpMatrixError } from '../core/error.js';
-import { bytes } from '../core/quantity.js';
+import { bytes } from '../core/text/quantity.js';
 
 /** A file that grows by whole pieces or not at all, so that a full disk leaves no half line. */
 export class AppendFile {

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import { decodeText } from '../core/decode.js';
 import { messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
+import { decodeText } from '../core/text/decode.js';
 
 export type Fields = Readonly<Record<string, unknown>>;
 

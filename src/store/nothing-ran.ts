@@ -1,7 +1,7 @@
 import { commonestFirst } from '../core/order.js';
-import { tidyReason } from '../suite/result.js';
-import { isAllSkipped, type NothingRan, type RunRecord } from './record.js';
-import { type Run, readResults } from './run-reader.js';
+import { isAllSkipped, type NothingRan, type RunRecord } from '../results/run-record.js';
+import { tidyReason } from '../results/test-result.js';
+import { type Run, readResults } from './read/run-reader.js';
 
 const KEPT_REASONS = 5;
 

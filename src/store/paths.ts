@@ -3,7 +3,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
-import { type Artefact, isCase } from '../suite/result.js';
+import { type Artefact, isCase } from '../results/test-result.js';
 
 const STATE_FOLDER = '.phpmatrix';
 

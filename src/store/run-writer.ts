@@ -2,17 +2,18 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { copyFile, cp, mkdir, readdir, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import type { CompilerWarning } from '../build/warnings.js';
-import { createAtomically, removeOrphanedParts, writeAtomically } from '../core/atomic-file.js';
 import { errnoOf, messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
-import { linkTree } from '../core/link-tree.js';
-import { RUN_ENTRIES } from '../core/run-entries.js';
-import { inBatches } from '../core/text-stream.js';
-import { formatLcov } from '../coverage/lcov-writer.js';
+import { createAtomically, removeOrphanedParts, writeAtomically } from '../core/files/atomic-file.js';
+import { linkTree } from '../core/files/link-tree.js';
+import { inBatches } from '../core/text/text-stream.js';
+import { formatLcov } from '../coverage/lcov/writer.js';
 import type { Coverage } from '../coverage/model.js';
 import type { Implementation } from '../functions/implementations.js';
-import type { StoredGuard } from '../suite/guards.js';
-import type { Artefact, TestResult } from '../suite/result.js';
+import type { CompilerWarning } from '../php/build/warnings.js';
+import { RUN_ENTRIES } from '../results/run-entries.js';
+import type { RunRecord } from '../results/run-record.js';
+import type { Artefact, TestResult } from '../results/test-result.js';
+import type { StoredGuard } from '../suite/selection/guards.js';
 import { AppendFile } from './append-file.js';
 import { jsonLines } from './json-lines.js';
 import {
@@ -26,8 +27,7 @@ import {
   runsFolder,
   sourcePath,
 } from './paths.js';
-import type { RunRecord } from './record.js';
-import { type Run, readRecord } from './run-reader.js';
+import { type Run, readRecord } from './read/run-reader.js';
 
 const MAX_LOG_BYTES = 200_000_000;
 

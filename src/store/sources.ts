@@ -3,8 +3,8 @@
 import { createReadStream, createWriteStream, existsSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
-import { createAtomically } from '../core/atomic-file.js';
 import { messageOf } from '../core/error.js';
+import { createAtomically } from '../core/files/atomic-file.js';
 import { type Files, packFiles, unpackFiles } from '../engine/archive.js';
 import { damaged } from './json-lines.js';
 import { sourcePath } from './paths.js';

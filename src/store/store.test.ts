@@ -1,10 +1,10 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { runStatusOf } from '../results/run-record.js';
 import { tempFolder, writeFiles } from '../testing/folders.js';
 import { writeRun } from '../testing/runs.js';
-import { runStatusOf } from './record.js';
-import { readResults, readResultsByTest, readRun } from './run-reader.js';
+import { readResults, readResultsByTest, readRun } from './read/run-reader.js';
 import { RunWriter } from './run-writer.js';
 
 const RESULTS = [{ test: 'a.phpt', status: 'passed' as const }];

@@ -1,8 +1,8 @@
-import { type Traits, traitsOf } from '../analysis/traits.js';
+import { type Traits, traitsOf } from '../analysis/causes/traits.js';
 import { parseCellId } from '../matrix/cell-id.js';
 import { findPlatform } from '../platform/platforms.js';
-import type { CellRecord } from '../store/record.js';
-import { zeroCounts } from '../suite/result.js';
+import type { CellRecord } from '../results/run-record.js';
+import { zeroCounts } from '../results/test-result.js';
 
 const CUSTOM = { builds: { musl: {}, sse: {} }, modes: { tight: {} } };
 

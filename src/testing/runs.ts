@@ -1,7 +1,7 @@
-import type { CellRecord, RunRecord } from '../store/record.js';
-import { runStatusOf } from '../store/record.js';
+import type { CellRecord, RunRecord } from '../results/run-record.js';
+import { runStatusOf } from '../results/run-record.js';
+import { failureCount, type TestResult, zeroCounts } from '../results/test-result.js';
 import type { RunWriter } from '../store/run-writer.js';
-import { failureCount, type TestResult, zeroCounts } from '../suite/result.js';
 
 /** Writes a finished run whose cells, named `<php>-<arch>`, have these results. */
 export async function writeRun(

@@ -1,9 +1,9 @@
-import { parseLcov } from '../coverage/lcov-reader.js';
+import { parseLcov } from '../coverage/lcov/reader.js';
 import { totalsOf } from '../coverage/model.js';
-import { type CellRecord, type RunRecord, runStatusOf } from '../store/record.js';
-import type { Run } from '../store/run-reader.js';
+import { type CellRecord, type RunRecord, runStatusOf } from '../results/run-record.js';
+import type { TestResult } from '../results/test-result.js';
+import type { Run } from '../store/read/run-reader.js';
 import { RunWriter } from '../store/run-writer.js';
-import type { TestResult } from '../suite/result.js';
 import { cellRecord } from './cells.js';
 import { writeRun } from './runs.js';
 

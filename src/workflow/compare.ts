@@ -9,15 +9,15 @@ import {
 } from '../analysis/comparison.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
 import { compareText, groupBy } from '../core/order.js';
-import { sample } from '../core/quantity.js';
+import { valid } from '../core/problem.js';
 import { readSettings, type Settings } from '../core/settings.js';
-import { valid } from '../matrix/problem.js';
+import { sample } from '../core/text/quantity.js';
 import { parseSourceSpec, type SourceSpec } from '../matrix/source-spec.js';
-import { commitsBetween } from '../source/commit-log.js';
-import { readCoverageOf } from '../store/coverage-reader.js';
-import { counterparts } from '../store/pairing.js';
-import { isFinished } from '../store/record.js';
-import { type Part, type Run, readResultMap, readWarnings } from '../store/run-reader.js';
+import { isFinished } from '../results/run-record.js';
+import { commitsBetween } from '../source/git/commit-log.js';
+import { counterparts } from '../store/merge/pairing.js';
+import { readCoverageOf } from '../store/read/coverage-reader.js';
+import { type Part, type Run, readResultMap, readWarnings } from '../store/read/run-reader.js';
 
 export interface Pair {
   readonly before?: Part;

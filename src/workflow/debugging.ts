@@ -1,10 +1,10 @@
-import { packageFile } from '../core/package-files.js';
+import { packageFile } from '../core/files/package-files.js';
 import { plainFiles, readScripts } from '../engine/archive.js';
 import { PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
-import type { BuiltCell, Lab } from '../run/lab.js';
-import { runWholeTrial } from '../run/trial.js';
-import { iniLine } from '../suite/project-workspace.js';
-import { directEnv, type Workspace } from '../suite/workspace.js';
+import type { BuiltCell, Lab } from '../runtime/cell-runtime.js';
+import { runWholeTrial } from '../runtime/trial.js';
+import { iniLine } from '../suite/workspace/project.js';
+import { directEnv, type Workspace } from '../suite/workspace/workspace.js';
 
 const CAPTURED = `${SCRIPTS_DIR}/captured`;
 

@@ -1,23 +1,23 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { statOrNothing } from '../core/disk-files.js';
+import { writingRun } from '../cache/locks.js';
 import { PhpMatrixError } from '../core/error.js';
+import { statOrNothing } from '../core/files/disk-files.js';
 import { groupBy } from '../core/order.js';
 import type { Settings } from '../core/settings.js';
 import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../coverage/model.js';
 import { plainFiles } from '../engine/archive.js';
 import { writeReports } from '../report/files.js';
-import { writingRun } from '../run/claims.js';
-import { readImplementations } from '../store/coverage-reader.js';
-import { gateOf } from '../store/gate.js';
-import { joinCell } from '../store/join-cell.js';
-import { rememberRun } from '../store/latest.js';
+import { gateOf } from '../results/gate.js';
+import { type CellRecord, RUN_FORMAT, type RunRecord, runStatusOf } from '../results/run-record.js';
+import { joinCell } from '../store/merge/join-cell.js';
+import { checkRevisions } from '../store/merge/revisions.js';
+import { gatherShards } from '../store/merge/shard-set.js';
 import { judgeSkips } from '../store/nothing-ran.js';
-import { type CellRecord, RUN_FORMAT, type RunRecord, runStatusOf } from '../store/record.js';
-import { checkRevisions } from '../store/revisions.js';
-import { type Part, type Run, readGuards } from '../store/run-reader.js';
+import { readImplementations } from '../store/read/coverage-reader.js';
+import { rememberRun } from '../store/read/latest.js';
+import { type Part, type Run, readGuards } from '../store/read/run-reader.js';
 import { RunWriter } from '../store/run-writer.js';
-import { gatherShards } from '../store/shard-set.js';
 import { readSources, saveSources } from '../store/sources.js';
 
 export interface MergeRunsOptions {

@@ -1,14 +1,14 @@
 import { PhpMatrixError } from '../core/error.js';
 import type { Cell } from '../matrix/cells.js';
+import { type Pins, parsePins } from '../matrix/pins.js';
 import { writeReports } from '../report/files.js';
-import { reloadMatrix } from '../run/invocation.js';
-import { type Pins, parsePins } from '../run/pins.js';
-import { cellsAmong, failuresOf } from '../run/rerun.js';
+import { hasEnded, type RunRecord } from '../results/run-record.js';
+import { reloadMatrix } from '../run/plan/invocation.js';
+import { cellsAmong, failuresOf } from '../run/plan/rerun.js';
+import { shardSubset } from '../run/plan/shard-run.js';
 import { type RunOptions, runSession, type Subset } from '../run/run.js';
-import { openSession, type SessionOptions } from '../run/session.js';
-import { shardSubset } from '../run/shard-run.js';
-import { hasEnded, type RunRecord } from '../store/record.js';
-import { type Run, readRun } from '../store/run-reader.js';
+import { openSession, type SessionOptions } from '../runtime/session.js';
+import { type Run, readRun } from '../store/read/run-reader.js';
 
 export interface ResumeOptions extends Pick<SessionOptions, 'jobs' | 'settings' | 'signal' | 'onEvent'> {
   /** Stands in for the folder where the run was started, if that is gone. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { iniLine } from '../suite/project-workspace.js';
+import { iniLine } from '../suite/workspace/project.js';
 import { tempFolder } from '../testing/folders.js';
 import { scriptOf, snippet } from './script.js';
 

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
-import { decodeText } from '../core/decode.js';
-import { type DiskFile, statOrNothing } from '../core/disk-files.js';
 import { messageOf, PhpMatrixError } from '../core/error.js';
-import { filesBeside } from '../suite/disk-tests.js';
+import { type DiskFile, statOrNothing } from '../core/files/disk-files.js';
+import { decodeText } from '../core/text/decode.js';
+import { filesBeside } from '../suite/selection/disk-tests.js';
 
 /** PHP code to run in every cell. */
 export interface Script {

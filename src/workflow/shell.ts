@@ -2,13 +2,13 @@ import type { Readable } from 'node:stream';
 import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR } from '../engine/layout.js';
 import { sizeOf, type Terminal } from '../engine/terminal.js';
-import type { Matrix } from '../matrix/definition.js';
-import { type BuiltCell, Lab } from '../run/lab.js';
-import { selectionOf } from '../run/preparation.js';
-import { openSession, type SessionOptions } from '../run/session.js';
-import { cellStep, stepsOf } from '../run/steps.js';
-import type { BinaryFacts } from '../suite/facts.js';
-import { provenFacts, type Workspace } from '../suite/workspace.js';
+import type { Matrix } from '../matrix/definition/load.js';
+import { type BuiltCell, Lab } from '../runtime/cell-runtime.js';
+import { openSession, type SessionOptions } from '../runtime/session.js';
+import { selectionOf } from '../runtime/sources.js';
+import { cellStep, stepsOf } from '../runtime/steps.js';
+import type { BinaryFacts } from '../suite/workspace/facts.js';
+import { provenFacts, type Workspace } from '../suite/workspace/workspace.js';
 import { captureTest, equip } from './debugging.js';
 
 /** A container that is ready for the user. Each way in gives the command's exit code. */

@@ -1,17 +1,17 @@
 import { rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import picomatch from 'picomatch';
-import { statOrNothing } from '../core/disk-files.js';
 import { PhpMatrixError } from '../core/error.js';
-import { isInside } from '../core/paths.js';
-import type { Matrix } from '../matrix/definition.js';
+import { statOrNothing } from '../core/files/disk-files.js';
+import { isInside } from '../core/files/paths.js';
+import type { Matrix } from '../matrix/definition/load.js';
 import { writeReports } from '../report/files.js';
-import type { RunListener } from '../run/events.js';
-import { KeptCells } from '../run/kept-cells.js';
 import { checkSuite, type RunOptions, runSession } from '../run/run.js';
-import { openSession, type Session } from '../run/session.js';
-import { DiskWatcher } from '../source/changes-on-disk.js';
-import type { Run } from '../store/run-reader.js';
+import type { RunListener } from '../runtime/events.js';
+import { KeptCells } from '../runtime/kept-cells.js';
+import { openSession, type Session } from '../runtime/session.js';
+import { DiskWatcher } from '../source/disk/changes-on-disk.js';
+import type { Run } from '../store/read/run-reader.js';
 
 export interface WatchView {
   /** Shows the progress of one round. */

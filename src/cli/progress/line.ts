@@ -1,6 +1,6 @@
-import { duration } from '../../core/quantity.js';
-import type { Progress, RunListener } from '../../run/events.js';
-import { describeCounts, totalCount } from '../../suite/result.js';
+import { duration } from '../../core/text/quantity.js';
+import { describeCounts, totalCount } from '../../results/test-result.js';
+import type { Progress, RunListener } from '../../runtime/events.js';
 
 export interface ProgressView {
   readonly listen: RunListener;

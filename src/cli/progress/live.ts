@@ -1,6 +1,6 @@
 import { Listr, ListrDefaultRendererLogLevels, ListrLogger, type ListrTask, ProcessOutput } from 'listr2';
 import { printable } from '../../report/text.js';
-import type { RunEvent, Step, StepOutcome } from '../../run/events.js';
+import type { RunEvent, Step, StepOutcome } from '../../runtime/events.js';
 import { type Io, usesColour } from '../io.js';
 import { ProgressLine, type ProgressView, titleWidth } from './line.js';
 

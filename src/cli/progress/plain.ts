@@ -1,7 +1,7 @@
-import { duration } from '../../core/quantity.js';
+import { duration } from '../../core/text/quantity.js';
 import { printable, withoutCommands } from '../../report/text.js';
-import type { RunEvent } from '../../run/events.js';
-import { isFailure } from '../../suite/result.js';
+import { isFailure } from '../../results/test-result.js';
+import type { RunEvent } from '../../runtime/events.js';
 import type { Io } from '../io.js';
 import { ProgressLine, type ProgressView, titleWidth } from './line.js';
 

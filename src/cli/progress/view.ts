@@ -1,4 +1,4 @@
-import type { RunListener } from '../../run/events.js';
+import type { RunListener } from '../../runtime/events.js';
 import { type Context, canRedraw } from '../io.js';
 import { plainProgress } from './plain.js';
 

@@ -1,16 +1,16 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { groupBy } from '../../core/order.js';
-import { count, sample } from '../../core/quantity.js';
-import { findProject } from '../../matrix/project.js';
-import type { Run } from '../../store/run-reader.js';
-import { driverOf } from '../../suite/result.js';
-import { diffLines } from '../blocks.js';
-import { describeVerdict } from '../causes.js';
+import { count, sample } from '../../core/text/quantity.js';
+import { findProject } from '../../project/find-project.js';
+import { driverOf } from '../../results/test-result.js';
+import type { Run } from '../../store/read/run-reader.js';
 import { collectFailures, explainFailures } from '../failures.js';
-import { describeRange } from '../patch-words.js';
+import { diffLines } from '../terminal/blocks.js';
 import { clipped, painter, printable } from '../text.js';
-import { obstaclesOf } from '../verdict.js';
+import { describeVerdict } from '../words/causes.js';
+import { describeRange } from '../words/patch-words.js';
+import { obstaclesOf } from '../words/verdict.js';
 import { summaryOf } from './results.js';
 
 /** GitHub shows this many of each level for a step, and drops the rest. */

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
+import { packageVersion } from '../../core/files/package-files.js';
 import { byName, byNumber, groupBy } from '../../core/order.js';
-import { packageVersion } from '../../core/package-files.js';
 import { branchesOn, type Coverage, type FileCoverage, type Ratio, totalsOf } from '../../coverage/model.js';
 import { element, MAX_HITS, openTag, XML_DECLARATION } from './xml.js';
 

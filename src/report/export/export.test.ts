@@ -1,10 +1,10 @@
 import { rmSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
-import { gateOf } from '../../store/gate.js';
+import { gateOf } from '../../results/gate.js';
+import { TEST_STATUSES } from '../../results/test-result.js';
 import { cellPath } from '../../store/paths.js';
-import type { Run } from '../../store/run-reader.js';
-import { TEST_STATUSES } from '../../suite/result.js';
+import type { Run } from '../../store/read/run-reader.js';
 import { tempFolder } from '../../testing/folders.js';
 import { CONTROLS, readTap, renderMarkdown, xmlElements } from '../../testing/readers.js';
 import { type SampleCell, sampleRun } from '../../testing/sample-run.js';

@@ -1,9 +1,9 @@
 import { PhpMatrixError } from '../../core/error.js';
-import { inBatches } from '../../core/text-stream.js';
-import { formatLcov } from '../../coverage/lcov-writer.js';
+import { inBatches } from '../../core/text/text-stream.js';
+import { formatLcov } from '../../coverage/lcov/writer.js';
 import type { Coverage } from '../../coverage/model.js';
-import { readSourceCoverage, requireCoverage } from '../../store/coverage-reader.js';
-import type { Run } from '../../store/run-reader.js';
+import { readSourceCoverage, requireCoverage } from '../../store/read/coverage-reader.js';
+import type { Run } from '../../store/read/run-reader.js';
 import { formatAnnotations } from './annotations.js';
 import { formatClover } from './clover.js';
 import { formatCobertura } from './cobertura.js';

@@ -1,4 +1,4 @@
-import type { Run } from '../../store/run-reader.js';
+import type { Run } from '../../store/read/run-reader.js';
 import { jsonText } from '../text.js';
 import { exportedResults } from './results.js';
 

@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
 import { OWN_CLASS } from '../../ci/junit.js';
-import type { CellRecord } from '../../store/record.js';
-import { type Run, readResults } from '../../store/run-reader.js';
+import type { CellRecord } from '../../results/run-record.js';
 import {
   type Counts,
   countsOf,
@@ -10,8 +9,9 @@ import {
   type TestStatus,
   totalCount,
   zeroCounts,
-} from '../../suite/result.js';
-import { type Obstacle, obstaclesOf } from '../verdict.js';
+} from '../../results/test-result.js';
+import { type Run, readResults } from '../../store/read/run-reader.js';
+import { type Obstacle, obstaclesOf } from '../words/verdict.js';
 import { type ExportedResult, exportedResults, summaryOf } from './results.js';
 import { element, openTag, XML_DECLARATION, xmlText } from './xml.js';
 

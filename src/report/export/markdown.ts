@@ -1,16 +1,16 @@
-import { count, percent } from '../../core/quantity.js';
-import type { CellRecord, RunRecord } from '../../store/record.js';
-import type { Run } from '../../store/run-reader.js';
-import { describeCounts } from '../../suite/result.js';
-import { diffLines } from '../blocks.js';
-import { type CauseGroup, causeGroups } from '../causes.js';
-import { reproCommands } from '../command-line.js';
+import { count, percent } from '../../core/text/quantity.js';
+import type { CellRecord, RunRecord } from '../../results/run-record.js';
+import { describeCounts } from '../../results/test-result.js';
+import type { Run } from '../../store/read/run-reader.js';
 import { collectFailures, explainFailures, type Failure } from '../failures.js';
 import { gridLayout } from '../grid-layout.js';
-import { describePatch, describeRange, placeOf } from '../patch-words.js';
+import { diffLines } from '../terminal/blocks.js';
 import { clipped, painter } from '../text.js';
-import { describeGate, describeTotals, isAllSkipped, obstaclesOf, verdictOf } from '../verdict.js';
-import { describeWants, readWants } from '../wants.js';
+import { type CauseGroup, causeGroups } from '../words/causes.js';
+import { reproCommands } from '../words/command-line.js';
+import { describePatch, describeRange, placeOf } from '../words/patch-words.js';
+import { describeGate, describeTotals, isAllSkipped, obstaclesOf, verdictOf } from '../words/verdict.js';
+import { describeWants, readWants } from '../words/wants.js';
 import { code, codeBlock, markdownTable, prose } from './markdown-text.js';
 
 /** A comment on GitHub may have 65,536 characters, and a job summary 1 MiB. */

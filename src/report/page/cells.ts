@@ -1,13 +1,13 @@
 import { open } from 'node:fs/promises';
-import type { CompilerWarning } from '../../build/warnings.js';
 import { unlessMissing } from '../../core/error.js';
-import { bytes } from '../../core/quantity.js';
+import { bytes } from '../../core/text/quantity.js';
+import type { CompilerWarning } from '../../php/build/warnings.js';
+import type { CellRecord } from '../../results/run-record.js';
 import { cellPath } from '../../store/paths.js';
-import type { CellRecord } from '../../store/record.js';
-import type { ResultTable } from '../../store/result-table.js';
-import { type Run, readWarnings } from '../../store/run-reader.js';
-import { extensionsOfCell, shellCommand } from '../command-line.js';
+import type { ResultTable } from '../../store/read/result-table.js';
+import { type Run, readWarnings } from '../../store/read/run-reader.js';
 import { printable, readable } from '../text.js';
+import { extensionsOfCell, shellCommand } from '../words/command-line.js';
 import type { ChunkWriter } from './chunks.js';
 import type { CellDetail, Chunks, Finding, LogName, Outcome } from './data.js';
 

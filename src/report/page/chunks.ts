@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import { writeAtomically } from '../../core/atomic-file.js';
+import { writeAtomically } from '../../core/files/atomic-file.js';
 
 const BUCKET_SIZE = 400_000;
 /** Compressing goes on in other threads while the next file is made. */

@@ -1,13 +1,13 @@
 // What the page's data files hold. src/web/report reads them.
 
 import type { FunctionReach } from '../../analysis/untested.js';
-import type { CompilerWarning } from '../../build/warnings.js';
 import type { CoverageTotals } from '../../coverage/model.js';
 import type { LineClass, Pattern } from '../../coverage/reach.js';
-import type { RunRecord } from '../../store/record.js';
-import type { Artefact, TestStatus } from '../../suite/result.js';
+import type { CompilerWarning } from '../../php/build/warnings.js';
+import type { RunRecord } from '../../results/run-record.js';
+import type { Artefact, TestStatus } from '../../results/test-result.js';
 import type { GridLayout } from '../grid-layout.js';
-import type { Verdict } from '../verdict.js';
+import type { Verdict } from '../words/verdict.js';
 
 /** Each file by its name. Cells are named by their position in the record, and sources by theirs in the overview. */
 export interface Chunks {

@@ -1,7 +1,7 @@
 import { copyFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { createAtomically, writeAtomically } from '../../core/atomic-file.js';
-import { packageFile } from '../../core/package-files.js';
+import { createAtomically, writeAtomically } from '../../core/files/atomic-file.js';
+import { packageFile } from '../../core/files/package-files.js';
 import { xmlText } from '../export/xml.js';
 
 /** Nothing outside the page's own folder can be loaded, whatever a test has printed. */

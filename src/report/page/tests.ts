@@ -1,14 +1,14 @@
 import { groupBy } from '../../core/order.js';
-import { count } from '../../core/quantity.js';
-import type { ResultTable } from '../../store/result-table.js';
-import type { Run } from '../../store/run-reader.js';
+import { count } from '../../core/text/quantity.js';
+import { ARTEFACTS, driverOf, isFailure, type TestResult } from '../../results/test-result.js';
+import type { ResultTable } from '../../store/read/result-table.js';
+import type { Run } from '../../store/read/run-reader.js';
 import { readSources } from '../../store/sources.js';
-import { ARTEFACTS, driverOf, isFailure, type TestResult } from '../../suite/result.js';
-import { causeGroups } from '../causes.js';
-import { reproCommands } from '../command-line.js';
 import { summaryOf } from '../export/results.js';
 import { artefactText, explainFailures } from '../failures.js';
 import { clipped, printable, readable } from '../text.js';
+import { causeGroups } from '../words/causes.js';
+import { reproCommands } from '../words/command-line.js';
 import { Buckets, type ChunkWriter } from './chunks.js';
 import type { Chunks, FailureGroup, Outcome, Overview, TestDetail } from './data.js';
 

@@ -1,9 +1,9 @@
 import { makeBadge } from 'badge-maker';
-import { percent } from '../../core/quantity.js';
+import { percent } from '../../core/text/quantity.js';
+import type { Night } from '../../results/night.js';
+import { type RunStatus, runStatusOf } from '../../results/run-record.js';
 import type { Sighting } from '../../store/history/history.js';
-import type { Night } from '../../store/history/night.js';
-import { type RunStatus, runStatusOf } from '../../store/record.js';
-import { isAllSkipped } from '../verdict.js';
+import { isAllSkipped } from '../words/verdict.js';
 
 const LOOKS = {
   passed: { message: 'passing', color: 'green' },

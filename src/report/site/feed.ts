@@ -1,7 +1,7 @@
-import type { Night } from '../../store/history/night.js';
-import { headlineOf } from '../change-words.js';
+import type { Night } from '../../results/night.js';
 import { element, XML_DECLARATION, xmlText } from '../export/xml.js';
-import { messageFor, siteUrl } from '../night-message.js';
+import { headlineOf } from '../words/change-words.js';
+import { messageFor, siteUrl } from '../words/night-message.js';
 
 const ENTRIES = 50;
 

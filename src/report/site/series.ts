@@ -1,7 +1,7 @@
 import type { Ratio } from '../../coverage/model.js';
-import type { Night } from '../../store/history/night.js';
-import { isFinished } from '../../store/record.js';
-import { failureCount } from '../../suite/result.js';
+import type { Night } from '../../results/night.js';
+import { isFinished } from '../../results/run-record.js';
+import { failureCount } from '../../results/test-result.js';
 import type { CellSeries, SiteOverview } from './data.js';
 
 /** The figures of every cell and source that there has been, night by night. */

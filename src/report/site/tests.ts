@@ -1,6 +1,6 @@
 import { compareText, groupBy } from '../../core/order.js';
 import type { History } from '../../store/history/history.js';
-import { ResultTable } from '../../store/result-table.js';
+import { ResultTable } from '../../store/read/result-table.js';
 import type { ChunkWriter } from '../page/chunks.js';
 import { printable } from '../text.js';
 import { type SiteChunks, TURN_FILES, type Turn, turnsFile } from './data.js';

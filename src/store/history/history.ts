@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { readdir, rename, rm, symlink } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { writeAtomically } from '../../core/atomic-file.js';
+import { oncePerKey } from '../../core/async/once.js';
 import { asError, errnoOf, messageOf, unlessMissing } from '../../core/error.js';
-import { oncePerKey } from '../../core/once.js';
+import { writeAtomically } from '../../core/files/atomic-file.js';
 import { compareText } from '../../core/order.js';
-import { listFolders } from '../latest.js';
-import { isFinished } from '../record.js';
-import { type Part, type Run, readAllResults, readRecord, readWarnings } from '../run-reader.js';
-import type { Night, NightCell } from './night.js';
+import type { Night, NightCell } from '../../results/night.js';
+import { isFinished } from '../../results/run-record.js';
+import { listFolders } from '../read/latest.js';
+import { type Part, type Run, readAllResults, readRecord, readWarnings } from '../read/run-reader.js';
 import { NewerFormat, readNight } from './night-file.js';
 
 const DISCARDED = '.discarded';

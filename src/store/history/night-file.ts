@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
-import { decodeText } from '../../core/decode.js';
 import { PhpMatrixError } from '../../core/error.js';
-import { TEST_STATUSES } from '../../suite/result.js';
+import { decodeText } from '../../core/text/decode.js';
+import { HISTORY_FORMAT, type Night } from '../../results/night.js';
+import { TEST_STATUSES } from '../../results/test-result.js';
 import { damaged, parseJson } from '../json-lines.js';
-import { HISTORY_FORMAT, type Night } from './night.js';
 
 /** Fields that a later version adds are no damage. */
 const object = z.looseObject;

@@ -1,9 +1,9 @@
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { writeAtomically } from '../../core/atomic-file.js';
-import { decodeText } from '../../core/decode.js';
 import { messageOf, unlessMissing } from '../../core/error.js';
+import { writeAtomically } from '../../core/files/atomic-file.js';
+import { decodeText } from '../../core/text/decode.js';
 import { damaged, parseJson } from '../json-lines.js';
 
 /** A night's message that a channel has yet to get. It has no address or password. */

@@ -1,8 +1,8 @@
 // How the test cases of a command are named and chosen.
 
 import { posix } from 'node:path';
-import { testMatcher } from '../patterns.js';
-import type { TestStatus } from '../result.js';
+import type { TestStatus } from '../../results/test-result.js';
+import { testMatcher } from '../selection/patterns.js';
 
 /** One result, as a suite's own output gives it. */
 export interface Case {

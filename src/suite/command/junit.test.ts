@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decodeText } from '../../core/decode.js';
+import { decodeText } from '../../core/text/decode.js';
 import { byCaseName } from './cases.js';
 import { readJunit } from './junit.js';
 

@@ -1,5 +1,5 @@
 import { PhpMatrixError } from '../../core/error.js';
-import { type Element, parseXml } from '../../core/xml.js';
+import { type Element, parseXml } from '../../core/text/xml.js';
 import { PROJECT_DIR } from '../../engine/layout.js';
 import type { Case } from './cases.js';
 

@@ -1,15 +1,15 @@
 // The files that a suite's command leaves.
 
-import { decodeText } from '../../core/decode.js';
 import { asError, PhpMatrixError } from '../../core/error.js';
-import { bytes } from '../../core/quantity.js';
+import { decodeText } from '../../core/text/decode.js';
+import { bytes } from '../../core/text/quantity.js';
 import { readClover } from '../../coverage/clover.js';
-import { parseLcov } from '../../coverage/lcov-reader.js';
+import { parseLcov } from '../../coverage/lcov/reader.js';
 import { adoptFile, type Coverage } from '../../coverage/model.js';
 import { unpackFiles } from '../../engine/archive.js';
 import type { Container } from '../../engine/container.js';
 import { PROJECT_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
-import type { CommandSuite } from '../../matrix/subject/suites.js';
+import type { CommandSuite } from '../../project/suites.js';
 import type { Case } from './cases.js';
 import { readJunit } from './junit.js';
 import { readTap, type TapReading } from './tap.js';

@@ -1,10 +1,10 @@
 import { indent, LoggedError } from '../../core/error.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
-import type { CommandSuite, Suite } from '../../matrix/subject/suites.js';
-import { shortened } from '../artefacts.js';
-import type { SuiteObserver } from '../phpt.js';
-import { isFailure } from '../result.js';
-import type { Workspace } from '../workspace.js';
+import type { CommandSuite, Suite } from '../../project/suites.js';
+import { isFailure } from '../../results/test-result.js';
+import { shortened } from '../run-tests/artefacts.js';
+import type { SuiteObserver } from '../run-tests/runner.js';
+import type { Workspace } from '../workspace/workspace.js';
 import { byCaseName, type Case, caseMatcher, caseName, classesOf, EXIT_CASE } from './cases.js';
 import { clearOutputs, OWN_RESULTS, readCases } from './outputs.js';
 import { type Exit, runShell } from './shell.js';

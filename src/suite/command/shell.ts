@@ -1,11 +1,11 @@
-import { OutputTail } from '../../core/lines.js';
-import { bytes } from '../../core/quantity.js';
-import { quoted } from '../../core/quote.js';
+import { OutputTail } from '../../core/text/lines.js';
+import { bytes } from '../../core/text/quantity.js';
+import { quoted } from '../../core/text/quote.js';
 import { CommandFailed } from '../../engine/container.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
-import { SUITE_INI } from '../project-workspace.js';
-import { describeExit } from '../signals.js';
-import { directEnv, type Workspace } from '../workspace.js';
+import { describeExit } from '../../results/signals.js';
+import { SUITE_INI } from '../workspace/project.js';
+import { directEnv, type Workspace } from '../workspace/workspace.js';
 
 const OUTPUT_LIMIT = 64_000_000;
 const KEPT_BYTES = 1024 * 1024;

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import { percent } from '../../core/quantity.js';
+import { percent } from '../../core/text/quantity.js';
 import type { Ratio } from '../../coverage/model.js';
 import type { GridLayout } from '../../report/grid-layout.js';
-import { isAllSkipped } from '../../report/verdict.js';
-import type { CellRecord } from '../../store/record.js';
-import { describeCounts } from '../../suite/result.js';
+import { isAllSkipped } from '../../report/words/verdict.js';
+import type { CellRecord } from '../../results/run-record.js';
+import { describeCounts } from '../../results/test-result.js';
 import { Scroller } from './layout.js';
 import { LOOKS, Status } from './status.js';
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { CellStatus, RunStatus } from '../../store/record.js';
-import type { TestStatus } from '../../suite/result.js';
+import type { CellStatus, RunStatus } from '../../results/run-record.js';
+import type { TestStatus } from '../../results/test-result.js';
 
 export type Tone = 'good' | 'bad' | 'doubtful' | 'quiet';
 export type AnyStatus = TestStatus | CellStatus | RunStatus;

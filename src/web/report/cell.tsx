@@ -1,11 +1,11 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { count, duration } from '../../core/quantity.js';
-import { quoted } from '../../core/quote.js';
+import { count, duration } from '../../core/text/quantity.js';
+import { quoted } from '../../core/text/quote.js';
 import type { CellDetail, Finding, TestIndex } from '../../report/page/data.js';
-import { describeTotals } from '../../report/verdict.js';
-import type { CellRecord } from '../../store/record.js';
-import { TEST_STATUSES } from '../../suite/result.js';
+import { describeTotals } from '../../report/words/verdict.js';
+import type { CellRecord } from '../../results/run-record.js';
+import { TEST_STATUSES } from '../../results/test-result.js';
 import { Command } from '../parts/controls.js';
 import { Listing } from '../parts/diff.js';
 import {

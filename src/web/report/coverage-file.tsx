@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { count } from '../../core/quantity.js';
+import { count } from '../../core/text/quantity.js';
 import type { LineClass } from '../../coverage/reach.js';
 import type { FileDetail, FileSummary, SourceSummary } from '../../report/page/data.js';
 import { useKey } from '../parts/keys.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { count, sample } from '../../core/quantity.js';
+import { count, sample } from '../../core/text/quantity.js';
 import { Choice, matcherFor, Search, Toggle } from '../parts/controls.js';
 import { Empty, Heading, number, Path, Pending, Scroller, useFirst } from '../parts/layout.js';
 import { useChunk } from './chunk.js';

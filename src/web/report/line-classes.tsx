@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { percent } from '../../core/quantity.js';
+import { percent } from '../../core/text/quantity.js';
 import type { LineClass } from '../../coverage/reach.js';
 import type { ClassCounts } from '../../report/page/data.js';
 import { number } from '../parts/layout.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { count } from '../../core/quantity.js';
+import { count } from '../../core/text/quantity.js';
 import { matcherFor, Search } from '../parts/controls.js';
 import { Heading, NotFound, Pending, Scroller } from '../parts/layout.js';
 import { href } from '../parts/route.js';

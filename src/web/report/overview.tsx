@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { groupBy } from '../../core/order.js';
-import { count, duration, sample } from '../../core/quantity.js';
+import { count, duration, sample } from '../../core/text/quantity.js';
 import type { PatchCoverage } from '../../coverage/patch.js';
 import type { FailureGroup, Overview, SourceSummary } from '../../report/page/data.js';
-import { describePatch, describeRange, placeOf } from '../../report/patch-words.js';
-import { describeGate, describeTotals } from '../../report/verdict.js';
+import { describePatch, describeRange, placeOf } from '../../report/words/patch-words.js';
+import { describeGate, describeTotals } from '../../report/words/verdict.js';
 import { Listing } from '../parts/diff.js';
 import { Grid } from '../parts/grid.js';
 import { Heading, number, Path, Section, useFirst } from '../parts/layout.js';

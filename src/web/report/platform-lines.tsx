@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { count, sample } from '../../core/quantity.js';
+import { count, sample } from '../../core/text/quantity.js';
 import type { PlatformLines, SourceSummary } from '../../report/page/data.js';
-import { placeOf } from '../../report/patch-words.js';
+import { placeOf } from '../../report/words/patch-words.js';
 import { Choice, matcherFor, Search } from '../parts/controls.js';
 import { Empty, Heading, Path, Pending, useFirst } from '../parts/layout.js';
 import { useChunk } from './chunk.js';

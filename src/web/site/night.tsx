@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import { sample } from '../../core/quantity.js';
-import { CHANGE_TITLES, suspectLines } from '../../report/change-words.js';
+import { sample } from '../../core/text/quantity.js';
 import { type NightDetail, type NightRow, nightsFile } from '../../report/site/data.js';
-import type { ChangeKind, ChangeList, Regression } from '../../store/history/night.js';
+import { CHANGE_TITLES, suspectLines } from '../../report/words/change-words.js';
+import type { ChangeKind, ChangeList, Regression } from '../../results/night.js';
 import { Command } from '../parts/controls.js';
 import { Diff, Listing } from '../parts/diff.js';
 import { Grid } from '../parts/grid.js';

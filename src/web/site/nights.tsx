@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { count } from '../../core/quantity.js';
+import { count } from '../../core/text/quantity.js';
 import type { NightRow } from '../../report/site/data.js';
 import { Toggle } from '../parts/controls.js';
 import { Heading, useFirst } from '../parts/layout.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { count } from '../../core/quantity.js';
+import { count } from '../../core/text/quantity.js';
 import { Listing } from '../parts/diff.js';
 import { Grid } from '../parts/grid.js';
 import { Empty, Heading, Scroller, Section } from '../parts/layout.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { count, sample } from '../../core/quantity.js';
+import { count, sample } from '../../core/text/quantity.js';
 import { type SiteOverview, type Turn, turnsFile } from '../../report/site/data.js';
 import { Empty, Heading, NotFound, Path, Pending, Section, useFirst } from '../parts/layout.js';
 import { href } from '../parts/route.js';

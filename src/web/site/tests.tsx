@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { count } from '../../core/quantity.js';
+import { count } from '../../core/text/quantity.js';
 import type { SiteTests } from '../../report/site/data.js';
 import { Choice, matcherFor, Search } from '../parts/controls.js';
 import { Empty, Heading, number, Path, Pending, Scroller, useFirst } from '../parts/layout.js';

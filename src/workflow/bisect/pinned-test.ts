@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
 import { PhpMatrixError } from '../../core/error.js';
-import { count, sample } from '../../core/quantity.js';
-import { selectionOf } from '../../run/preparation.js';
-import type { Session } from '../../run/session.js';
+import { count, sample } from '../../core/text/quantity.js';
+import type { Session } from '../../runtime/session.js';
+import { selectionOf } from '../../runtime/sources.js';
 import type { Tree } from '../../source/tree.js';
-import { isTest } from '../../suite/patterns.js';
-import { NO_TESTS, type Selection } from '../../suite/selection.js';
-import { readTests } from '../../suite/test-files.js';
+import { isTest } from '../../suite/selection/patterns.js';
+import { NO_TESTS, type Selection } from '../../suite/selection/selection.js';
+import { readTests } from '../../suite/selection/test-files.js';
 
 /**
  * The one test that the matrix names, read once from `tree` or from disk, with the files beside it that it may include.

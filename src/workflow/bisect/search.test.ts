@@ -6,7 +6,7 @@ import { readSettings } from '../../core/settings.js';
 import type { SourceSpec } from '../../matrix/source-spec.js';
 import { OFFLINE } from '../../testing/fetch-context.js';
 import { commitAll, git, tempFolder, writeFiles } from '../../testing/folders.js';
-import { type Refs, withHistory } from './history.js';
+import { type Refs, withHistory } from './commit-span.js';
 import { search } from './search.js';
 
 const signal = new AbortController().signal;

@@ -1,13 +1,13 @@
 import type { BisectStep, Commit, Mark } from '../../analysis/bisection.js';
 import { LoggedError, messageOf, PhpMatrixError } from '../../core/error.js';
 import type { Cell } from '../../matrix/cells.js';
-import type { Lab, TimedBuild } from '../../run/lab.js';
-import { runWholeTrial } from '../../run/trial.js';
+import { isFailure, isPass, type TestResult } from '../../results/test-result.js';
+import type { Lab, TimedBuild } from '../../runtime/cell-runtime.js';
+import { runWholeTrial } from '../../runtime/trial.js';
 import { sourceOf } from '../../source/fetch.js';
-import { commitTree } from '../../source/git.js';
-import { isFailure, isPass, type TestResult } from '../../suite/result.js';
-import type { Selection } from '../../suite/selection.js';
-import { provenFacts } from '../../suite/workspace.js';
+import { commitTree } from '../../source/git/fetch.js';
+import type { Selection } from '../../suite/selection/selection.js';
+import { provenFacts } from '../../suite/workspace/workspace.js';
 
 interface Setting {
   readonly lab: Lab;

@@ -1,16 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import type { Mark } from '../../analysis/bisection.js';
 import { messageOf } from '../../core/error.js';
-import { count } from '../../core/quantity.js';
+import { count } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
-import { Lab } from '../../run/lab.js';
-import { selectionOf } from '../../run/preparation.js';
-import type { Session } from '../../run/session.js';
-import { commitTree } from '../../source/git.js';
-import type { Regression } from '../../store/history/night.js';
-import { isFailure, type TestResult } from '../../suite/result.js';
-import { justFor } from '../../suite/selection.js';
-import { describeCommit, type History, withHistory } from '../bisect/history.js';
+import type { Regression } from '../../results/night.js';
+import { isFailure, type TestResult } from '../../results/test-result.js';
+import { Lab } from '../../runtime/cell-runtime.js';
+import type { Session } from '../../runtime/session.js';
+import { selectionOf } from '../../runtime/sources.js';
+import { commitTree } from '../../source/git/fetch.js';
+import { justFor } from '../../suite/selection/selection.js';
+import { describeCommit, type History, withHistory } from '../bisect/commit-span.js';
 import { search } from '../bisect/search.js';
 import { tryCommit } from '../bisect/try-commit.js';
 

@@ -2,7 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, readlinkSync, rmSync } f
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { channelsOf } from '../../notify/deliver.js';
-import { headlineOf } from '../../report/change-words.js';
+import { headlineOf } from '../../report/words/change-words.js';
 import { tempFolder, writeFiles } from '../../testing/folders.js';
 import { CONTROLS, xmlElements } from '../../testing/readers.js';
 import { mailServer } from '../../testing/receivers.js';

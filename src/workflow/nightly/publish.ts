@@ -1,12 +1,12 @@
 import { asError, messageOf } from '../../core/error.js';
 import type { Channel } from '../../notify/channel.js';
 import { type Delivery, deliver } from '../../notify/deliver.js';
-import { type Message, messageFor } from '../../report/night-message.js';
 import { writeSite } from '../../report/site/write.js';
+import { type Message, messageFor } from '../../report/words/night-message.js';
+import type { Night } from '../../results/night.js';
 import type { History } from '../../store/history/history.js';
-import type { Night } from '../../store/history/night.js';
 import { type Pending, readOutbox, saveOutbox } from '../../store/history/outbox.js';
-import type { Run } from '../../store/run-reader.js';
+import type { Run } from '../../store/read/run-reader.js';
 
 /** Older news is on the site, and would only bury the new. */
 const MAX_WAITING = 14;

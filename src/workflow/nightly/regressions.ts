@@ -1,15 +1,15 @@
+import { explainer } from '../../analysis/causes/explanation.js';
 import type { Comparison } from '../../analysis/comparison.js';
-import { explainer } from '../../analysis/explanation.js';
 import { groupBy } from '../../core/order.js';
-import { count } from '../../core/quantity.js';
-import { describeVerdict, EMULATED } from '../../report/causes.js';
-import { reproCommands } from '../../report/command-line.js';
+import { count } from '../../core/text/quantity.js';
 import { artefactText } from '../../report/failures.js';
-import type { Night, Regression } from '../../store/history/night.js';
-import type { CellRecord } from '../../store/record.js';
-import { ResultTable } from '../../store/result-table.js';
-import type { Part, Run } from '../../store/run-reader.js';
-import type { TestResult } from '../../suite/result.js';
+import { describeVerdict, EMULATED } from '../../report/words/causes.js';
+import { reproCommands } from '../../report/words/command-line.js';
+import type { Night, Regression } from '../../results/night.js';
+import type { CellRecord } from '../../results/run-record.js';
+import type { TestResult } from '../../results/test-result.js';
+import { ResultTable } from '../../store/read/result-table.js';
+import type { Part, Run } from '../../store/read/run-reader.js';
 import type { Blame, Lead } from './blame.js';
 
 const SHOWN = { regressions: 10, lines: 4, length: 160 };

@@ -1,4 +1,4 @@
-import { quoted } from '../../core/quote.js';
+import { quoted } from '../../core/text/quote.js';
 
 export type Scheduler = 'cron' | 'systemd' | 'github';
 

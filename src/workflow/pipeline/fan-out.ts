@@ -1,15 +1,15 @@
 import { relative, resolve } from 'node:path';
 import { PhpMatrixError } from '../../core/error.js';
-import { slashed } from '../../core/paths.js';
-import { quoted } from '../../core/quote.js';
+import { slashed } from '../../core/files/paths.js';
 import type { Settings } from '../../core/settings.js';
-import type { Matrix } from '../../matrix/definition.js';
-import { durationsOf } from '../../run/durations.js';
-import type { Pins } from '../../run/pins.js';
-import { planWithExpansions } from '../../run/plan.js';
-import { MAX_SHARDS, splitCells } from '../../run/shards.js';
+import { quoted } from '../../core/text/quote.js';
+import type { Matrix } from '../../matrix/definition/load.js';
+import type { Pins } from '../../matrix/pins.js';
+import { durationsOf } from '../../run/plan/durations.js';
+import { MAX_SHARDS, splitCells } from '../../run/plan/shards.js';
+import { planWithExpansions } from '../../runtime/plan-cells.js';
 import { currentRevision } from '../../source/pinning.js';
-import type { Run } from '../../store/run-reader.js';
+import type { Run } from '../../store/read/run-reader.js';
 
 export interface FanOutOptions {
   /** The folder in which the CI system starts a job. */

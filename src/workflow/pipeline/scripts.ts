@@ -1,6 +1,6 @@
 // The shell commands of the jobs, which are the same on every CI system.
 
-import { quoted } from '../../core/quote.js';
+import { quoted } from '../../core/text/quote.js';
 import type { FanOut } from './fan-out.js';
 
 /** From the repository. No run takes anything in `.phpmatrix` for a part of the source. */

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import { plainFiles } from '../../engine/archive.js';
 import { TEST_DIR } from '../../engine/layout.js';
-import type { BuiltCell, Lab } from '../../run/lab.js';
-import { type Attempt, runWholeTrial } from '../../run/trial.js';
-import { justFor } from '../../suite/selection.js';
-import { pathOf } from '../../suite/test-files.js';
+import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
+import { type Attempt, runWholeTrial } from '../../runtime/trial.js';
+import { justFor } from '../../suite/selection/selection.js';
+import { pathOf } from '../../suite/selection/test-files.js';
 import { backtraceOf, captureTest, equip } from '../debugging.js';
 import type { Draft } from './proposal.js';
 

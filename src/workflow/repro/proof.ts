@@ -1,5 +1,5 @@
-import type { Attempt } from '../../run/trial.js';
-import { isFailure, isPass, type TestStatus } from '../../suite/result.js';
+import { isFailure, isPass, type TestStatus } from '../../results/test-result.js';
+import type { Attempt } from '../../runtime/trial.js';
 import type { Draft, Proposal } from './proposal.js';
 
 export interface Proof {

@@ -1,12 +1,12 @@
-import type { Explanation } from '../../analysis/explanation.js';
-import { guardFor } from '../../analysis/guard.js';
-import type { Traits } from '../../analysis/traits.js';
+import type { Explanation } from '../../analysis/causes/explanation.js';
+import { guardFor } from '../../analysis/causes/guard.js';
+import type { Traits } from '../../analysis/causes/traits.js';
 import { TEST_DIR } from '../../engine/layout.js';
 import { expecting } from '../../phpt/expectation.js';
 import { asGuard, withGuard } from '../../phpt/skipif.js';
 import { type IntSize, otherSize, twinOf } from '../../phpt/twins.js';
-import type { Attempt } from '../../run/trial.js';
-import { isCutShort, isFailure, isPass } from '../../suite/result.js';
+import { isCutShort, isFailure, isPass } from '../../results/test-result.js';
+import type { Attempt } from '../../runtime/trial.js';
 
 /** A test as one cell ran it. */
 export interface Observation {

@@ -1,13 +1,13 @@
 import type { Found } from '../../ci/found.js';
 import { locateInExtensions, locateTest } from '../../ci/locate.js';
 import { PhpMatrixError } from '../../core/error.js';
-import { sample } from '../../core/quantity.js';
-import type { Matrix } from '../../matrix/definition.js';
-import { selectionOf } from '../../run/preparation.js';
-import { hasEnded } from '../../store/record.js';
-import { type Run, readResultsByTest } from '../../store/run-reader.js';
-import { driverOf, isCase, isFailure } from '../../suite/result.js';
-import { justFor, type Selection } from '../../suite/selection.js';
+import { sample } from '../../core/text/quantity.js';
+import type { Matrix } from '../../matrix/definition/load.js';
+import { hasEnded } from '../../results/run-record.js';
+import { driverOf, isCase, isFailure } from '../../results/test-result.js';
+import { selectionOf } from '../../runtime/sources.js';
+import { type Run, readResultsByTest } from '../../store/read/run-reader.js';
+import { justFor, type Selection } from '../../suite/selection/selection.js';
 import type { Wanted } from './reproduce.js';
 
 /** Tests by the paths that another machine had for them. They are looked for in each tree, and below `cwd` and the project. */

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { Writing } from '../../analysis/findings.js';
-import { writeAtomically } from '../../core/atomic-file.js';
+import type { Writing } from '../../analysis/causes/findings.js';
 import { errnoOf, messageOf, unlessMissing } from '../../core/error.js';
-import type { Project } from '../../matrix/project.js';
-import type { BuiltCell } from '../../run/lab.js';
+import { writeAtomically } from '../../core/files/atomic-file.js';
+import type { Project } from '../../project/find-project.js';
+import type { BuiltCell } from '../../runtime/cell-runtime.js';
 import { proposalPath } from '../../store/paths.js';
-import { pathOf } from '../../suite/test-files.js';
+import { pathOf } from '../../suite/selection/test-files.js';
 import type { Draft } from './proposal.js';
 
 /** A test as one cell had it, and the proven files that replace it there: its own first. */

@@ -1,16 +1,16 @@
 import { existsSync, lstatSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { guardFor } from '../../analysis/guard.js';
+import { guardFor } from '../../analysis/causes/guard.js';
 import { errnoOf, messageOf, PhpMatrixError } from '../../core/error.js';
 import { TEST_DIR } from '../../engine/layout.js';
 import type { TestKind } from '../../functions/cases.js';
 import { expectationFor } from '../../functions/recording.js';
 import type { Callable } from '../../functions/reflection.js';
 import { extensionOf, stemFor, testText } from '../../functions/test-text.js';
-import type { Project } from '../../matrix/project.js';
 import { withGuard } from '../../phpt/skipif.js';
 import { type IntSize, otherSize, twinOf } from '../../phpt/twins.js';
+import type { Project } from '../../project/find-project.js';
 import type { Recorded } from './record.js';
 
 export interface TestFile {

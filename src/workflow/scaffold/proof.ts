@@ -1,15 +1,15 @@
 import type { ScaffoldedTest, Scaffolding } from '../../analysis/scaffolding.js';
 import { functionReach } from '../../analysis/untested.js';
-import { allEnded } from '../../core/all-ended.js';
+import { allEnded } from '../../core/async/all-ended.js';
 import { type CellError, errorData } from '../../core/error.js';
 import { groupBy } from '../../core/order.js';
 import { readImplementationsIn } from '../../functions/in-tree.js';
 import { type Callable, fullName, type Reflection } from '../../functions/reflection.js';
-import { captureGcov, codeUnderTest } from '../../run/cell-coverage.js';
-import type { BuiltCell, Lab } from '../../run/lab.js';
-import { cellStep } from '../../run/steps.js';
-import { countsOf, describeCounts, isFailure } from '../../suite/result.js';
-import { provenFacts, type Workspace } from '../../suite/workspace.js';
+import { countsOf, describeCounts, isFailure } from '../../results/test-result.js';
+import { captureGcov, codeUnderTest } from '../../runtime/cell-coverage.js';
+import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
+import { cellStep } from '../../runtime/steps.js';
+import { provenFacts, type Workspace } from '../../suite/workspace/workspace.js';
 import type { TestFile } from './files.js';
 import { inCell, tryTests } from './record.js';
 

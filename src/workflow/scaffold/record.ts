@@ -1,14 +1,14 @@
 import { PhpMatrixError } from '../../core/error.js';
-import { bytes } from '../../core/quantity.js';
+import { bytes } from '../../core/text/quantity.js';
 import { plainFiles } from '../../engine/archive.js';
 import { TEST_DIR } from '../../engine/layout.js';
 import { type Recording, splitOutput } from '../../functions/recording.js';
 import { stemFor, type TestDraft, testText } from '../../functions/test-text.js';
-import type { BuiltCell, Lab } from '../../run/lab.js';
-import { cellStep } from '../../run/steps.js';
-import { type Attempt, runWholeTrial } from '../../run/trial.js';
-import { isCutShort } from '../../suite/result.js';
-import type { Workspace } from '../../suite/workspace.js';
+import { isCutShort } from '../../results/test-result.js';
+import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
+import { cellStep } from '../../runtime/steps.js';
+import { type Attempt, runWholeTrial } from '../../runtime/trial.js';
+import type { Workspace } from '../../suite/workspace/workspace.js';
 
 const FOLDER = 'phpmatrix-scaffold';
 /** Enough to see which parts of the output are random. */

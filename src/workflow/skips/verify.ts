@@ -1,21 +1,21 @@
-import { type Check, isSteadyPass, summarise, type Verification } from '../../analysis/verification.js';
-import { allEnded } from '../../core/all-ended.js';
+import { type Check, isSteadyPass, summarise, type Verification } from '../../analysis/skips/verification.js';
+import { allEnded } from '../../core/async/all-ended.js';
 import { type CellError, errorData } from '../../core/error.js';
-import { count } from '../../core/quantity.js';
+import { count } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
-import type { Matrix } from '../../matrix/definition.js';
+import type { Matrix } from '../../matrix/definition/load.js';
 import { findSection, parsePhpt } from '../../phpt/sections.js';
-import { Lab } from '../../run/lab.js';
-import { type Prepared, selectForAll, selectionOf } from '../../run/preparation.js';
-import { cellsAmong } from '../../run/rerun.js';
-import { openSession, type SessionOptions } from '../../run/session.js';
-import { cellStep, stepsOf } from '../../run/steps.js';
-import { type Run, readResults } from '../../store/run-reader.js';
-import { lacksExtension, type TestResult } from '../../suite/result.js';
-import { narrowed } from '../../suite/selection.js';
-import { unguarded } from '../../suite/test-files.js';
-import { UNGUARDED_MEMORY } from '../../suite/workspace.js';
-import { ordeal } from './ordeal.js';
+import { lacksExtension, type TestResult } from '../../results/test-result.js';
+import { cellsAmong } from '../../run/plan/rerun.js';
+import { Lab } from '../../runtime/cell-runtime.js';
+import { openSession, type SessionOptions } from '../../runtime/session.js';
+import { type Prepared, selectForAll, selectionOf } from '../../runtime/sources.js';
+import { cellStep, stepsOf } from '../../runtime/steps.js';
+import { type Run, readResults } from '../../store/read/run-reader.js';
+import { narrowed } from '../../suite/selection/selection.js';
+import { unguarded } from '../../suite/selection/test-files.js';
+import { UNGUARDED_MEMORY } from '../../suite/workspace/workspace.js';
+import { ordeal } from './unguarded.js';
 
 export const DEFAULT_TRIES = 3;
 /** Shorter than a run's, because without their guards many tests never end. */

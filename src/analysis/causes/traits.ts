@@ -1,0 +1,79 @@
+import semver from 'semver';
+import type { CellNames } from '../../matrix/cells.js';
+import type { BinaryFacts } from '../../suite/workspace/facts.js';
+
+/** All that could make one cell behave unlike another. */
+export type Traits = Omit<BinaryFacts, 'extensions'> & CellNames;
+
+/** The facts of a binary that a failure is first blamed on. */
+export const GENERAL_FACTS = ['intSize', 'largeFiles', 'endian', 'version', 'zts', 'debug', 'libc', 'mode'] as const;
+/** Blamed only when those do not explain it. With two cells, the architecture would explain anything. */
+export const PARTICULAR_FACTS = ['opcache', 'jit', 'arch', 'build', 'php'] as const;
+
+export type Fact = (typeof GENERAL_FACTS)[number] | (typeof PARTICULAR_FACTS)[number];
+
+/** For `version`, the value is a range: `>=8.2` or `<8.2`. */
+export interface Condition {
+  readonly fact: Fact;
+  readonly value: string | number | boolean;
+}
+
+/** One condition, or two. */
+export interface Cause extends Condition {
+  readonly and?: Condition;
+  readonly or?: Condition;
+}
+
+export function traitsOf({ id, php, source, arch, build, mode }: CellNames, facts: BinaryFacts): Traits {
+  return { ...facts, version: semver.coerce(facts.version)?.version ?? '0.0.0', id, php, source, arch, build, mode };
+}
+
+export function holds({ fact, value, and, or }: Cause, cell: Traits): boolean {
+  const own = fact === 'version' ? semver.satisfies(cell.version, String(value)) : cell[fact] === value;
+  if (and) return own && holds(and, cell);
+  return own || (or !== undefined && holds(or, cell));
+}
+
+/** The conditions on these facts that tell some of the cells from the others. */
+export function conditionsOn(facts: readonly Fact[], cells: readonly Traits[]): Condition[] {
+  return facts.flatMap((fact): Condition[] => {
+    const values = fact === 'version' ? versionRanges(cells) : [...new Set(cells.map((cell) => cell[fact]))];
+    // A run from an older release lacks the newer facts.
+    const known = values.filter((value) => value !== undefined);
+    return known.length > 1 && known.length === values.length ? known.map((value) => ({ fact, value })) : [];
+  });
+}
+
+/** Both sides of each boundary between two versions, at the start of a minor version where that parts them. */
+function versionRanges(cells: readonly Traits[]): string[] {
+  const versions = semver.sort([...new Set(cells.map(({ version }) => version))]);
+  const minorOf = (version = ''): string => version.replace(/\.\d+$/, '');
+  return versions.slice(1).flatMap((version, index) => {
+    const boundary = minorOf(version) === minorOf(versions[index]) ? version : minorOf(version);
+    return [`>=${boundary}`, `<${boundary}`];
+  });
+}
+
+const PHRASES: Readonly<Record<Fact, (value: Condition['value']) => string>> = {
+  intSize: (size) => `integers have ${size} bytes`,
+  largeFiles: (on) => `PHP has ${on ? '' : 'no '}large-file support`,
+  endian: (order) => `the byte order is ${order}-endian`,
+  version: (range) =>
+    `PHP is ${String(range)
+      .replace(/^>=(.*)/, '$1 or later')
+      .replace('<', 'older than ')}`,
+  zts: (on) => `PHP is ${on ? '' : 'not '}thread-safe (zts)`,
+  debug: (on) => `PHP is ${on ? '' : 'not '}a debug build`,
+  libc: (name) => `the C library is ${name}`,
+  mode: (name) => `the mode is ${name}`,
+  opcache: (on) => `opcache is ${on ? 'on' : 'off'}`,
+  jit: (on) => `the JIT is ${on ? 'on' : 'off'}`,
+  arch: (name) => `the architecture is ${name}`,
+  build: (name) => `the build is ${name}`,
+  php: (label) => `the source is ${label}`,
+};
+
+/** Words to follow "where". */
+export function describeCause({ fact, value, and, or }: Cause): string {
+  return PHRASES[fact](value) + (and ? ` and ${describeCause(and)}` : '') + (or ? `, or ${describeCause(or)}` : '');
+}

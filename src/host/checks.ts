@@ -1,0 +1,132 @@
+import { existsSync } from 'node:fs';
+import { statfs } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { messageOf } from '../core/error.js';
+import type { Settings } from '../core/settings.js';
+import { findProgram } from '../core/subprocess.js';
+import { bytes, count } from '../core/text/quantity.js';
+import { Engine, NoEngineError } from '../engine/engine.js';
+import { runnablePlatforms } from '../engine/probe.js';
+import { defaultPlatforms, type Platform } from '../platform/platforms.js';
+import { missingBootstrapPackages } from './bootstrap.js';
+import { findEmulator } from './emulators.js';
+import { emulatorRemedy, engineRemedy } from './remedies.js';
+import { detectFamily, type Family, sharesKernel } from './system.js';
+
+const GB = 1e9;
+const DISK = { needed: 2 * GB, comfortable: 10 * GB };
+
+export interface Check {
+  readonly name: string;
+  readonly status: 'ok' | 'warning' | 'failed';
+  readonly detail: string;
+  readonly remedy?: string;
+}
+
+/** What `doctor --fix` would do next. */
+export interface Treatment {
+  readonly packages: readonly string[];
+  readonly startEngine: boolean;
+  readonly emulators: readonly Platform[];
+}
+
+export interface Checkup {
+  readonly checks: readonly Check[];
+  readonly treatment: Treatment;
+}
+
+/** Examines this machine and changes nothing on it. `platformsFor` is given the engine's own platform. */
+export async function examine(
+  settings: Settings,
+  signal: AbortSignal,
+  platformsFor: (own: Platform) => readonly Platform[] = defaultPlatforms,
+): Promise<Checkup> {
+  const family = await detectFamily();
+  const cacheDisk = await checkDisk('cache disk', settings.cacheDir);
+  let engine: Engine;
+  try {
+    engine = await Engine.connect(settings);
+  } catch (error) {
+    if (!(error instanceof NoEngineError)) throw error;
+    return withoutEngine(error, family, cacheDisk);
+  }
+
+  const { info } = engine;
+  const local = sharesKernel(info);
+  const detail = `${info.isPrivate ? 'private engine' : 'version'} ${info.version} at ${info.address}, ${count(info.cpus, 'core')}, ${bytes(info.memory)} of memory`;
+  const checks: Check[] = [{ name: 'engine', status: 'ok', detail }, cacheDisk];
+  checks.push(
+    local
+      ? await checkDisk('engine disk', info.rootDir)
+      : {
+          name: 'engine disk',
+          status: 'warning',
+          detail: 'cannot be measured from this machine',
+          remedy: `Allow it ${bytes(DISK.comfortable)}.`,
+        },
+  );
+
+  const bootstraps = settings.base === 'bootstrap' || (info.isPrivate && settings.base !== 'pull');
+  const packages = bootstraps ? missingBootstrapPackages() : [];
+  if (packages.length > 0) {
+    const remedy = family === 'debian' ? 'Run "phpmatrix doctor --fix".' : 'Install them, or set PHPMATRIX_BASE=pull.';
+    checks.push({
+      name: 'base image',
+      status: 'failed',
+      detail: `bootstrapping needs ${packages.join(' and ')}`,
+      remedy,
+    });
+  }
+
+  const platforms = platformsFor(info.platform);
+  let emulators: Platform[] = [];
+  try {
+    const runnable = await runnablePlatforms(engine, platforms, signal);
+    for (const platform of platforms) {
+      checks.push(
+        runnable.has(platform)
+          ? { name: platform.arch, status: 'ok', detail: 'a program of this architecture runs' }
+          : {
+              name: platform.arch,
+              status: 'failed',
+              detail: 'the engine cannot run its programs',
+              remedy: emulatorRemedy(family, platform, local),
+            },
+      );
+    }
+    if (local) emulators = platforms.filter((platform) => !runnable.has(platform));
+  } catch (error) {
+    signal.throwIfAborted();
+    checks.push({ name: 'containers', status: 'failed', detail: messageOf(error), remedy: "See the engine's log." });
+  }
+  if (family !== 'debian')
+    return { checks, treatment: { packages: [], startEngine: false, emulators: emulators.filter(findEmulator) } };
+  if (!emulators.every(findEmulator)) packages.push('qemu-user-static');
+  return { checks, treatment: { packages, startEngine: false, emulators } };
+}
+
+function withoutEngine({ refusals }: NoEngineError, family: Family, cacheDisk: Check): Checkup {
+  const tried = refusals.map(({ endpoint, reason }) => `${endpoint.address}: ${reason}`);
+  const detail = tried.join('; ') || 'none found';
+  const installed = findProgram('dockerd') !== undefined;
+  const startEngine = !refusals.some(({ endpoint }) => endpoint.binding) && family === 'debian';
+  const packages = startEngine ? [...(installed ? [] : ['docker.io']), ...missingBootstrapPackages()] : [];
+  return {
+    checks: [{ name: 'engine', status: 'failed', detail, remedy: engineRemedy(family, refusals) }, cacheDisk],
+    treatment: { packages, startEngine, emulators: [] },
+  };
+}
+
+async function checkDisk(name: string, path: string): Promise<Check> {
+  let folder = path;
+  while (!existsSync(folder) && dirname(folder) !== folder) folder = dirname(folder);
+  const { bavail, bsize } = await statfs(folder);
+  return judgeDisk(name, path, bavail * bsize);
+}
+
+export function judgeDisk(name: string, path: string, free: number): Check {
+  const detail = `${bytes(free)} free for ${path}`;
+  if (free >= DISK.comfortable) return { name, status: 'ok', detail };
+  const remedy = `Run "phpmatrix prune", or free up to ${bytes(DISK.comfortable)} there.`;
+  return { name, status: free < DISK.needed ? 'failed' : 'warning', detail, remedy };
+}

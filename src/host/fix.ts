@@ -1,0 +1,44 @@
+import type { Settings } from '../core/settings.js';
+import { installPackages } from './apt.js';
+import type { Checkup, Treatment } from './checks.js';
+import { registerEmulator } from './emulators.js';
+import { startPrivateEngine } from './private-engine.js';
+
+/** A treatment in words, for the user to agree to. Empty when there is nothing to do. */
+export function describeTreatment({ packages, startEngine, emulators }: Treatment, settings: Settings): string[] {
+  const { socket, dataDir } = settings.privateEngine;
+  return [
+    ...(packages.length > 0 ? [`install with apt: ${packages.join(', ')}`] : []),
+    ...(startEngine ? [`start a private dockerd, if none answers by then (socket ${socket}, data in ${dataDir})`] : []),
+    ...emulators.map(({ arch }) => `register QEMU for ${arch} with the kernel, until the next reboot`),
+  ];
+}
+
+/**
+ * Applies remedies until none is left or `agree` declines, and gives the final checkup. What the engine can run
+ * is only known once there is an engine, so a fresh machine takes two rounds.
+ */
+export async function treat(
+  settings: Settings,
+  check: () => Promise<Checkup>,
+  agree: (steps: string[]) => Promise<boolean>,
+): Promise<Checkup> {
+  const tried = new Set<string>();
+  let checkup = await check();
+  for (;;) {
+    const steps = describeTreatment(checkup.treatment, settings);
+    if (steps.every((step) => tried.has(step)) || !(await agree(steps))) return checkup;
+    for (const step of steps) tried.add(step);
+    const agreed = checkup.treatment;
+    if (agreed.packages.length > 0) {
+      await installPackages(agreed.packages);
+      // Under systemd the packages start an engine and register emulators by themselves.
+      checkup = await check();
+    }
+    const { startEngine, emulators } = checkup.treatment;
+    if (startEngine && agreed.startEngine) await startPrivateEngine(settings);
+    for (const platform of emulators.filter((one) => agreed.emulators.includes(one)))
+      await registerEmulator(platform, settings);
+    checkup = await check();
+  }
+}

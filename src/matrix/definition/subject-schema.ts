@@ -1,0 +1,132 @@
+import { z } from 'zod';
+import { Invalid } from '../../core/problem.js';
+import { parseExtension } from '../tables/extensions.js';
+import {
+  list,
+  matching,
+  ownName,
+  report,
+  requiring,
+  section,
+  table,
+  text,
+  toBoolean,
+  wholeNumber,
+} from './schema-parts.js';
+import { MAX_TIMEOUT } from './values.js';
+
+export const FRAMEWORKS = ['phpunit', 'pest', 'atoum'] as const;
+export type Framework = (typeof FRAMEWORKS)[number];
+
+export interface ModuleChoices {
+  path?: string;
+  configure?: string[];
+  packages?: string[];
+}
+
+/** The name of a bundled extension, the folder of another, or that with its settings. */
+export type NeedChoice = string | (ModuleChoices & { path: string });
+
+export interface SuiteChoices {
+  command?: string;
+  framework?: Framework;
+  phpt?: string[];
+  setup?: string;
+  env?: Record<string, string>;
+  junit?: string[];
+  tap?: string[];
+  coverage?: string[];
+  timeout?: number;
+  packages?: string[];
+  needs?: NeedChoice[];
+}
+
+/** The keys of a matrix file that describe a project. */
+export interface SubjectChoices {
+  extension?: string | (ModuleChoices & { needs?: NeedChoice[] });
+  suites?: Record<string, SuiteChoices>;
+  install?: string | boolean;
+}
+
+/** The parts that the rest of the file has too. */
+interface Shared {
+  readonly command: z.ZodString;
+  readonly variables: z.ZodType<Record<string, string>>;
+  readonly configure: z.ZodType<string[]>;
+  readonly packages: z.ZodType<string[]>;
+}
+
+export function isFolderValue(value: string): boolean {
+  return /^[.~]|[\\/]/.test(value);
+}
+
+export function frameworkOf(name: string, { framework, command, phpt }: SuiteChoices): Framework | undefined {
+  return framework ?? (command || phpt ? undefined : FRAMEWORKS.find((one) => one === name.toLowerCase()));
+}
+
+export function subjectSchema({ command, variables, configure, packages }: Shared): {
+  [Key in keyof SubjectChoices]-?: z.ZodType<NonNullable<SubjectChoices[Key]>>;
+} {
+  const folder = matching(/\S/, 'a path', 'Name the folder that has config.m4.');
+  const module = {
+    path: folder.describe("The folder that has config.m4, from this file's own."),
+    configure: configure.describe("Arguments of the extension's configure, one per item."),
+    packages: packages.describe("Debian packages, for the cell's architecture. Write name:native for a tool."),
+  };
+  const named = text((value) => {
+    const found = isFolderValue(value) || parseExtension(value);
+    if (!(found instanceof Invalid)) return found;
+    return new Invalid(
+      found.message,
+      `${found.hint.split('\n')[0]}\nFor one that PHP does not bundle, name its folder: ../${value}`,
+    );
+  });
+  const needs = list(
+    z.union([named, requiring(section(module), { path: 'Name the folder that has config.m4.' })]),
+  ).describe('Other extensions: the names of bundled ones, or the folders of any others.');
+  const inProject = list(
+    matching(/^(?!\/|(.*\/)?\.\.(\/|$))[^\n]+$/, 'a path in the project', "Write it from the project's root."),
+    1,
+  );
+  const suite = section({
+    command: command.describe("A shell command, run in the project's root."),
+    framework: z.enum(FRAMEWORKS).describe('What the command is. Its results are then asked for and read.'),
+    phpt: inProject.describe('In place of a command: .phpt files, folders or globs.'),
+    setup: command.describe('A shell command that runs first, in the same container and without network.'),
+    env: variables.describe('Environment variables for the set-up and the tests.'),
+    junit: inProject.describe('The JUnit XML files that the command writes. Globs work.'),
+    tap: inProject.describe('"stdout", or the TAP files that the command writes.'),
+    coverage: inProject.describe('The Clover or lcov files that the command writes.'),
+    timeout: wholeNumber(1, MAX_TIMEOUT).describe('Wall-clock seconds for the whole command.'),
+    packages: packages.describe('Debian packages with programs that the suite runs.'),
+    needs,
+  });
+  return {
+    extension: z
+      .union([folder, section({ ...module, needs })])
+      .describe('The extension to build with phpize and test: its folder, or its settings.'),
+    suites: table(ownName('suite', []), suite)
+      .superRefine((suites, context) => {
+        for (const [name, choices] of Object.entries(suites)) report(context, conflictIn(name, choices), name);
+      })
+      .describe("The project's test suites, in place of those that are detected."),
+    install: z
+      .preprocess(toBoolean, z.union([z.boolean(), command]))
+      .describe('A shell command in place of "composer install", or false for none. It alone has network.'),
+  };
+}
+
+function conflictIn(name: string, choices: SuiteChoices): Invalid | undefined {
+  const framework = frameworkOf(name, choices);
+  if (!framework && !choices.command && !choices.phpt)
+    return new Invalid(`the suite "${name}" has nothing to run`, 'Give it "command", "framework" or "phpt".');
+  const has = (key: keyof SuiteChoices): boolean => (key === 'framework' ? framework : choices[key]) !== undefined;
+  const rivals = [
+    (['phpt', 'framework', 'junit', 'tap'] as const).filter(has),
+    ...(['command', 'coverage', 'timeout'] as const).map((key) => (['phpt', key] as const).filter(has)),
+  ].find((keys) => keys.length > 1);
+  return (
+    rivals &&
+    new Invalid(`the suite "${name}" cannot have both "${rivals[0]}" and "${rivals[1]}"`, 'Remove one of them.')
+  );
+}

@@ -1,0 +1,64 @@
+import type { ProjectKind } from '../../project/find-project.js';
+
+export interface TemplateValues {
+  readonly php?: readonly string[];
+  readonly arch: readonly string[];
+  readonly extensions?: readonly string[];
+  readonly tests?: readonly string[];
+  /** Where editors find the JSON Schema, relative to the file. */
+  readonly schema: string;
+  readonly nightly?: boolean;
+}
+
+const STARTING_POINTS: Readonly<Record<ProjectKind | 'other', { php: string[]; tests: string[] }>> = {
+  'php-src': { php: ['.'], tests: [] },
+  extension: { php: ['supported'], tests: [] },
+  composer: { php: ['supported'], tests: [] },
+  pear: { php: ['supported'], tests: [] },
+  other: { php: ['debian:8.2'], tests: ['ext/date'] },
+};
+
+const EXTENSION = `
+# extension:
+#   configure: [--with-example]
+#   packages: [libexample-dev]
+#   needs: [session, ../igbinary]
+`;
+const SUITES = `
+# In place of the suites that are detected:
+# suites:
+#   unit: { framework: phpunit, command: vendor/bin/phpunit --testsuite unit }
+#   smoke: { command: php bin/smoke.php }
+`;
+
+const BRANCHES = { php: ['git:master', 'git:PHP-*.* newest 2'], tests: [] };
+const NIGHTLY = `
+nightly:
+  bisect: true
+  # url: https://example.org/php/
+  # mail: { from: nightly@example.org, to: [team@example.org] }  # through the server in PHPMATRIX_SMTP_URL
+  # webhooks: [{ format: slack, env: SLACK_WEBHOOK_URL }]
+`;
+
+/** The text of a first matrix file for this kind of folder. */
+export function matrixTemplate(kind: ProjectKind | undefined, values: TemplateValues): string {
+  const start = values.nightly ? BRANCHES : STARTING_POINTS[kind ?? 'other'];
+  const isProject = kind !== undefined && kind !== 'php-src';
+  const list = (items: readonly string[]): string =>
+    `[${items.map((item) => (/^[\w./][\w./:-]*$/.test(item) ? item : JSON.stringify(item))).join(', ')}]`;
+  return `# yaml-language-server: $schema=${values.schema}
+matrix:
+  # 8.2, ">=8.1", git:master, pr:12413, debian:8.2, ./folder or ./php.tar.xz
+  php: ${list(values.php ?? start.php)}
+  arch: ${list(values.arch)}
+  # build: [default, debug-zts]
+  # mode: [plain, jit]
+
+# Extensions on top of --disable-all, or the presets bundled and common.
+extensions: ${list(values.extensions ?? [])}
+# services: [mysql, postgres]
+
+# Files, folders or globs, in the PHP tree or on disk. An empty list means ${isProject ? "all the project's tests" : "PHP's whole suite"}.
+tests: ${list(values.tests?.length ? values.tests : start.tests)}
+${isProject ? (kind === 'extension' ? EXTENSION : SUITES) : ''}${values.nightly ? NIGHTLY : ''}`;
+}

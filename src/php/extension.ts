@@ -1,0 +1,45 @@
+import { posix, relative } from 'node:path';
+import { keyOf } from '../core/digest.js';
+import { packageFile } from '../core/files/package-files.js';
+import { slashed } from '../core/files/paths.js';
+import { contentsOf, readScripts } from '../engine/archive.js';
+import { BUILD_DIR, PROJECT } from '../engine/layout.js';
+import type { Target } from '../matrix/cells.js';
+import type { Module } from '../project/modules.js';
+import type { ProjectFiles } from '../source/disk/project-files.js';
+import { SHARED_REALM } from '../source/fetch.js';
+import type { Tree } from '../source/tree.js';
+import type { BuildJob } from './build/job.js';
+import { extensionArguments } from './source/recipe.js';
+
+/** What no extension's build reads, so that editing it compiles nothing. */
+const NO_INPUT = /(^|\/)(\.[^/]+|tests|docs?)(\/|$)|\.(phpt|md|ya?ml|lock)$|(^|\/)(package\.xml|composer\.json)$/;
+
+/** The builds that add a project's extensions to a PHP, in order. */
+export async function extensionJobs(
+  { subject, tree, needs }: ProjectFiles,
+  target: Target,
+  realm: string,
+): Promise<BuildJob[]> {
+  const scripts = await readScripts(packageFile('images/extension'));
+  const jobFor = (module: Module, files: Tree, place: string, root: string, isOwn: boolean): BuildJob => {
+    const folder = `${BUILD_DIR}/${place}`;
+    const env = {
+      ROOT: folder,
+      FOLDER: posix.join(folder, slashed(relative(root, module.folder))),
+      WERROR: isOwn && target.build.kinds.includes('werror') ? '1' : '',
+    };
+    const configure = [...extensionArguments(target, isOwn && target.build.coverage), ...module.configure];
+    return {
+      ...{ name: module.name, scripts, folder, configure, key: keyOf([configure, env, contentsOf(scripts)]) },
+      tree: { ...files, inputs: new Map([...files.inputs].filter(([path]) => !NO_INPUT.test(path))) },
+      env: { configure: env, make: env },
+      // Apart from PHP's, which an extension's build must not be able to spoil. A stranger's phpize gets its own.
+      cache: realm === SHARED_REALM ? 'extensions' : `extensions-${realm}`,
+    };
+  };
+  return [
+    ...needs.map(([module, files]) => jobFor(module, files, `needs/${module.name}`, module.folder, false)),
+    ...(subject.extension ? [jobFor(subject.extension, tree, PROJECT, subject.root, true)] : []),
+  ];
+}

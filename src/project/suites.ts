@@ -1,0 +1,108 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { quoted } from '../core/text/quote.js';
+import { type Framework, frameworkOf, type SuiteChoices } from '../matrix/definition/subject-schema.js';
+import type { Composer } from './composer.js';
+
+interface Common {
+  readonly name: string;
+  readonly setup?: string;
+  readonly env: Readonly<Record<string, string>>;
+  readonly packages: readonly string[];
+}
+
+export interface PhptSuite extends Common {
+  readonly kind: 'phpt';
+  /** Files, folders or globs, from the project's root. */
+  readonly paths: readonly string[];
+}
+
+export interface CommandSuite extends Common {
+  readonly kind: 'command';
+  readonly command: string;
+  readonly framework?: Framework;
+  /** Without a format, the exit code is the one result. A framework is told where to write. */
+  readonly results?: { readonly format: 'junit' | 'tap'; readonly files: readonly string[] };
+  readonly coverage: readonly string[];
+  readonly timeout?: number;
+}
+
+export type Suite = PhptSuite | CommandSuite;
+
+/** What is known of a project when its suites are decided. */
+export interface Surroundings {
+  readonly root: string;
+  readonly composer: Composer | undefined;
+  /** The folder of the extension under test, from the root. */
+  readonly extension: string | undefined;
+}
+
+/** What the frameworks need, and what libraries take for granted because a stock PHP has it. */
+export const FRAMEWORK_EXTENSIONS =
+  'ctype dom filter iconv json mbstring phar posix simplexml tokenizer xml xmlreader xmlwriter'.split(' ');
+
+const PACKAGES: Readonly<Record<Framework, string>> = {
+  pest: 'pestphp/pest',
+  phpunit: 'phpunit/phpunit',
+  atoum: 'atoum/atoum',
+};
+const PHPUNIT_FILES = ['phpunit.xml', 'phpunit.dist.xml', 'phpunit.xml.dist'];
+
+/** The suites of a project whose matrix names none. */
+export function detectSuites({ root, composer, extension }: Surroundings): Record<string, SuiteChoices> {
+  const requires = (framework: Framework): boolean => composer?.packages.includes(PACKAGES[framework]) ?? false;
+  // An extension may have PHPUnit for its tools alone.
+  const phpunit = hasAny(root, PHPUNIT_FILES) || (extension === undefined && requires('phpunit'));
+  const frameworks = [requires('pest') ? 'pest' : phpunit && 'phpunit', requires('atoum') && 'atoum'].filter(Boolean);
+  const hasPhpt = (path: string): boolean => holdsPhpt(join(root, path), composer?.vendor);
+  // PHPUnit runs a library's .phpt files itself, and may have others as fixtures.
+  const homes =
+    extension === undefined ? (frameworks.length > 0 ? [] : ['.']) : [posix.join(extension, 'tests'), 'tests', '.'];
+  const phpt = homes.find(hasPhpt);
+  return { ...(phpt && { phpt: { phpt: [phpt] } }), ...Object.fromEntries(frameworks.map((name) => [name, {}])) };
+}
+
+export function suiteOf(name: string, choices: SuiteChoices, around: Surroundings): Suite {
+  const { setup, env = {}, phpt, junit, tap, coverage = [], timeout } = choices;
+  const packages = (choices.packages ?? []).map((one) => (one.includes(':') ? one : `${one}:native`));
+  if (phpt) return { kind: 'phpt', name, setup, env, packages, paths: phpt };
+  const framework = frameworkOf(name, choices);
+  const usual = framework && !choices.command ? usualCommand(framework, around) : undefined;
+  const format = tap ? 'tap' : junit || framework ? 'junit' : undefined;
+  return {
+    ...{ kind: 'command', name, setup, env, framework, coverage, timeout },
+    command: choices.command ?? usual?.command ?? '',
+    packages: [...packages, ...(usual?.packages ?? [])],
+    results: format && { format, files: tap ?? junit ?? [] },
+  };
+}
+
+function usualCommand(framework: Framework, { root, composer }: Surroundings): { command: string; packages: string[] } {
+  const program = posix.join(composer?.bin ?? 'vendor/bin', framework);
+  const isOwn = framework !== 'phpunit' || composer?.packages.includes(PACKAGES.phpunit) || hasAny(root, [program]);
+  const folder = ['tests/units', 'tests/Units', 'tests', 'test', 'Tests'].find((one) => hasAny(root, [one]));
+  const where = {
+    pest: '',
+    phpunit: hasAny(root, PHPUNIT_FILES) || !folder ? '' : ` ${folder.split('/')[0]}`,
+    atoum: hasAny(root, ['.atoum.php']) || !folder ? '' : ` -d ${folder}`,
+  }[framework];
+  return isOwn
+    ? { command: `php ${quoted(program)}${where}`, packages: [] }
+    : { command: `php /usr/bin/phpunit${where}`, packages: ['phpunit:native'] };
+}
+
+function hasAny(root: string, names: readonly string[]): boolean {
+  return names.some((name) => existsSync(join(root, name)));
+}
+
+function holdsPhpt(folder: string, vendor = 'vendor'): boolean {
+  try {
+    const entries = readdirSync(folder, { withFileTypes: true }).filter(({ name }) => !name.startsWith('.'));
+    const inner = entries.filter((one) => one.isDirectory() && one.name !== vendor && one.name !== 'node_modules');
+    return (
+      entries.some(({ name }) => name.endsWith('.phpt')) || inner.some(({ name }) => holdsPhpt(join(folder, name)))
+    );
+  } catch {
+    return false;
+  }
+}

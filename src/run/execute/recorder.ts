@@ -1,0 +1,184 @@
+import { errorData, LoggedError } from '../../core/error.js';
+import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../../coverage/model.js';
+import { type Cell, namesOf } from '../../matrix/cells.js';
+import {
+  type CellRecord,
+  isIdleShard,
+  type LeftOut,
+  RUN_FORMAT,
+  type RunRecord,
+  runStatusOf,
+  tallyOf,
+} from '../../results/run-record.js';
+import { type Counts, countsOf, type TestResult, zeroCounts } from '../../results/test-result.js';
+import { judgeSkips } from '../../store/nothing-ran.js';
+import { type Part, type Run, readResults } from '../../store/read/run-reader.js';
+import type { RunWriter } from '../../store/run-writer.js';
+
+export type Judgement = Pick<RunRecord, 'patch' | 'gate' | 'staleKnownFailures'>;
+type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly' | 'shard' | 'allowSkipped'>;
+
+/** The state of a run, kept in step with its folder. */
+export class Journal {
+  readonly writer: RunWriter;
+  #startedAt = new Date().toISOString();
+  readonly #tests: readonly string[];
+  readonly #origin: Origin;
+  readonly #warnings: readonly string[];
+  readonly #cells: Map<string, CellRecord>;
+  readonly #leftOut: LeftOut[] = [];
+  readonly #merged = new Map<string, Coverage>();
+  readonly #totals: Record<string, CoverageTotals> = {};
+
+  /** `warnings` is read at each save, so the caller may go on adding to it. */
+  constructor(
+    writer: RunWriter,
+    cells: readonly Cell[],
+    tests: readonly string[],
+    warnings: readonly string[],
+    origin: Origin = {},
+  ) {
+    this.#origin = origin;
+    this.writer = writer;
+    this.#tests = tests;
+    this.#warnings = warnings;
+    this.#cells = new Map(cells.map((cell) => [cell.id, firstRecord(cell)]));
+  }
+
+  /** Starts from the record of a run that did not finish. */
+  restore({ startedAt, cells }: RunRecord): void {
+    this.#startedAt = startedAt;
+    for (const cell of cells) if (this.#cells.has(cell.id)) this.#cells.set(cell.id, cell);
+  }
+
+  /** Starts a restored cell again, with only these results. */
+  async reopen(cell: Cell, results: readonly TestResult[]): Promise<void> {
+    const { facts, compile } = this.#record(cell);
+    // A finished record that counts other results than its cell has would be taken for damage.
+    await this.save();
+    await this.writer.replaceResults(cell.id, results);
+    this.#cells.set(cell.id, { ...firstRecord(cell), facts, compile, ...tallyOf(results) });
+    await this.save();
+  }
+
+  /** Counts the coverage of a restored cell that had finished. */
+  keep(cell: Cell, coverage: Coverage): void {
+    this.#merge(cell, coverage);
+  }
+
+  counts(cell: Cell): Counts {
+    return this.#record(cell).counts;
+  }
+
+  addResult(cell: Cell, result: TestResult): void {
+    this.writer.append(cell.id, 'results.jsonl', `${JSON.stringify(result)}\n`);
+    const record = this.#record(cell);
+    this.#cells.set(cell.id, {
+      ...record,
+      counts: { ...record.counts, [result.status]: record.counts[result.status] + 1 },
+      ms: (record.ms ?? 0) + (result.ms ?? 0),
+      ...(result.excused && { excused: (record.excused ?? 0) + 1 }),
+    });
+  }
+
+  /** Lets `change` replace the results that a cell has so far. */
+  async revise(cell: Cell, change: (results: TestResult[]) => Promise<TestResult[] | undefined>): Promise<void> {
+    const results = await change(await readResults({ folder: this.writer.folder, record: this.#snapshot() }, cell.id));
+    if (!results) return;
+    await this.writer.replaceResults(cell.id, results);
+    await this.update(cell, { counts: countsOf(results) });
+  }
+
+  /** Takes over a cell of an earlier run, and gives the id of the run that really ran it. */
+  async carry(cell: Cell, { run, cell: earlier }: Part, coverage: Coverage | undefined): Promise<string> {
+    const carriedFrom = earlier.carriedFrom ?? run.record.id;
+    await this.writer.adoptCell(run.folder, cell.id);
+    if (coverage) this.#merge(cell, coverage);
+    await this.update(cell, { ...earlier, ...namesOf(cell), carriedFrom });
+    return carriedFrom;
+  }
+
+  async addCoverage(cell: Cell, coverage: Coverage): Promise<void> {
+    await this.writer.saveCellCoverage(cell.id, coverage);
+    const totals = totalsOf(coverage.values());
+    this.#merge(cell, coverage);
+    await this.update(cell, { coverage: totals });
+  }
+
+  /** Writes a source's merged tracefile, once all its cells have ended, and gives it. */
+  async finishSource(php: string): Promise<Coverage | undefined> {
+    const merged = this.#merged.get(php);
+    if (!merged) return undefined;
+    const [only, ...others] = [...this.#cells.values()].filter((cell) => cell.php === php && cell.coverage);
+    if (only && others.length === 0) await this.writer.copyCoverage(only.id, php);
+    else await this.writer.saveMergedCoverage(php, merged);
+    this.#totals[php] = totalsOf(merged.values());
+    this.#merged.delete(php);
+    return merged;
+  }
+
+  update(cell: Cell, changes: Partial<CellRecord>): Promise<void> {
+    this.#cells.set(cell.id, { ...this.#record(cell), ...changes });
+    return this.save();
+  }
+
+  fail(cell: Cell, error: unknown): Promise<void> {
+    const log = error instanceof LoggedError ? error.log : undefined;
+    return this.update(cell, { status: 'error', error: { ...errorData(error), log } });
+  }
+
+  leaveOut(cell: Cell, reason: string): void {
+    this.#cells.delete(cell.id);
+    this.#leftOut.push({ id: cell.id, reason });
+  }
+
+  /** For a cell whose tests are all with other shards. */
+  forget(cell: Cell): void {
+    this.#cells.delete(cell.id);
+  }
+
+  save(): Promise<void> {
+    return this.writer.saveRecord(this.#snapshot());
+  }
+
+  /** `judge` has its say before the run gets a status. */
+  async finish(interrupted: boolean, judge?: (run: Run) => Promise<Judgement>): Promise<RunRecord> {
+    const judgement = await judge?.({ folder: this.writer.folder, record: this.#snapshot() });
+    const snapshot = { ...this.#snapshot(), ...judgement };
+    const status = isIdleShard(snapshot) ? 'passed' : runStatusOf(snapshot.cells, snapshot.gate);
+    const cut = interrupted && status === 'incomplete';
+    const ended = { ...snapshot, status, finishedAt: new Date().toISOString(), ...(cut && { interrupted }) };
+    const record = await judgeSkips({ folder: this.writer.folder, record: ended });
+    await this.writer.saveRecord(record);
+    return record;
+  }
+
+  /** Takes over `coverage`, which the caller must not use again. */
+  #merge({ target: { php } }: Cell, coverage: Coverage): void {
+    const total = this.#merged.get(php);
+    this.#merged.set(php, total ? addCoverage(total, coverage) : coverage);
+  }
+
+  #snapshot(): RunRecord {
+    return {
+      format: RUN_FORMAT,
+      id: this.writer.id,
+      status: 'incomplete',
+      startedAt: this.#startedAt,
+      tests: this.#tests,
+      ...this.#origin,
+      cells: [...this.#cells.values()],
+      leftOut: [...this.#leftOut],
+      coverage: { ...this.#totals },
+      warnings: [...this.#warnings],
+    };
+  }
+
+  #record(cell: Cell): CellRecord {
+    return this.#cells.get(cell.id) ?? firstRecord(cell);
+  }
+}
+
+function firstRecord(cell: Cell): CellRecord {
+  return { ...namesOf(cell), status: 'running', facts: null, counts: zeroCounts() };
+}

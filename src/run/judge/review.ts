@@ -1,0 +1,87 @@
+import { sample } from '../../core/text/quantity.js';
+import { coversCell, type KnownFailure } from '../../matrix/definition/known-failures.js';
+import { failedBefore, faultOf } from '../../results/fault.js';
+import { isFinished } from '../../results/run-record.js';
+import { driverOf, isFailing, isFailure, isPass, type TestResult } from '../../results/test-result.js';
+import { type Part, type Run, readAllResults, readResultMap } from '../../store/read/run-reader.js';
+import { testMatcher } from '../../suite/selection/patterns.js';
+
+/** Turns what the runner said of a test into what the run records. */
+export type Review = (result: TestResult) => TestResult;
+
+/** Dates the failures that `earlier` had too, and excuses those that are known. With `isBaseline`, both kinds. */
+export async function reviewFor(
+  cell: string,
+  known: readonly KnownFailure[],
+  earlier?: Part,
+  isBaseline = false,
+  warn: (message: string) => void = () => {},
+): Promise<Review> {
+  const entries = known
+    .filter((entry) => coversCell(entry, cell))
+    .map((entry) => ({ ...entry, fits: matcherOf(entry) }));
+  const failing = new Map([...((earlier && (await readResultMap(earlier))) ?? [])].filter(([, one]) => isFailing(one)));
+  return (result) => {
+    const { test, status, reason } = result;
+    if (!isFailure(status)) return result;
+    const before = failing.get(test);
+    const since = failedBefore(result, before) ? (before?.since ?? earlier?.run.record.startedAt) : undefined;
+    const fault = faultOf(result);
+    const listed = entries.filter(({ fits }) => fits(test));
+    const entry = listed.find(({ kind }) => !fault || kind?.includes(fault));
+    if (!entry && !(since && isBaseline)) {
+      if (listed[0])
+        warn(
+          `${test} is a known failure, but its ${fault === 'sanitizer' ? 'sanitizer report' : fault} in ${cell} is not. If it is, add "kind: ${fault}" to the entry`,
+        );
+      return { ...result, since };
+    }
+    return {
+      ...result,
+      status: status === 'leaked' ? 'xleaked' : 'xfailed',
+      reason: entry ? `known failure: ${entry.reason}` : `fails in the baseline too`,
+      excused: { by: entry ? 'known' : 'baseline', status, reason },
+      since,
+    };
+  };
+}
+
+/** The entries that excused nothing, though their tests passed or, in a run of the whole suite, are gone. */
+export async function staleEntries(
+  run: Run,
+  known: readonly KnownFailure[],
+  warn: (message: string) => void,
+): Promise<KnownFailure[]> {
+  const { cells, tests, rerunOf } = run.record;
+  // A rerun leaves out the failures that were excused.
+  if (rerunOf) return [];
+  const all = known.map((entry) => ({
+    entry,
+    fits: matcherOf(entry),
+    seen: false,
+    open: false,
+    passedIn: [] as string[],
+  }));
+  for (const cell of cells) {
+    const own = all.filter(({ entry, open }) => !open && coversCell(entry, cell.id));
+    const results = own.length > 0 && isFinished(cell) ? await readAllResults(run, cell) : undefined;
+    for (const state of own) {
+      const listed = results?.filter(({ test }) => state.fits(test)) ?? [];
+      state.open = !results || listed.some(isFailing);
+      state.seen ||= listed.length > 0;
+      if (listed.some(({ status }) => isPass(status))) state.passedIn.push(cell.id);
+    }
+  }
+  return all.flatMap(({ entry, seen, open, passedIn }) => {
+    const isGone = !seen && tests.length === 0 && cells.some(({ id }) => coversCell(entry, id));
+    if (open || (passedIn.length === 0 && !isGone)) return [];
+    const finding = isGone ? 'matches no test' : `no longer fails in ${sample(passedIn, 6)}`;
+    warn(`the known failure ${sample(entry.test)} ${finding}`);
+    return [entry];
+  });
+}
+
+function matcherOf({ test: patterns }: KnownFailure): (test: string) => boolean {
+  const matchers = patterns.map(testMatcher);
+  return (test) => matchers.some((fits) => fits(test) || (test.includes('#') && fits(driverOf(test))));
+}

@@ -1,0 +1,222 @@
+import { usingCaches } from '../cache/locks.js';
+import { allEnded } from '../core/async/all-ended.js';
+import { oncePerKey } from '../core/async/once.js';
+import type { Slots } from '../core/async/slots.js';
+import { PhpMatrixError } from '../core/error.js';
+import { count, duration } from '../core/text/quantity.js';
+import type { Container } from '../engine/container.js';
+import type { Labels } from '../engine/labels.js';
+import type { Cell, Target } from '../matrix/cells.js';
+import { requireKnownExtensions } from '../matrix/fit-to-tree.js';
+import type { BuiltImage } from '../php/build/builder.js';
+import type { BuildObserver } from '../php/build/compile.js';
+import { type CompilerWarning, warningsIn } from '../php/build/warnings.js';
+import type { AptContext } from '../source/download/debian.js';
+import type { Source } from '../source/fetch.js';
+import type { Selection } from '../suite/selection/selection.js';
+import { slownessOf } from '../suite/workspace/instruments.js';
+import { routeMulticast } from '../suite/workspace/multicast.js';
+import { withServices } from '../suite/workspace/services.js';
+import type { SentFiles } from '../suite/workspace/test-upload.js';
+import { prepareWorkspace, testContainer, type Workspace } from '../suite/workspace/workspace.js';
+import type { Station } from './engine-pool.js';
+import { openSite, type Site } from './engine-resources.js';
+import type { Step } from './events.js';
+import type { KeptCells } from './kept-cells.js';
+import type { Session } from './session.js';
+import { exclusionOf, fetchSources, fitCell, type Prepared } from './sources.js';
+import { buildStep, cellStep, Steps } from './steps.js';
+
+export type TimedBuild = BuiltImage & { readonly ms: number };
+
+/** A cell whose PHP has been built, and the tests to put in it. */
+export interface BuiltCell extends Prepared {
+  readonly cell: Cell;
+  readonly image: string;
+}
+
+export interface LabPlan {
+  readonly steps: readonly Step[];
+  /** The run's folder, if there is one. */
+  readonly folder?: string;
+  /** A limit on each test container's memory, in bytes, below the usual one. */
+  readonly memory?: number;
+  /** Holds the test containers, which then outlive the lab. */
+  readonly kept?: KeptCells;
+}
+
+/** Fetches sources, builds them and lends out containers, for every command that works in cells. */
+export class Lab {
+  readonly session: Session;
+  readonly steps: Steps;
+  readonly #memory: number | undefined;
+  readonly #kept: KeptCells | undefined;
+  readonly #sites = new Map<Station, Site>();
+  readonly #probes: Promise<unknown>[] = [];
+  readonly #once = oncePerKey<TimedBuild>();
+
+  private constructor(session: Session, { steps, folder = '', memory, kept }: LabPlan) {
+    this.session = session;
+    this.steps = new Steps(steps, folder, session.emit, session.signal);
+    this.#memory = memory;
+    this.#kept = kept;
+  }
+
+  /** Announces the plan's steps, and ends those that `work` leaves open. */
+  static async use<T>(session: Session, plan: LabPlan, work: (lab: Lab) => Promise<T>): Promise<T> {
+    const lab = new Lab(session, plan);
+    try {
+      return await usingCaches(session, () => work(lab));
+    } finally {
+      await Promise.all([lab.finishSharing(), ...lab.#probes]);
+      lab.steps.finishRest();
+    }
+  }
+
+  /** Waits for the builds that are on their way to the registry. */
+  async finishSharing(): Promise<void> {
+    await Promise.all([...this.#sites.values()].map(({ registry }) => registry?.finish()));
+  }
+
+  get fetchContext(): Omit<AptContext, 'progress'> {
+    const { fleet, settings, signal, warn } = this.session;
+    const { engine, debianImage } = this.#siteAt(fleet.main);
+    return { engine, settings, signal, warn, debianImage };
+  }
+
+  /** Those of the cell's engine. */
+  coresFor({ target }: Cell): Slots {
+    return this.#siteOf(target).cores;
+  }
+
+  /** The source of every cell, by its label. */
+  fetch(): Promise<Map<string, Source | Error>> {
+    // The engines are probed meanwhile. What goes wrong there comes up again in the builds.
+    for (const target of this.#targets) this.#probes.push(this.#isEmulated({ target }).catch(() => {}));
+    return fetchSources(this.#targets, this.steps, this.fetchContext, this.session.pins?.revisions);
+  }
+
+  /** Why a cell is not to be run. Without its source, this gives only the reasons that need no version. */
+  async leftOut(cell: Cell, source?: Source | Error): Promise<string | undefined> {
+    const known = source && !(source instanceof Error) ? exclusionOf(cell, source) : cell.leftOut;
+    const limit = cell.limits.find(({ emulated }) => emulated);
+    return known ?? (limit && (await this.#isEmulated(cell)) ? limit.reason : undefined);
+  }
+
+  /** Throws if the one cell that the user named is left out. */
+  async insistOn(cell: Cell, source?: Source | Error): Promise<void> {
+    const reason = await this.leftOut(cell, source);
+    if (reason) throw new PhpMatrixError('usage', `${cell.id} is left out: ${reason}`, 'Choose another cell.');
+  }
+
+  /** Wall-clock seconds for one of this workspace's tests. */
+  timeoutIn(workspace: Workspace): number {
+    return this.session.timeout * this.slownessIn(workspace);
+  }
+
+  /** How many times the matrix's timeouts this workspace gets. */
+  slownessIn({ instruments }: Workspace): number {
+    return this.session.stretchTimeout ? slownessOf(instruments) : 1;
+  }
+
+  /** Builds a cell's target as a step of its own, once however many cells ask. */
+  build(cell: Cell, prepared: Prepared, log: BuildObserver['log'] = () => {}): Promise<TimedBuild> {
+    const { target } = cell;
+    const step = buildStep(target);
+    const progress: BuildObserver['progress'] = (text, done, total) => this.steps.progress(step, { text, done, total });
+    return this.#once(target.id, () =>
+      this.steps.follow(step, this.compile(cell, prepared, { log, progress }), describeBuild),
+    );
+  }
+
+  /** Builds a cell for work that records no run. For one that is left out, it ends its step and gives nothing. */
+  async buildCell(
+    cell: Cell,
+    source: Source | Error | undefined,
+    selection: Selection,
+  ): Promise<BuiltCell | undefined> {
+    const excluded = await this.leftOut(cell, source);
+    if (excluded) return void this.steps.finish(cellStep(cell), 'skipped', excluded);
+    if (!source || source instanceof Error) throw source;
+    return { cell, source, selection, image: (await this.build(cell, { source, selection })).image };
+  }
+
+  async compile(cell: Cell, prepared: Prepared, observer: BuildObserver): Promise<TimedBuild> {
+    const { source } = prepared;
+    requireKnownExtensions(cell, source.capabilities);
+    const { target } = await fitCell(cell, prepared, this.session.matrix.subject);
+    const { builder, ready } = this.#siteOf(target);
+    await ready(target);
+    const started = Date.now();
+    const jobs = await builder.jobsFor(target, source, observer, this.session.project);
+    const cells = this.session.cells.filter((one) => one.target === cell.target && !exclusionOf(one, source));
+    const tools = { builder, labelsOf: (image: string) => this.#labelsOf(target, image) };
+    const built = await (this.#kept?.build(target, cells, jobs, tools, observer) ?? builder.buildAll(jobs, observer));
+    return { ...built, ms: Date.now() - started };
+  }
+
+  async warningsOf(target: Target, { image }: BuiltImage): Promise<CompilerWarning[] | undefined> {
+    return warningsIn(this.#kept?.labelsOf(target) ?? (await this.#labelsOf(target, image)));
+  }
+
+  /** Lends `work` a container of the cell, with its services. All are removed afterwards, unless the lab keeps it. */
+  async withWorkspace<T>(built: BuiltCell, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+    const { signal, project } = this.session;
+    const { source, selection, image } = built;
+    const cell = await fitCell(built.cell, built, project?.subject);
+    const { engine, toolchains, dependencies, containers } = this.#siteOf(cell.target);
+    const progress = (text: string): void => this.steps.progress(cellStep(cell), { text });
+    const emulated = await this.#isEmulated(cell);
+    const services = await allEnded(
+      cell.services.map(async (service) => ({ service, image: await toolchains.forService(service, progress) })),
+    );
+    const php = { version: source.version, intSize: cell.target.platform.intSize };
+    const content = project && { ...project, dependencies: await dependencies.archiveFor(project, php, progress) };
+    const use = async (tests: Container, sent?: SentFiles): Promise<T> => {
+      const host = { engine, tests, signal };
+      if (cell.extensions.includes('sockets') && !sent?.size) await routeMulticast(image, host);
+      return withServices(services, host, async () =>
+        work(await prepareWorkspace(tests, cell, source.tree, selection, emulated, content, sent)),
+      );
+    };
+    const spec = testContainer(image, engine.info, this.#memory);
+    const start = (): Promise<Container> => engine.startContainer(spec, signal);
+    return containers.use(
+      1,
+      signal,
+      () =>
+        this.#kept?.lend(cell, start, ({ container, sent }) => use(container, sent)) ??
+        engine.withContainer(spec, signal, use),
+    );
+  }
+
+  async #labelsOf(target: Target, image: string): Promise<Labels> {
+    return (await this.#siteOf(target).engine.images.find(image))?.labels ?? {};
+  }
+
+  async #isEmulated({ target }: Pick<Cell, 'target'>): Promise<boolean> {
+    return (await this.#siteOf(target).execution(target.platform)) === 'emulated';
+  }
+
+  /** Throws if its engine did not answer. */
+  #siteOf({ platform }: Target): Site {
+    return this.#siteAt(this.session.fleet.stationFor(platform));
+  }
+
+  #siteAt(station: Station): Site {
+    const targets = this.#targets.filter(({ platform }) => this.session.fleet.serves(station, platform));
+    const site = this.#sites.get(station) ?? openSite(station, this.session, targets, this.steps);
+    this.#sites.set(station, site);
+    return site;
+  }
+
+  get #targets(): Target[] {
+    return this.session.cells.filter(({ leftOut }) => !leftOut).map(({ target }) => target);
+  }
+}
+
+function describeBuild({ how, pulled, compiled, ms }: TimedBuild): string {
+  // A build's own commands do not say how many files they compile.
+  if (how !== 'cached') return `${compiled > 0 ? `compiled ${count(compiled, 'file')}` : 'built'} in ${duration(ms)}`;
+  return pulled ? `taken from the registry in ${duration(ms)}` : 'up to date';
+}

@@ -1,0 +1,122 @@
+import semver from 'semver';
+import { asError, PhpMatrixError } from '../core/error.js';
+import { sample } from '../core/text/quantity.js';
+import { capabilitiesOfRelease } from '../matrix/capabilities.js';
+import type { Cell, Target } from '../matrix/cells.js';
+import type { Subject } from '../matrix/definition/subject.js';
+import { fitToTree, lackOf } from '../matrix/fit-to-tree.js';
+import type { AptContext } from '../source/download/debian.js';
+import { fetchSource, type Source } from '../source/fetch.js';
+import type { Tree } from '../source/tree.js';
+import { namedExtensions } from '../suite/selection/named-extensions.js';
+import { selectInProject } from '../suite/selection/project-selection.js';
+import { type Selection, selectTests } from '../suite/selection/selection.js';
+import type { Session } from './session.js';
+import { type Steps, sourceStep } from './steps.js';
+
+export interface Prepared {
+  readonly source: Source;
+  readonly selection: Selection;
+}
+
+export type Select = (tree: Tree) => Selection | Promise<Selection>;
+
+/** The tests that the matrix names. */
+export function selectionOf(
+  { matrix, project }: Pick<Session, 'matrix' | 'project'>,
+  tests = matrix.tests,
+): (tree: Tree) => Selection {
+  return (tree) => (project ? selectInProject(tests, project, tree) : selectTests(tests, tree, matrix.project.root));
+}
+
+/** Fetches every source, by label. One that fails does not stop the others. */
+export async function fetchSources(
+  targets: readonly Target[],
+  steps: Steps,
+  context: Omit<AptContext, 'progress'>,
+  pins: Readonly<Record<string, string>> = {},
+): Promise<Map<string, Source | Error>> {
+  const fetchOne = async (target: Target): Promise<[string, Source | Error]> => {
+    const step = sourceStep(target);
+    const pin = Object.hasOwn(pins, target.php) ? pins[target.php] : undefined;
+    const fetching = fetchSource(
+      target.source,
+      { ...context, progress: (text) => steps.progress(step, { text }) },
+      pin,
+    );
+    return [target.php, await steps.follow(step, fetching, describeSource).catch(asError)];
+  };
+  const distinct = new Map(targets.map((target) => [target.php, target]));
+  return new Map(await Promise.all([...distinct.values()].map(fetchOne)));
+}
+
+/**
+ * Lists the tests of every source, before anything is compiled. A path that one version lacks is a warning.
+ * A path that all lack is a mistake, and fails them all.
+ */
+export async function selectForAll(
+  sources: ReadonlyMap<string, Source | Error>,
+  select: Select,
+  warn: (message: string) => void,
+): Promise<Map<string, Prepared | Error>> {
+  const all = new Map<string, Prepared | Error>();
+  for (const [php, source] of sources) {
+    try {
+      all.set(php, source instanceof Error ? source : { source, selection: await select(source.tree) });
+    } catch (error) {
+      all.set(php, asError(error));
+    }
+  }
+
+  const fetched = [...all].flatMap(([php, prepared]) => (prepared instanceof Error ? [] : [{ php, ...prepared }]));
+  const nowhere = (fetched[0]?.selection.unmatched ?? []).filter(({ pattern }) =>
+    fetched.every(({ selection }) => selection.unmatched.some((other) => other.pattern === pattern)),
+  );
+  for (const { php, selection } of fetched) {
+    const missed = nowhere.length > 0 ? nowhere : selection.unmatched;
+    const patterns = sample(
+      missed.map(({ pattern }) => `"${pattern}"`),
+      10,
+    );
+    if (nowhere.length > 0 || selection.tests.size === 0) {
+      const message =
+        missed.length > 0 ? `no tests found for ${patterns}` : 'no tests found: the tree has no .phpt file';
+      all.set(
+        php,
+        new PhpMatrixError('suite', message, [...new Set(missed.map(({ hint }) => hint))].join('\n') || undefined),
+      );
+    } else if (missed.length > 0) {
+      warn(`${php} has no tests for ${patterns}`);
+    }
+  }
+  return all;
+}
+
+/** Why a cell is left out, now that its source has been fetched. */
+export function exclusionOf(cell: Cell, source: Source): string | undefined {
+  const { version, capabilities = capabilitiesOfRelease(version) } = source;
+  const range = cell.unlessVersion.find((one) => semver.satisfies(version, one));
+  if (range) return `excluded: PHP ${version} matches "${range}"`;
+  const lack = lackOf(cell, capabilities);
+  const expected = cell.limits.find(
+    ({ versions, lacks }) =>
+      versions && semver.satisfies(version, versions) && (!lacks || (lack && lack.what === lacks)),
+  );
+  return cell.leftOut ?? expected?.reason ?? (lack && `this PHP ${version} lacks ${lack.what}${lack.note ?? ''}`);
+}
+
+/** The cell as its source and its tests make it. */
+export async function fitCell(cell: Cell, { source, selection }: Prepared, subject?: Subject): Promise<Cell> {
+  const own = [subject?.extension ?? [], subject?.needs ?? []].flat().map(({ name }) => name);
+  const named = cell.target.followsTests ? await namedExtensions(source.tree, selection) : [];
+  return fitToTree(
+    cell,
+    source.capabilities,
+    named.filter((name) => !own.includes(name)),
+  );
+}
+
+function describeSource({ version, tree: { revision } }: Source): string {
+  const at = revision.commit ? ` at ${revision.commit.slice(0, 10)}` : '';
+  return `PHP ${version}${at}${revision.dirty ? ', with uncommitted changes' : ''}`;
+}

@@ -1,0 +1,148 @@
+import { indent, LoggedError } from '../../core/error.js';
+import { LineSplitter, OutputTail } from '../../core/text/lines.js';
+import { count, sample } from '../../core/text/quantity.js';
+import { CommandFailed } from '../../engine/container.js';
+import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
+import { describeExit } from '../../results/signals.js';
+import { isFailure, type TestResult } from '../../results/test-result.js';
+import { supervisorEnv } from '../workspace/supervisor.js';
+import { SUPERVISED, type Workspace } from '../workspace/workspace.js';
+import { ArtefactCollector, type SaveArtefact } from './artefacts.js';
+import { throughFileCache } from './file-cache.js';
+import { Ledger, type Outcome } from './result-collector.js';
+import { despiteDeaths, RunnerDied } from './runner-death.js';
+import { instrumentFlags, runnerFlags } from './runner-flags.js';
+
+/** How much longer than one test's timeout the runner itself may stay silent, as it does while it makes a diff. */
+const SILENCE_SECONDS = 300;
+
+export interface PhptJob {
+  /** Each test's path in the tree, to its name in results. */
+  readonly tests: ReadonlyMap<string, string>;
+  /** The text of the tree's run-tests.php. */
+  readonly runner: string;
+  readonly jobs: number;
+  readonly timeout: number;
+  /** The folder of the tree that the tests start in, if not its root. */
+  readonly folder?: string;
+  /** Records how the runner would start the test's script, for rerun.sh, and runs nothing. */
+  readonly capture?: boolean;
+  /** In the file cache mode, whether this round fills the cache or runs from it. */
+  readonly pass?: 'prime' | 'use';
+}
+
+export interface SuiteObserver {
+  log(chunk: Buffer): void;
+  result(result: TestResult): void;
+  readonly artefact: SaveArtefact;
+}
+
+/** Runs tests with the tree's own run-tests.php. Throws if any is left without a result, having reported those as missing. */
+export function runPhpt(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
+  const runAll = (some: PhptJob, each: SuiteObserver): Promise<void> =>
+    despiteDeaths(some.tests, each.result, (tests, result) =>
+      runRound(workspace, { ...some, tests }, { ...each, result }),
+    );
+  if (!workspace.instruments.fileCache || job.capture) return runAll(job, observer);
+  return throughFileCache(job.tests, observer, (tests, pass, each) => runAll({ ...job, tests, pass }, each));
+}
+
+async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
+  const { container } = workspace;
+  const ledger = new Ledger(job.tests, job.folder);
+  const artefacts = new ArtefactCollector(container, observer.artefact);
+  const tail = new OutputTail();
+  let failures = 0;
+  const report = (outcomes: readonly Outcome[]): void => {
+    for (const outcome of outcomes) {
+      observer.result(outcome.result);
+      if (isFailure(outcome.result.status)) failures++;
+      if (outcome.result.status !== 'passed' && outcome.result.status !== 'skipped') artefacts.add(outcome);
+    }
+  };
+
+  const silence = new AbortController();
+  const watchdog = setTimeout(() => silence.abort(), (job.timeout + SILENCE_SECONDS) * 1000);
+  const [log, records] = [new LineSplitter(), new LineSplitter()];
+  let status = 0;
+  try {
+    const list = [...job.tests.keys()].map((path) => `${TEST_DIR}/${path}\n`).join('');
+    await container.upload(SCRIPTS_DIR, [{ path: 'tests.txt', kind: 'file', content: Buffer.from(list) }]);
+    const options = { env: runnerEnv(workspace, job), signal: silence.signal };
+    for await (const { stream, data } of container.exec(runnerCommand(workspace, job), options)) {
+      watchdog.refresh();
+      if (stream === 'stderr') {
+        report(records.push(data).flatMap((line) => ledger.readRecord(line)));
+      } else {
+        observer.log(data);
+        tail.push(data);
+        report(log.push(data).flatMap((line) => ledger.readLog(line)));
+      }
+    }
+  } catch (error) {
+    if (silence.signal.aborted) throw runnerError(`was silent for ${job.timeout + SILENCE_SECONDS} s`, ledger, tail);
+    if (!(error instanceof CommandFailed)) throw error;
+    status = error.status;
+  } finally {
+    clearTimeout(watchdog);
+    report(ledger.close());
+    await artefacts.finish();
+  }
+
+  if (!ledger.finished || status > 1) {
+    const { message } = runnerError(`${describeExit(status)} before it finished`, ledger, tail);
+    // Its workers and their tests may have outlived it.
+    await container.killAll();
+    throw new RunnerDied(message, `run-tests.php ${describeExit(status)}`, ledger.running, ledger.redirected);
+  }
+  if (ledger.unreported.length > 0) throw runnerError('finished without running every test', ledger, tail);
+  if (status === 1 && failures === 0 && !ledger.excused)
+    throw runnerError('reported a failure, but for no test', ledger, tail);
+  const lost = await artefacts.finish();
+  if (lost) throw lost;
+}
+
+function runnerCommand(
+  { iniArguments, instruments }: Workspace,
+  { runner, jobs, timeout, capture, pass }: PhptJob,
+): string[] {
+  return [
+    `${SCRIPTS_DIR}/run-tests.sh`,
+    ...['-q', '-n', '-p', `${SUPERVISED}/sapi/cli/php`],
+    ...runnerFlags(runner, jobs, timeout),
+    // A captured script is for the user to put under gdb or valgrind.
+    ...instrumentFlags(runner, { ...instruments, valgrind: instruments.valgrind && !capture }, pass),
+    ...(capture ? ['--keep-all', '--no-clean'] : []),
+    ...iniArguments,
+    ...['-W', 'php://fd/3', '-r', `${SCRIPTS_DIR}/tests.txt`],
+  ];
+}
+
+function runnerEnv({ env, instruments }: Workspace, { timeout, capture, folder }: PhptJob): Record<string, string> {
+  return {
+    SKIP_IO_CAPTURE_TESTS: '1',
+    ...env,
+    ...(env.TZ && { PHPMATRIX_TZ: env.TZ }),
+    ...(folder && { TEST_PHP_SRCDIR: `${TEST_DIR}/${folder}` }),
+    // A runner that forked its scripts from one PHP would start them past the supervisor.
+    TEST_PHP_FORK_SERVER: '0',
+    NO_INTERACTION: '1',
+    NO_COLOR: '1',
+    REPORT_EXIT_STATUS: '1',
+    TEST_PHP_EXECUTABLE: `${SUPERVISED}/sapi/cli/php`,
+    TEST_PHP_CGI_EXECUTABLE: `${SUPERVISED}/sapi/cgi/php-cgi`,
+    ...supervisorEnv(timeout),
+    ...(instruments.emulated && { PHPMATRIX_EMULATED: '1' }),
+    ...(capture && { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` }),
+  };
+}
+
+function runnerError(what: string, { unreported, running }: Ledger, tail: OutputTail): LoggedError {
+  const lines = [
+    `run-tests.php ${what}`,
+    unreported.length > 0 && `No result for ${count(unreported.length, 'test')}: ${sample(unreported)}`,
+    running.length > 0 && `Running at the time: ${sample(running)}`,
+    `Its last output:\n${indent(tail.text(4))}`,
+  ];
+  return new LoggedError('suite', lines.filter(Boolean).join('\n'));
+}

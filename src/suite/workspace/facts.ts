@@ -1,0 +1,132 @@
+import { indent, PhpMatrixError } from '../../core/error.js';
+import type { Cell } from '../../matrix/cells.js';
+import { EXTENSIONS } from '../../matrix/tables/extensions.js';
+import type { Endian } from '../../platform/platforms.js';
+
+/** What the compiler recorded in a binary. One without debug information has none of it. */
+interface CompilerFacts {
+  readonly compiler?: 'gcc' | 'clang';
+  readonly optimised?: boolean;
+  readonly asan?: boolean;
+  readonly ubsan?: boolean;
+  readonly msan?: boolean;
+}
+
+/** What a built binary says about itself. A stored run need not have the optional facts. */
+export interface BinaryFacts extends CompilerFacts {
+  readonly version: string;
+  readonly intSize: number;
+  readonly endian: Endian;
+  readonly zts: boolean;
+  readonly debug: boolean;
+  readonly libc: string;
+  readonly emulated: boolean;
+  readonly extensions: readonly string[];
+  readonly opcache: boolean;
+  readonly jit: boolean;
+  /** `tracing`, `function` or `other`, where the JIT is on. */
+  readonly jitKind?: string;
+  /** Whether it can handle a file of over 2 GB. */
+  readonly largeFiles?: boolean;
+  readonly fileCache?: boolean;
+  readonly fileCacheOnly?: boolean;
+  readonly observer?: boolean;
+  readonly repeat?: boolean;
+  readonly valgrind?: boolean;
+  readonly werror?: boolean;
+  readonly sapis?: readonly string[];
+  /** The code name of the system that it was built and run on. */
+  readonly distro?: string;
+}
+
+const NAMES = [
+  'version',
+  'intSize',
+  'endian',
+  'zts',
+  'debug',
+  'libc',
+  'emulated',
+  'extensions',
+  'opcache',
+  'jit',
+] as const;
+
+/** Reads the output of `images/test/facts.sh` and `facts.php`. */
+export function parseFacts(output: string): BinaryFacts {
+  const said = new Map(output.split('\n').map((line) => line.split('\t') as [string, string | undefined]));
+  const value = (name: string): string => said.get(name) ?? '';
+  if (NAMES.some((name) => value(name) === '')) {
+    throw new PhpMatrixError(
+      'suite',
+      `the built PHP cannot run a simple script\n${indent(output.trim().slice(0, 2000))}`,
+    );
+  }
+  return {
+    version: value('version'),
+    intSize: Number(value('intSize')),
+    endian: value('endian') === 'big' ? 'big' : 'little',
+    zts: value('zts') === '1',
+    debug: value('debug') === '1',
+    libc: value('libc'),
+    emulated: value('emulated') === '1',
+    extensions: value('extensions').split(',').sort(),
+    opcache: value('opcache') === '1',
+    jit: value('jit') === '1',
+    jitKind: value('jitKind') || undefined,
+    ...(said.has('sapis') && {
+      fileCache: value('fileCache') === '1',
+      repeat: output.includes('Finished execution, repeating...'),
+      valgrind: value('valgrind') === '1',
+      werror: value('werror') === '1',
+      sapis: value('sapis').split(','),
+    }),
+    ...Object.fromEntries(
+      (['largeFiles', 'fileCacheOnly', 'observer'] as const).flatMap((name) =>
+        said.has(name) ? [[name, value(name) === '1']] : [],
+      ),
+    ),
+    distro: said.get('distro'),
+    ...(said.has('producer') && compilerFacts(value('producer'))),
+  };
+}
+
+function compilerFacts(producer: string): CompilerFacts {
+  const words = producer.split(' ');
+  const sanitizers = words.flatMap((word) => /^-fsanitize=(.*)/.exec(word)?.[1]?.split(',') ?? []);
+  return {
+    compiler: producer.includes('clang version') ? 'clang' : 'gcc',
+    optimised: (words.findLast((word) => word.startsWith('-O')) ?? '-O0') !== '-O0',
+    asan: sanitizers.includes('address'),
+    ubsan: sanitizers.includes('undefined'),
+    msan: sanitizers.includes('memory'),
+  };
+}
+
+/** Throws unless the binary is what the cell's id promises. */
+export function verifyFacts(facts: BinaryFacts, { target: { platform, build }, mode, extensions }: Cell): void {
+  const isSapi = (name: string): boolean => EXTENSIONS[name]?.sapi === true;
+  const absent = extensions.filter((name) => !isSapi(name) && !facts.extensions.includes(name));
+  const shown = { ...facts, musl: facts.libc === 'musl', clang: facts.compiler === 'clang', release: facts.optimised };
+  const flagged = (['zts', 'debug'] as const).filter((name) => build.configure.includes(`--enable-${name}`));
+  const problems = [
+    facts.intSize !== platform.intSize &&
+      `its integers have ${facts.intSize} bytes, but those of ${platform.arch} have ${platform.intSize}`,
+    facts.endian !== platform.endian &&
+      `it is ${facts.endian}-endian, but ${platform.arch} is ${platform.endian}-endian`,
+    ...[...new Set([...flagged, ...build.kinds])].map(
+      (name) => !shown[name] && `it is not ${name === 'asan' ? 'an' : 'a'} ${name} build`,
+    ),
+    ...extensions.filter(isSapi).map((name) => !facts.sapis?.includes(name) && `it has no ${name}`),
+    absent.length > 0 && `it did not load ${absent.join(', ')}`,
+    ...mode.proves.map((name) => !facts[name] && `${name} is not on in PHP ${facts.version} on ${platform.arch}`),
+    mode.name === 'opcache' && facts.jit && 'its JIT is on',
+    facts.jitKind !== undefined &&
+      mode.jitKind !== undefined &&
+      facts.jitKind !== mode.jitKind &&
+      `its JIT is not the ${mode.jitKind} one`,
+  ].filter((problem) => problem !== false);
+  if (problems.length === 0) return;
+  const hint = "Check the build's flags and the mode's settings, or exclude this cell.";
+  throw new PhpMatrixError('suite', `the built PHP is not what this cell promises: ${problems.join('; ')}`, hint);
+}

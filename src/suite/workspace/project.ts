@@ -1,0 +1,98 @@
+// What a container needs beyond PHP when an extension or a project is tested in it.
+
+import { createReadStream } from 'node:fs';
+import { indent, PhpMatrixError } from '../../core/error.js';
+import { packageFile } from '../../core/files/package-files.js';
+import { type ArchiveFile, plainFiles, readScripts } from '../../engine/archive.js';
+import { CommandFailed, type Container } from '../../engine/container.js';
+import { BUILD_DIR, PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
+import type { CommandSuite } from '../../project/suites.js';
+import { describeExit } from '../../results/signals.js';
+import type { ProjectFiles } from '../../source/disk/project-files.js';
+
+/** The php.ini of a suite's command, and of every PHP that it starts. */
+export const SUITE_INI = `${SCRIPTS_DIR}/suite.ini`;
+
+const LOAD_SECONDS = 120;
+const LOAD_FAILURE =
+  /Unable to (load|initialize|start)|Cannot load|Failed loading|Invalid library|doesn't appear to be|MUST be loaded/;
+
+/** A project on its way into a container. */
+export interface ProjectContent extends ProjectFiles {
+  /** The path of a tar archive with its installed dependencies. */
+  readonly dependencies?: string;
+}
+
+export interface ProjectState extends ProjectFiles {
+  /** The suites whose set-up has run. */
+  readonly setUp: Set<string>;
+  /** Those whose command has. */
+  readonly ran: Set<CommandSuite>;
+}
+
+/** Copies the project in. Gives the setting that loads each module that phpize built, by name and in order. */
+export async function installProject(container: Container, project: ProjectContent): Promise<Map<string, string>> {
+  const { subject, tree, dependencies } = project;
+  const php: ArchiveFile[] = ['cli/php', 'cgi/php-cgi', 'phpdbg/phpdbg'].map((path) => ({
+    ...{ path: path.replace(/^\w+/, 'bin'), kind: 'symlink' },
+    content: Buffer.from(`${TEST_DIR}/sapi/${path}`),
+  }));
+  await container.upload(SCRIPTS_DIR, [...(await readScripts(packageFile('images/project'))), ...php]);
+  await container.run([`${SCRIPTS_DIR}/link-php.sh`], { user: '0' });
+  await container.run(['mkdir', '-p', PROJECT_DIR]);
+  if (dependencies) await container.unpack(PROJECT_DIR, createReadStream(dependencies));
+  await container.upload(PROJECT_DIR, tree.read([...tree.inputs.keys(), ...tree.testFiles]));
+  if (!subject.extension && subject.needs.length === 0) return new Map();
+  const lines = (await container.run(['cat', `${BUILD_DIR}/own-modules`])).split('\n').filter(Boolean);
+  return new Map(lines.map((line) => line.split(' ').reverse() as [string, string]));
+}
+
+/** PEAR's tests include their package from its root, and Debian's tools their libraries from /usr/share/php. */
+export function includePathOf({ tree }: ProjectFiles): string {
+  const folders = ['lib', 'src'].filter((name) => [...tree.inputs.keys()].some((path) => path.startsWith(`${name}/`)));
+  return `include_path=${['.', PROJECT_DIR, ...folders.map((name) => `${PROJECT_DIR}/${name}`), '/usr/share/php'].join(':')}`;
+}
+
+export function writeSuiteIni(container: Container, settings: readonly string[]): Promise<void> {
+  const all = ['memory_limit=-1', 'error_reporting=-1', 'log_errors=0', 'date.timezone=UTC', ...settings];
+  return container.upload(SCRIPTS_DIR, plainFiles([['suite.ini', all.map(iniLine).join('')]]));
+}
+
+/** What the CLI makes of a `-d` argument: it quotes a value that starts with anything but a letter, digit or quote. */
+export function iniLine(setting: string): string {
+  return `${setting.replace(/^([^=]*)=([^a-zA-Z0-9"'].*)$/s, '$1="$2"')}\n`;
+}
+
+/** PHP only warns of a module that it cannot load, and every test would then skip. */
+export async function checkLoading(
+  container: Container,
+  php: readonly string[],
+  env: Readonly<Record<string, string>>,
+  names: readonly string[],
+): Promise<void> {
+  const shown = ['display_errors=1', 'display_startup_errors=1', 'log_errors=0', 'error_reporting=-1', 'html_errors=0'];
+  const command = [
+    'timeout',
+    '--signal=KILL',
+    String(LOAD_SECONDS),
+    ...php,
+    ...shown.flatMap((one) => ['-d', one]),
+    '-r',
+    ';',
+  ];
+  let [output, ending] = ['', ''];
+  try {
+    for await (const { data } of container.exec(command, { env })) output += data.toString();
+  } catch (error) {
+    if (!(error instanceof CommandFailed)) throw error;
+    ending = `: it ${describeExit(error.status)}`;
+  }
+  if (ending === '' && !LOAD_FAILURE.test(output)) return;
+  const said = output
+    .replaceAll(`${SCRIPTS_DIR}/uncounted/`, '')
+    .replace(/, modules\/\S+\.so\.so \(.*?\)(?=\))/g, '')
+    .trim()
+    .slice(0, 2000);
+  const hint = 'A library that it links with goes under "packages", and an extension that it depends on under "needs".';
+  throw new PhpMatrixError('suite', `PHP cannot load ${names.join(', ')}${ending}\n${indent(said)}`, hint);
+}

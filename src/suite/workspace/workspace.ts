@@ -1,0 +1,150 @@
+import { indent, PhpMatrixError } from '../../core/error.js';
+import { packageFile } from '../../core/files/package-files.js';
+import { plainFiles, readScripts } from '../../engine/archive.js';
+import { CommandFailed, type Container, type ContainerSpec } from '../../engine/container.js';
+import { type EngineInfo, limitsOn } from '../../engine/engine.js';
+import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
+import type { Cell } from '../../matrix/cells.js';
+import { describeExit } from '../../results/signals.js';
+import type { Tree } from '../../source/tree.js';
+import type { Selection } from '../selection/selection.js';
+import { type BinaryFacts, parseFacts, verifyFacts } from './facts.js';
+import { allocatorEnv, type Instruments, instrumentsOf, REPEAT_ARGUMENTS, toolEnv } from './instruments.js';
+import {
+  checkLoading,
+  includePathOf,
+  installProject,
+  type ProjectContent,
+  type ProjectState,
+  writeSuiteIni,
+} from './project.js';
+import { resetContainer, type SentFiles, uploadTests } from './test-upload.js';
+
+const PROBE_SECONDS = 120;
+
+/** A test without its guard may try to take all the memory there is. */
+export const UNGUARDED_MEMORY = 2_000_000_000;
+
+/** Stand-ins for the tree's binaries: they limit a test's scripts, and keep anything else out of the coverage. */
+export const SUPERVISED = `${SCRIPTS_DIR}/supervised`;
+
+/** A container that is ready to run a cell's tests. */
+export interface Workspace {
+  readonly container: Container;
+  /** With the extensions that its tree and its tests gave it. */
+  readonly cell: Cell;
+  /** The extensions that were built as shared objects. */
+  readonly modules: readonly string[];
+  /** The setting that loads a module: `extension` or `zend_extension`. */
+  readonly loaderOf: (module: string) => string;
+  /** The `name=value` settings that load the cell's modules and apply its mode. */
+  readonly settings: readonly string[];
+  /** The same, as `-d` arguments. */
+  readonly iniArguments: readonly string[];
+  readonly env: Readonly<Record<string, string>>;
+  readonly instruments: Instruments;
+  readonly project?: ProjectState;
+}
+
+export function testContainer(image: string, engine: EngineInfo, limit = Number.POSITIVE_INFINITY): ContainerSpec {
+  const limits = limitsOn(engine);
+  const memory = Math.min(limit, limits.memory);
+  const options = `rw,exec,size=${memory}`;
+  // Podman cannot give a tmpfs an owner.
+  const owned = `${options},${engine.isPodman ? 'notmpcopyup,mode=777' : 'uid=1000,gid=1000,mode=755'}`;
+  return {
+    image,
+    // Tests take process 1 for one that they may not touch.
+    user: 'php',
+    // A tmpfs takes the mode of the image's folder that it hides.
+    setUp: engine.isPodman ? ['chmod', '777', SCRIPTS_DIR] : undefined,
+    memory,
+    processes: limits.processes,
+    tmpfs: { [TEST_DIR]: owned, [SCRIPTS_DIR]: owned, '/tmp': `${options},mode=1777` },
+  };
+}
+
+export async function prepareWorkspace(
+  container: Container,
+  cell: Cell,
+  tree: Tree,
+  selection: Selection,
+  emulated = false,
+  project?: ProjectContent,
+  sent?: SentFiles,
+): Promise<Workspace> {
+  if (sent?.size) await resetContainer(container, sent);
+  else await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/test')));
+  // A module that only another mode asked for would otherwise be loaded by any test that names it.
+  const othersOnly = cell.target.extensions.filter((name) => !cell.extensions.includes(name));
+  const [listing] = await Promise.all([
+    container.run([`${SCRIPTS_DIR}/prepare.sh`, ...othersOnly]),
+    uploadTests(container, tree, selection, project !== undefined, sent),
+  ]);
+
+  const own = project ? await installProject(container, project) : new Map<string, string>();
+  const edits = [...(selection.edits ?? [])];
+  if (edits.length > 0) await container.upload(TEST_DIR, plainFiles(edits));
+  if (sent) await container.run(['touch', `${SCRIPTS_DIR}/ready`]);
+
+  const modules = [...listing.split('\n').filter((name) => name !== '' && !own.has(name)), ...own.keys()];
+  const loaderOf = (name: string): string => own.get(name) ?? (name === 'opcache' ? 'zend_extension' : 'extension');
+  const settings = [
+    `extension_dir=${TEST_DIR}/modules/`,
+    // As "make test" does, load every module but the one whose tests load it themselves.
+    ...modules.filter((name) => name !== 'dl_test').map((name) => `${loaderOf(name)}=${TEST_DIR}/modules/${name}.so`),
+    ...(project ? [includePathOf(project)] : []),
+    ...Object.entries(cell.mode.ini).map(([name, value]) => `${name}=${value}`),
+  ];
+  const workspace: Workspace = {
+    ...{ container, cell, modules, loaderOf, settings },
+    iniArguments: settings.flatMap((setting) => ['-d', setting]),
+    env: Object.assign({ USER: 'php' }, toolEnv(cell), ...cell.services.map(({ testEnv }) => testEnv), cell.mode.env),
+    instruments: instrumentsOf(cell, emulated),
+    project: project && { ...project, setUp: new Set(), ran: new Set() },
+  };
+  if (project) await writeSuiteIni(container, settings);
+  if (own.size > 0) await checkLoading(container, directCommand(workspace), workspace.env, [...own.keys()]);
+  return workspace;
+}
+
+/** The environment of a script that is started without the runner. */
+export function directEnv({ env, instruments }: Workspace): Record<string, string> {
+  return { ...allocatorEnv(instruments), ...env };
+}
+
+/** The start of a command that runs a script in the cell's mode, without the runner. `defaults` yield to the mode. */
+export function directCommand({ instruments, iniArguments }: Workspace, defaults: readonly string[] = []): string[] {
+  return [
+    ...(instruments.valgrind ? [`${SUPERVISED}/bin/valgrind`, '-q'] : []),
+    ...[`${SUPERVISED}/sapi/cli/php`, '-n'],
+    ...(instruments.repeat ? REPEAT_ARGUMENTS : []),
+    ...defaults.flatMap((setting) => ['-d', setting]),
+    ...iniArguments,
+  ];
+}
+
+export async function probeFacts(workspace: Workspace): Promise<BinaryFacts> {
+  const { container, env } = workspace;
+  const php = [...directCommand(workspace), '-d', 'open_basedir=', '-d', 'disable_functions='];
+  const probe = [`${SCRIPTS_DIR}/facts.sh`, ...php, `${SCRIPTS_DIR}/facts.php`];
+  const command = ['timeout', '--signal=KILL', String(PROBE_SECONDS), ...probe];
+  let output = '';
+  try {
+    for await (const { data } of container.exec(command, { env })) output += data.toString();
+  } catch (error) {
+    if (!(error instanceof CommandFailed)) throw error;
+    throw new PhpMatrixError(
+      'suite',
+      `the built PHP cannot run a simple script: it ${describeExit(error.status)}\n${indent(output.trim().slice(0, 2000))}`,
+    );
+  }
+  return parseFacts(output);
+}
+
+/** The binary's facts, unless they are not what the cell promises. */
+export async function provenFacts(workspace: Workspace, cell = workspace.cell): Promise<BinaryFacts> {
+  const facts = await probeFacts(workspace);
+  verifyFacts(facts, cell);
+  return facts;
+}
