@@ -10,7 +10,7 @@ import { mergeCoverage } from './coverage/model.js';
 import { parsePhpt } from './phpt/sections.js';
 import { withoutGuard } from './phpt/skipif.js';
 import { TEST_STATUSES } from './results/test-result.js';
-import { Ledger } from './suite/run-tests/result-collector.js';
+import { ResultCollector } from './suite/run-tests/result-collector.js';
 import { damaged } from './testing/damage.js';
 import { fc } from './testing/seeded.js';
 
@@ -67,13 +67,13 @@ test("whatever the runner says, a selected test has one result or none, and pass
   );
   const property = (recorded: string, logged: string) => {
     const names = ['a.phpt', 'b.phpt', 'c.phpt'];
-    const ledger = new Ledger(new Map(names.map((name) => [name, name])));
+    const collector = new ResultCollector(new Map(names.map((name) => [name, name])));
     const results = [
-      ...logged.split('\n').flatMap((line) => ledger.readLog(line)),
-      ...recorded.split('\n').flatMap((line) => ledger.readRecord(line)),
-      ...ledger.close(),
+      ...logged.split('\n').flatMap((line) => collector.readLog(line)),
+      ...recorded.split('\n').flatMap((line) => collector.readRecord(line)),
+      ...collector.close(),
     ].map(({ result }) => result);
-    expect([...results.map((result) => result.test), ...ledger.unreported].sort()).toEqual(names);
+    expect([...results.map((result) => result.test), ...collector.unreported].sort()).toEqual(names);
     for (const { test: name, status, ms = 0 } of results) {
       expect([TEST_STATUSES.includes(status), Number.isFinite(ms)]).toEqual([true, true]);
       if (status === 'passed') expect(recorded).toMatch(new RegExp(`(^|\\n)PASSED\\t(/php/)?${name}`));

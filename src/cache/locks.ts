@@ -1,4 +1,4 @@
-// What several commands at once may and may not share. The claims are in the cache, since a project may be read-only.
+// What several commands at once may and may not share. The locks are in the cache, since a project may be read-only.
 
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -6,7 +6,7 @@ import { removeOrphanedParts } from '../core/files/atomic-file.js';
 import { withFolderLock } from '../core/files/folder-lock.js';
 import type { Settings } from '../core/settings.js';
 
-export interface Claimant {
+export interface LockUser {
   readonly settings: Settings;
   readonly signal: AbortSignal;
 }
@@ -15,24 +15,25 @@ export interface Claimant {
 const BULKY = ['downloads', 'trees', 'bundles', 'dependencies'];
 
 /** Any number of commands may use the caches at once. They wait for a `prune` that has begun. */
-export async function usingCaches<T>({ settings, signal }: Claimant, work: () => Promise<T>): Promise<T> {
+export async function usingCaches<T>({ settings, signal }: LockUser, work: () => Promise<T>): Promise<T> {
   await Promise.all(BULKY.map((name) => removeOrphanedParts(join(settings.cacheDir, name))));
-  return withFolderLock(claimsIn(settings), signal, work, { role: 'use', excludes: ['prune'], wait: true });
+  return withFolderLock(locksIn(settings), signal, work, { role: 'use', excludes: ['prune'], wait: true });
 }
 
 /** Throws while any command uses the caches. */
-export function pruningCaches<T>({ settings, signal }: Claimant, work: () => Promise<T>): Promise<T> {
+export function pruningCaches<T>({ settings, signal }: LockUser, work: () => Promise<T>): Promise<T> {
   const terms = { role: 'prune', excludes: ['prune', 'use'], what: `the cache in ${settings.cacheDir}` };
-  return withFolderLock(claimsIn(settings), signal, work, terms);
+  return withFolderLock(locksIn(settings), signal, work, terms);
 }
 
 /** Throws while another command writes a run to this folder. */
-export function writingRun<T>(folder: string, { settings, signal }: Claimant, work: () => Promise<T>): Promise<T> {
+export function writingRun<T>(folder: string, { settings, signal }: LockUser, work: () => Promise<T>): Promise<T> {
   const role = `run ${realPathOf(folder)}`;
-  return withFolderLock(claimsIn(settings), signal, work, { role, excludes: [role], what: folder });
+  return withFolderLock(locksIn(settings), signal, work, { role, excludes: [role], what: folder });
 }
 
-function claimsIn({ cacheDir }: Settings): string {
+function locksIn({ cacheDir }: Settings): string {
+  // An older release may be running, and looks in this folder.
   return join(cacheDir, 'claims');
 }
 

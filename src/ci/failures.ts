@@ -2,7 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { messageOf, PhpMatrixError } from '../core/error.js';
 import { decodeText } from '../core/text/decode.js';
 import { count } from '../core/text/quantity.js';
-import type { Found } from './found.js';
+import type { LoggedFailures } from './found.js';
 import { failuresInJunit } from './junit.js';
 import { unmarkedLines, withoutComments } from './pasted.js';
 import { failuresInPhpunitText } from './phpunit-text.js';
@@ -18,7 +18,7 @@ export function failuresIn(content: Buffer, name: string, cases = false): string
 }
 
 /** `name` is the file's, for errors. With `cases`, those of a project's suites count too, as `Class::method`. */
-export function readFailures(text: string, name: string, cases = false): Found {
+export function readFailures(text: string, name: string, cases = false): LoggedFailures {
   if (text.trim() === '') throw new PhpMatrixError('usage', `${name} is empty, so it names no failed test`, FORMS);
   const isXml = /^\s*<(\?xml|!doctype|testsuite|html)/i.test(withoutComments(text.slice(0, 10_000)));
   const found = isXml ? failuresInJunit(text, name, cases) : failuresInOutput(unmarkedLines(text), name, cases);
@@ -48,8 +48,8 @@ export function textOfLog(content: Buffer, name: string): string {
   return decodeText(unpacked(content, name));
 }
 
-function failuresInOutput(lines: readonly string[], name: string, cases: boolean): Found | undefined {
-  const listed = (): Found | undefined => {
+function failuresInOutput(lines: readonly string[], name: string, cases: boolean): LoggedFailures | undefined {
+  const listed = (): LoggedFailures | undefined => {
     const paths = failuresInList(lines, name);
     return paths && { paths };
   };

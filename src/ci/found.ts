@@ -1,5 +1,5 @@
 /** The failures that were read from a file. */
-export interface Found {
+export interface LoggedFailures {
   /** As that machine had them. A test case is `Class::method`. */
   readonly paths: readonly string[];
   /** The text before a path, which has the test's title. */

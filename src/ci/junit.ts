@@ -1,12 +1,12 @@
 import sax from 'sax';
 import { PhpMatrixError } from '../core/error.js';
-import type { Found } from './found.js';
+import type { LoggedFailures } from './found.js';
 
 /** The `classname` of a test case that stands for a run or a cell. */
 export const OWN_CLASS = 'phpmatrix';
 
 /** The failed .phpt tests of a JUnit file, as run-tests.php and PHPUnit name them. `name` is the file's, for errors. */
-export function failuresInJunit(xml: string, name: string, cases = false): Found {
+export function failuresInJunit(xml: string, name: string, cases = false): LoggedFailures {
   const parser = sax.parser(true);
   const [paths, others]: [string[], string[]] = [[], []];
   let testcase: Readonly<Record<string, string>> | undefined;

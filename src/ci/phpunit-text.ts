@@ -1,6 +1,6 @@
 // Reads the lists of failures and errors that PHPUnit prints at its end.
 
-import type { Found } from './found.js';
+import type { LoggedFailures } from './found.js';
 
 const HEADING = /(?:^|\s)There (?:was|were) (\d+) ([\w ]+?)s?:$|(?:^|\s)\d+ tests? triggered /;
 const ENTRY = /^(\d+)\) (.+)/;
@@ -9,7 +9,7 @@ const TOTALS = /(?:^|\s)Tests: \d+, Assertions: \d+(.*)/;
 const CASE = /^([\w\\]+::\w+)(?: with data set (#\d+|".*?")(?= \(|$)|(#\d+)|@(.*?)(?= with data \(|$))?/;
 
 /** `undefined` if the lines have no such list. */
-export function failuresInPhpunitText(lines: readonly string[]): Found | undefined {
+export function failuresInPhpunitText(lines: readonly string[]): LoggedFailures | undefined {
   const paths: string[] = [];
   const text = { recognised: false, isFailures: true, listed: 0, totals: 0, isCutOff: false };
   for (const line of lines) {

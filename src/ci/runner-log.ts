@@ -1,7 +1,7 @@
 // Reads what run-tests.php prints, whole or in pieces.
 
 import { groupBy } from '../core/order.js';
-import type { Found } from './found.js';
+import type { LoggedFailures } from './found.js';
 
 const LABEL = '(?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)';
 /** At the start of the line, after a CI system's prefix, or after a progress line that nothing erased. */
@@ -30,7 +30,7 @@ interface Round {
 }
 
 /** `undefined` if the lines are not from a log. */
-export function failuresInLog(all: readonly string[]): Found | undefined {
+export function failuresInLog(all: readonly string[]): LoggedFailures | undefined {
   const { lines, isDoubtful } = withoutOutput(all);
   const titles = new Map<string, string>();
   /** A redirected test is logged under its driver's folder, where there is no such file. */

@@ -43,9 +43,9 @@ test.each(['../../../../x', 'a/../../../../../x'])(
 );
 
 test('only what a dead process of this machine has made is an orphan', () => {
-  const { realm, pid } = OWN_MARK;
-  const names = [`x-${OWN_TAG}1`, `x-p${realm}-999999999-1-1`, `x-p${'0'.repeat(24)}-999999999-1-1`, 'x'];
+  const { host, pid } = OWN_MARK;
+  const names = [`x-${OWN_TAG}1`, `x-p${host}-999999999-1-1`, `x-p${'0'.repeat(24)}-999999999-1-1`, 'x'];
   expect(names.map(isOrphan)).toEqual([false, true, false, false]);
   // A later process with the same number.
-  expect(isOrphan(`x-p${realm}-${pid}-1-1`)).toBe(process.platform === 'linux');
+  expect(isOrphan(`x-p${host}-${pid}-1-1`)).toBe(process.platform === 'linux');
 });

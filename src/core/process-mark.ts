@@ -7,18 +7,18 @@ import { errnoOf } from './error.js';
 export interface ProcessMark {
   readonly pid: number;
   /** Where the pid means something: this boot of this machine, in this container. */
-  readonly realm: string;
+  readonly host: string;
   /** Tells the process from a later one with its pid. */
   readonly birth?: string;
 }
 
-export const OWN_MARK: ProcessMark = { pid: process.pid, realm: realm(), birth: birthOf(process.pid) };
+export const OWN_MARK: ProcessMark = { pid: process.pid, host: host(), birth: birthOf(process.pid) };
 /** The same, to be a part of a name. */
-export const OWN_TAG = `p${OWN_MARK.realm}-${OWN_MARK.pid}-${OWN_MARK.birth ?? ''}-`;
+export const OWN_TAG = `p${OWN_MARK.host}-${OWN_MARK.pid}-${OWN_MARK.birth ?? ''}-`;
 
 /** Of another machine's process nothing is known, and this says no. */
-export function hasEnded({ pid, realm: place, birth }: ProcessMark): boolean {
-  if (place !== OWN_MARK.realm) return false;
+export function processHasEnded({ pid, host: place, birth }: ProcessMark): boolean {
+  if (place !== OWN_MARK.host) return false;
   try {
     process.kill(pid, 0);
   } catch (error) {
@@ -31,10 +31,10 @@ export function hasEnded({ pid, realm: place, birth }: ProcessMark): boolean {
 /** Whether a name has the tag of a process that has ended. */
 export function isOrphan(name: string): boolean {
   const [, place, pid, birth] = /\bp([0-9a-f]{24})-(\d{1,9})-(\d*)-/.exec(name) ?? [];
-  return place !== undefined && hasEnded({ realm: place, pid: Number(pid), birth: birth || undefined });
+  return place !== undefined && processHasEnded({ host: place, pid: Number(pid), birth: birth || undefined });
 }
 
-function realm(): string {
+function host(): string {
   const linux = ifThere(() => readFileSync('/proc/sys/kernel/random/boot_id') + readlinkSync('/proc/self/ns/pid'));
   return keyOf([hostname(), linux]);
 }

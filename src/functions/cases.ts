@@ -6,23 +6,23 @@ export const TEST_KINDS = ['basic', 'error', 'variation'] as const;
 export type TestKind = (typeof TEST_KINDS)[number];
 
 /** One call in a test. */
-export interface Case {
+export interface DraftCase {
   readonly label: string;
   /** A PHP closure that makes the call, and gives what there is to see. */
   readonly code: string;
 }
 
 /** The calls for each of a function's three tests. */
-export function casesFor(callable: Callable, reflection: Reflection): Record<TestKind, Case[]> {
+export function casesFor(callable: Callable, reflection: Reflection): Record<TestKind, DraftCase[]> {
   const { parameters } = callable;
   const callee = calleeOf(callable, reflection);
   const usual = parameters.map((parameter, at) => usualValue(parameter, at, reflection));
   const required = parameters.filter(({ optional }) => !optional).length;
-  const call = (label: string, values: readonly string[]): Case => ({
+  const call = (label: string, values: readonly string[]): DraftCase => ({
     label,
     code: closureFor(callee, callable, values),
   });
-  const changing = (at: number, value: string): Case =>
+  const changing = (at: number, value: string): DraftCase =>
     call(`$${parameters[at]?.name} = ${value}`, usual.slice(0, Math.max(required, at + 1)).with(at, value));
 
   const basic = [

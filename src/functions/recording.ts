@@ -1,7 +1,7 @@
 // From what a drafted test printed to what it should expect.
 
 import { portablePattern } from '../phpt/expectation.js';
-import type { Case } from './cases.js';
+import type { DraftCase } from './cases.js';
 import { LAST_LINE, markerOf } from './test-text.js';
 
 const NUMBER = /-?\d+(?:\.\d+)?(?:E[-+]\d+)?/g;
@@ -19,7 +19,7 @@ export interface Recording {
   readonly stoppedIn?: string;
 }
 
-export function splitOutput(output: string, cases: readonly Case[]): Recording {
+export function splitOutput(output: string, cases: readonly DraftCase[]): Recording {
   const outputs = new Map<string, string>();
   let rest = `${output}\n`;
   let open: string | undefined;
@@ -45,7 +45,7 @@ export interface Setting {
 
 /** An EXPECT or EXPECTF section that fits every try. What changed between them, or tells the time, is a pattern. */
 export function expectationFor(
-  cases: readonly Case[],
+  cases: readonly DraftCase[],
   tries: readonly Recording[],
   { root, now, all }: Setting,
 ): string {
@@ -56,7 +56,7 @@ export function expectationFor(
   );
   // A result that is random in one call is so in all, even where it had too few values to show that.
   const random = RANDOM_RESULTS.filter(([, pattern]) => seen.includes(`${pattern}\n`));
-  const expected = (one: Case): string =>
+  const expected = (one: DraftCase): string =>
     random.reduce(
       (text, [result, pattern]) => text.replace(result, pattern),
       patternFor(outputsOf(tries, one.label), root, now),

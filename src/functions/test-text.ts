@@ -1,4 +1,4 @@
-import type { Case, TestKind } from './cases.js';
+import type { DraftCase, TestKind } from './cases.js';
 import { type Callable, fullName } from './reflection.js';
 import { ENUM, FILE, FOLDER } from './values.js';
 
@@ -16,7 +16,7 @@ export const LAST_LINE = 'Done';
 export interface TestDraft {
   readonly callable: Callable;
   readonly kind: TestKind;
-  readonly cases: readonly Case[];
+  readonly cases: readonly DraftCase[];
   /** Why a case is only a comment, by its label. */
   readonly leftOut: ReadonlyMap<string, string>;
 }
@@ -31,7 +31,7 @@ export function extensionOf({ extension = 'core' }: Callable): string {
   return extension.toLowerCase().replace('zend opcache', 'opcache').replace('-', '_');
 }
 
-export function markerOf({ label }: Case): string {
+export function markerOf({ label }: DraftCase): string {
   return `-- ${label} --`;
 }
 

@@ -24,23 +24,23 @@ export interface Check {
 }
 
 /** What `doctor --fix` would do next. */
-export interface Treatment {
+export interface HostFixes {
   readonly packages: readonly string[];
   readonly startEngine: boolean;
   readonly emulators: readonly Platform[];
 }
 
-export interface Checkup {
+export interface HostReport {
   readonly checks: readonly Check[];
-  readonly treatment: Treatment;
+  readonly fixes: HostFixes;
 }
 
 /** Examines this machine and changes nothing on it. `platformsFor` is given the engine's own platform. */
-export async function examine(
+export async function checkHost(
   settings: Settings,
   signal: AbortSignal,
   platformsFor: (own: Platform) => readonly Platform[] = defaultPlatforms,
-): Promise<Checkup> {
+): Promise<HostReport> {
   const family = await detectFamily();
   const cacheDisk = await checkDisk('cache disk', settings.cacheDir);
   let engine: Engine;
@@ -100,12 +100,12 @@ export async function examine(
     checks.push({ name: 'containers', status: 'failed', detail: messageOf(error), remedy: "See the engine's log." });
   }
   if (family !== 'debian')
-    return { checks, treatment: { packages: [], startEngine: false, emulators: emulators.filter(findEmulator) } };
+    return { checks, fixes: { packages: [], startEngine: false, emulators: emulators.filter(findEmulator) } };
   if (!emulators.every(findEmulator)) packages.push('qemu-user-static');
-  return { checks, treatment: { packages, startEngine: false, emulators } };
+  return { checks, fixes: { packages, startEngine: false, emulators } };
 }
 
-function withoutEngine({ refusals }: NoEngineError, family: Family, cacheDisk: Check): Checkup {
+function withoutEngine({ refusals }: NoEngineError, family: Family, cacheDisk: Check): HostReport {
   const tried = refusals.map(({ endpoint, reason }) => `${endpoint.address}: ${reason}`);
   const detail = tried.join('; ') || 'none found';
   const installed = findProgram('dockerd') !== undefined;
@@ -113,7 +113,7 @@ function withoutEngine({ refusals }: NoEngineError, family: Family, cacheDisk: C
   const packages = startEngine ? [...(installed ? [] : ['docker.io']), ...missingBootstrapPackages()] : [];
   return {
     checks: [{ name: 'engine', status: 'failed', detail, remedy: engineRemedy(family, refusals) }, cacheDisk],
-    treatment: { packages, startEngine, emulators: [] },
+    fixes: { packages, startEngine, emulators: [] },
   };
 }
 

@@ -1,11 +1,11 @@
 import type { Settings } from '../core/settings.js';
 import { installPackages } from './apt.js';
-import type { Checkup, Treatment } from './checks.js';
+import type { HostFixes, HostReport } from './checks.js';
 import { registerEmulator } from './emulators.js';
 import { startPrivateEngine } from './private-engine.js';
 
-/** A treatment in words, for the user to agree to. Empty when there is nothing to do. */
-export function describeTreatment({ packages, startEngine, emulators }: Treatment, settings: Settings): string[] {
+/** The fixes in words, for the user to agree to. Empty when there is nothing to do. */
+export function describeFixes({ packages, startEngine, emulators }: HostFixes, settings: Settings): string[] {
   const { socket, dataDir } = settings.privateEngine;
   return [
     ...(packages.length > 0 ? [`install with apt: ${packages.join(', ')}`] : []),
@@ -15,30 +15,30 @@ export function describeTreatment({ packages, startEngine, emulators }: Treatmen
 }
 
 /**
- * Applies remedies until none is left or `agree` declines, and gives the final checkup. What the engine can run
+ * Applies remedies until none is left or `agree` declines, and gives the final report. What the engine can run
  * is only known once there is an engine, so a fresh machine takes two rounds.
  */
-export async function treat(
+export async function fixHost(
   settings: Settings,
-  check: () => Promise<Checkup>,
+  check: () => Promise<HostReport>,
   agree: (steps: string[]) => Promise<boolean>,
-): Promise<Checkup> {
+): Promise<HostReport> {
   const tried = new Set<string>();
-  let checkup = await check();
+  let report = await check();
   for (;;) {
-    const steps = describeTreatment(checkup.treatment, settings);
-    if (steps.every((step) => tried.has(step)) || !(await agree(steps))) return checkup;
+    const steps = describeFixes(report.fixes, settings);
+    if (steps.every((step) => tried.has(step)) || !(await agree(steps))) return report;
     for (const step of steps) tried.add(step);
-    const agreed = checkup.treatment;
+    const agreed = report.fixes;
     if (agreed.packages.length > 0) {
       await installPackages(agreed.packages);
       // Under systemd the packages start an engine and register emulators by themselves.
-      checkup = await check();
+      report = await check();
     }
-    const { startEngine, emulators } = checkup.treatment;
+    const { startEngine, emulators } = report.fixes;
     if (startEngine && agreed.startEngine) await startPrivateEngine(settings);
     for (const platform of emulators.filter((one) => agreed.emulators.includes(one)))
       await registerEmulator(platform, settings);
-    checkup = await check();
+    report = await check();
   }
 }

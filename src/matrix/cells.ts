@@ -76,7 +76,7 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
     throw new PhpMatrixError(
       'matrix',
       'the matrix has no cells',
-      'Check "exclude", "include" and the selectors given.',
+      'ValueCheck "exclude", "include" and the selectors given.',
     );
   }
   const label = labeller(combinations.map(({ php }) => php));

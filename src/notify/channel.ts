@@ -13,7 +13,7 @@ export interface Channel {
   send(message: Message, signal: AbortSignal, to?: readonly string[]): Promise<void>;
 }
 
-interface Circumstances {
+interface RetryAdvice {
   /** Trying again at once will not help. */
   readonly refused?: boolean;
   /** How long the service asked us to wait. */
@@ -23,11 +23,11 @@ interface Circumstances {
 }
 
 export class Undelivered extends Error {
-  readonly circumstances: Circumstances;
+  readonly advice: RetryAdvice;
 
-  constructor(reason: string, circumstances: Circumstances = {}) {
+  constructor(reason: string, advice: RetryAdvice = {}) {
     super(reason);
-    this.circumstances = circumstances;
+    this.advice = advice;
   }
 }
 

@@ -19,7 +19,7 @@ export interface Delivery {
   readonly reason?: string;
 }
 
-export interface Post {
+export interface Deliverables {
   /** Oldest first. */
   readonly pending: readonly Pending[];
   readonly messageOf: (night: string) => Message;
@@ -39,7 +39,11 @@ export function channelsOf({ mail, webhooks = [] }: NightlyChoices, env: NodeJS.
  * Sends each channel its messages in order. A failure that may pass holds back the later ones. A refusal does not, and
  * once a later message is taken, the refused one is given up: the fault was its own.
  */
-export async function deliver(channels: readonly Channel[], post: Post, signal: AbortSignal): Promise<Delivery[]> {
+export async function deliver(
+  channels: readonly Channel[],
+  post: Deliverables,
+  signal: AbortSignal,
+): Promise<Delivery[]> {
   const waiting = new Map(post.pending.map((entry) => [entry, entry]));
   const outcomes = new Map<Pending, Pick<Delivery, 'outcome' | 'reason'>>();
   for (const channel of channels) {
@@ -83,7 +87,7 @@ async function attempt(
       return void (await channel.send(message, signal, entry.to));
     } catch (error) {
       signal.throwIfAborted();
-      const { refused, waitMs, to = entry.to } = error instanceof Undelivered ? error.circumstances : { refused: true };
+      const { refused, waitMs, to = entry.to } = error instanceof Undelivered ? error.advice : { refused: true };
       entry = { ...entry, to, notBefore: waitMs === undefined ? undefined : Date.now() + waitMs };
       const reason = channel.secrets.reduce((text, secret) => text.replaceAll(secret, '***'), messageOf(error));
       if (refused || round === PAUSES_MS.length) return { entry, reason, refused };

@@ -7,7 +7,7 @@ import { BUILD_DIR, PROJECT } from '../engine/layout.js';
 import type { Target } from '../matrix/cells.js';
 import type { Module } from '../project/modules.js';
 import type { ProjectFiles } from '../source/disk/project-files.js';
-import { SHARED_REALM } from '../source/fetch.js';
+import { SHARED_CACHE } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
 import type { BuildJob } from './build/job.js';
 import { extensionArguments } from './source/recipe.js';
@@ -19,7 +19,7 @@ const NO_INPUT = /(^|\/)(\.[^/]+|tests|docs?)(\/|$)|\.(phpt|md|ya?ml|lock)$|(^|\
 export async function extensionJobs(
   { subject, tree, needs }: ProjectFiles,
   target: Target,
-  realm: string,
+  cacheScope: string,
 ): Promise<BuildJob[]> {
   const scripts = await readScripts(packageFile('images/extension'));
   const jobFor = (module: Module, files: Tree, place: string, root: string, isOwn: boolean): BuildJob => {
@@ -35,7 +35,7 @@ export async function extensionJobs(
       tree: { ...files, inputs: new Map([...files.inputs].filter(([path]) => !NO_INPUT.test(path))) },
       env: { configure: env, make: env },
       // Apart from PHP's, which an extension's build must not be able to spoil. A stranger's phpize gets its own.
-      cache: realm === SHARED_REALM ? 'extensions' : `extensions-${realm}`,
+      cache: cacheScope === SHARED_CACHE ? 'extensions' : `extensions-${cacheScope}`,
     };
   };
   return [

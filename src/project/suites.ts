@@ -30,7 +30,7 @@ export interface CommandSuite extends Common {
 export type Suite = PhptSuite | CommandSuite;
 
 /** What is known of a project when its suites are decided. */
-export interface Surroundings {
+export interface ProjectLayout {
   readonly root: string;
   readonly composer: Composer | undefined;
   /** The folder of the extension under test, from the root. */
@@ -49,7 +49,7 @@ const PACKAGES: Readonly<Record<Framework, string>> = {
 const PHPUNIT_FILES = ['phpunit.xml', 'phpunit.dist.xml', 'phpunit.xml.dist'];
 
 /** The suites of a project whose matrix names none. */
-export function detectSuites({ root, composer, extension }: Surroundings): Record<string, SuiteChoices> {
+export function detectSuites({ root, composer, extension }: ProjectLayout): Record<string, SuiteChoices> {
   const requires = (framework: Framework): boolean => composer?.packages.includes(PACKAGES[framework]) ?? false;
   // An extension may have PHPUnit for its tools alone.
   const phpunit = hasAny(root, PHPUNIT_FILES) || (extension === undefined && requires('phpunit'));
@@ -62,7 +62,7 @@ export function detectSuites({ root, composer, extension }: Surroundings): Recor
   return { ...(phpt && { phpt: { phpt: [phpt] } }), ...Object.fromEntries(frameworks.map((name) => [name, {}])) };
 }
 
-export function suiteOf(name: string, choices: SuiteChoices, around: Surroundings): Suite {
+export function suiteOf(name: string, choices: SuiteChoices, around: ProjectLayout): Suite {
   const { setup, env = {}, phpt, junit, tap, coverage = [], timeout } = choices;
   const packages = (choices.packages ?? []).map((one) => (one.includes(':') ? one : `${one}:native`));
   if (phpt) return { kind: 'phpt', name, setup, env, packages, paths: phpt };
@@ -77,7 +77,10 @@ export function suiteOf(name: string, choices: SuiteChoices, around: Surrounding
   };
 }
 
-function usualCommand(framework: Framework, { root, composer }: Surroundings): { command: string; packages: string[] } {
+function usualCommand(
+  framework: Framework,
+  { root, composer }: ProjectLayout,
+): { command: string; packages: string[] } {
   const program = posix.join(composer?.bin ?? 'vendor/bin', framework);
   const isOwn = framework !== 'phpunit' || composer?.packages.includes(PACKAGES.phpunit) || hasAny(root, [program]);
   const folder = ['tests/units', 'tests/Units', 'tests', 'test', 'Tests'].find((one) => hasAny(root, [one]));

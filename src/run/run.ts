@@ -4,7 +4,7 @@ import { asError, EXIT, PhpMatrixError } from '../core/error.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
 import type { RunRecord, ShardRecord } from '../results/run-record.js';
-import { Lab } from '../runtime/cell-runtime.js';
+import { CellRuntime } from '../runtime/cell-runtime.js';
 import type { KeptCells } from '../runtime/kept-cells.js';
 import { openSession, type Session, type SessionOptions } from '../runtime/session.js';
 import { selectForAll, selectionOf } from '../runtime/sources.js';
@@ -16,16 +16,16 @@ import { newRunId, RunWriter } from '../store/run-writer.js';
 import { collectGuards } from '../suite/selection/guards.js';
 import type { Selection } from '../suite/selection/selection.js';
 import { recordCells } from './execute/execute.js';
-import { Journal } from './execute/recorder.js';
+import { RunRecorder } from './execute/recorder.js';
 import { type CoverageDemands, type Judge, prepareJudgement } from './judge/coverage-demands.js';
 import { staleEntries } from './judge/review.js';
 import { durationsOf } from './plan/durations.js';
 import { invocationOf } from './plan/invocation.js';
-import { type Excuses, preparePolicies, type Series } from './plan/policy.js';
+import { type ExcuseOptions, type NightlySeries, preparePolicies } from './plan/policy.js';
 import { checkUnchanged, type Resumed } from './plan/resume.js';
 import { type ShardOptions, shardSubset } from './plan/shard-run.js';
 
-export interface RunOptions extends SessionOptions, CoverageDemands, Excuses, ShardOptions {
+export interface RunOptions extends SessionOptions, CoverageDemands, ExcuseOptions, ShardOptions {
   /** The run's folder. By default `.phpmatrix/runs/<id>` in the project. */
   readonly out?: string;
   /** `false` collects no coverage. The binaries are the same either way. */
@@ -45,9 +45,9 @@ export interface Subset {
 }
 
 /** What sets a run apart from a plain one. */
-export interface RunKind {
+export interface RunVariant {
   readonly subset?: Subset;
-  readonly series?: Series;
+  readonly series?: NightlySeries;
   readonly kept?: KeptCells;
   /** The run that this one finishes, in its own folder. */
   readonly unfinished?: Run;
@@ -64,7 +64,7 @@ export async function runMatrix(matrix: Matrix, given: RunOptions = {}, part?: S
 }
 
 /** The same, for a session that is open. */
-export function runSession(session: Session, options: RunOptions, kind: RunKind): Promise<Run> {
+export function runSession(session: Session, options: RunOptions, kind: RunVariant): Promise<Run> {
   const { matrix, warn } = session;
   const { unfinished, series } = kind;
   const { root } = matrix.project;
@@ -80,7 +80,7 @@ export function runSession(session: Session, options: RunOptions, kind: RunKind)
 async function perform(
   session: Session,
   options: RunOptions,
-  { subset, series, kept, unfinished }: RunKind,
+  { subset, series, kept, unfinished }: RunVariant,
   openWriter: () => Promise<RunWriter>,
 ): Promise<Run> {
   const { matrix, cells, settings, warn, warnings } = session;
@@ -89,7 +89,7 @@ async function perform(
   const policies = await preparePolicies(session, { ...options, coverage }, series);
   const earlier = (await readRun(undefined, matrix.project.root, settings).catch(() => undefined))?.record;
   const writer = await openWriter();
-  const journal = new Journal(writer, cells, matrix.tests.values, warnings, {
+  const recorder = new RunRecorder(writer, cells, matrix.tests.values, warnings, {
     invocation: invocationOf(matrix, options),
     rerunOf: subset?.of,
     baseline: options.baseline?.record.id,
@@ -97,8 +97,8 @@ async function perform(
     shard: subset?.shard,
     allowSkipped: options.allowSkipped || undefined,
   });
-  if (unfinished) journal.restore(unfinished.record);
-  else await journal.save();
+  if (unfinished) recorder.restore(unfinished.record);
+  else await recorder.save();
   if (options.out || series) await rememberRun(matrix.project.root, writer, settings);
   const isJudged = options.diff !== undefined || options.failUnder !== undefined;
   const resumed: Resumed | undefined = unfinished && {
@@ -106,8 +106,8 @@ async function perform(
     coverage: isJudged ? 'whole' : coverage.enabled ? 'some' : 'none',
   };
 
-  return Lab.use(session, { steps: stepsOf(cells), folder: writer.folder, kept }, async (lab) => {
-    const fetched = new Map([...(await lab.fetch()), ...(series?.errors ?? [])]);
+  return CellRuntime.use(session, { steps: stepsOf(cells), folder: writer.folder, kept }, async (runtime) => {
+    const fetched = new Map([...(await runtime.fetch()), ...(series?.errors ?? [])]);
     const sources = await selectForAll(fetched, selectionOf(session), warn);
     if (unfinished) checkUnchanged(unfinished, sources, session.project);
     for (const [php, prepared] of sources) {
@@ -121,7 +121,7 @@ async function perform(
       ...(await judgeCoverage?.(run)),
       ...(policies.known.length > 0 && { staleKnownFailures: await staleEntries(run, policies.known, warn) }),
     });
-    return recordCells(lab, journal, sources, coverage, { subset, judge, policies, earlier, resumed });
+    return recordCells(runtime, recorder, sources, coverage, { subset, judge, policies, earlier, resumed });
   });
 }
 

@@ -157,9 +157,9 @@ describe('nothing is lost', () => {
   test('by merging into a folder that a run is being written to', async () => {
     const [cwd, cache] = [tempFolder(), tempFolder()];
     const { folder } = await sampleRun(cwd, { '8.2-amd64': cellWith('passed') });
-    const claimant = { settings: readSettings({ PHPMATRIX_CACHE: cache }), signal: new AbortController().signal };
+    const user = { settings: readSettings({ PHPMATRIX_CACHE: cache }), signal: new AbortController().signal };
     const merge = () => phpmatrixWith({ cwd, env: { PHPMATRIX_CACHE: cache } }, 'merge', folder, '-o', 'busy');
-    expect(await writingRun(join(cwd, 'busy'), claimant, merge)).toMatchObject({
+    expect(await writingRun(join(cwd, 'busy'), user, merge)).toMatchObject({
       err: expect.stringContaining('busy'),
     });
     expect(() => statSync(join(cwd, 'busy/run.json'))).toThrow('ENOENT');

@@ -19,43 +19,43 @@ import { routeMulticast } from '../suite/workspace/multicast.js';
 import { withServices } from '../suite/workspace/services.js';
 import type { SentFiles } from '../suite/workspace/test-upload.js';
 import { prepareWorkspace, testContainer, type Workspace } from '../suite/workspace/workspace.js';
-import type { Station } from './engine-pool.js';
-import { openSite, type Site } from './engine-resources.js';
+import type { PooledEngine } from './engine-pool.js';
+import { type EngineResources, resourcesOn } from './engine-resources.js';
 import type { Step } from './events.js';
 import type { KeptCells } from './kept-cells.js';
 import type { Session } from './session.js';
-import { exclusionOf, fetchSources, fitCell, type Prepared } from './sources.js';
+import { exclusionOf, fetchSources, fitCell, type SourceWithTests } from './sources.js';
 import { buildStep, cellStep, Steps } from './steps.js';
 
 export type TimedBuild = BuiltImage & { readonly ms: number };
 
 /** A cell whose PHP has been built, and the tests to put in it. */
-export interface BuiltCell extends Prepared {
+export interface BuiltCell extends SourceWithTests {
   readonly cell: Cell;
   readonly image: string;
 }
 
-export interface LabPlan {
+export interface RuntimeOptions {
   readonly steps: readonly Step[];
   /** The run's folder, if there is one. */
   readonly folder?: string;
   /** A limit on each test container's memory, in bytes, below the usual one. */
   readonly memory?: number;
-  /** Holds the test containers, which then outlive the lab. */
+  /** Holds the test containers, which then outlive the runtime. */
   readonly kept?: KeptCells;
 }
 
 /** Fetches sources, builds them and lends out containers, for every command that works in cells. */
-export class Lab {
+export class CellRuntime {
   readonly session: Session;
   readonly steps: Steps;
   readonly #memory: number | undefined;
   readonly #kept: KeptCells | undefined;
-  readonly #sites = new Map<Station, Site>();
+  readonly #resources = new Map<PooledEngine, EngineResources>();
   readonly #probes: Promise<unknown>[] = [];
   readonly #once = oncePerKey<TimedBuild>();
 
-  private constructor(session: Session, { steps, folder = '', memory, kept }: LabPlan) {
+  private constructor(session: Session, { steps, folder = '', memory, kept }: RuntimeOptions) {
     this.session = session;
     this.steps = new Steps(steps, folder, session.emit, session.signal);
     this.#memory = memory;
@@ -63,30 +63,30 @@ export class Lab {
   }
 
   /** Announces the plan's steps, and ends those that `work` leaves open. */
-  static async use<T>(session: Session, plan: LabPlan, work: (lab: Lab) => Promise<T>): Promise<T> {
-    const lab = new Lab(session, plan);
+  static async use<T>(session: Session, plan: RuntimeOptions, work: (runtime: CellRuntime) => Promise<T>): Promise<T> {
+    const runtime = new CellRuntime(session, plan);
     try {
-      return await usingCaches(session, () => work(lab));
+      return await usingCaches(session, () => work(runtime));
     } finally {
-      await Promise.all([lab.finishSharing(), ...lab.#probes]);
-      lab.steps.finishRest();
+      await Promise.all([runtime.finishSharing(), ...runtime.#probes]);
+      runtime.steps.finishRest();
     }
   }
 
   /** Waits for the builds that are on their way to the registry. */
   async finishSharing(): Promise<void> {
-    await Promise.all([...this.#sites.values()].map(({ registry }) => registry?.finish()));
+    await Promise.all([...this.#resources.values()].map(({ registry }) => registry?.finish()));
   }
 
   get fetchContext(): Omit<AptContext, 'progress'> {
-    const { fleet, settings, signal, warn } = this.session;
-    const { engine, debianImage } = this.#siteAt(fleet.main);
+    const { engines, settings, signal, warn } = this.session;
+    const { engine, debianImage } = this.#resourcesAt(engines.main);
     return { engine, settings, signal, warn, debianImage };
   }
 
   /** Those of the cell's engine. */
   coresFor({ target }: Cell): Slots {
-    return this.#siteOf(target).cores;
+    return this.#resourcesOf(target).cores;
   }
 
   /** The source of every cell, by its label. */
@@ -120,7 +120,7 @@ export class Lab {
   }
 
   /** Builds a cell's target as a step of its own, once however many cells ask. */
-  build(cell: Cell, prepared: Prepared, log: BuildObserver['log'] = () => {}): Promise<TimedBuild> {
+  build(cell: Cell, prepared: SourceWithTests, log: BuildObserver['log'] = () => {}): Promise<TimedBuild> {
     const { target } = cell;
     const step = buildStep(target);
     const progress: BuildObserver['progress'] = (text, done, total) => this.steps.progress(step, { text, done, total });
@@ -141,11 +141,11 @@ export class Lab {
     return { cell, source, selection, image: (await this.build(cell, { source, selection })).image };
   }
 
-  async compile(cell: Cell, prepared: Prepared, observer: BuildObserver): Promise<TimedBuild> {
+  async compile(cell: Cell, prepared: SourceWithTests, observer: BuildObserver): Promise<TimedBuild> {
     const { source } = prepared;
     requireKnownExtensions(cell, source.capabilities);
     const { target } = await fitCell(cell, prepared, this.session.matrix.subject);
-    const { builder, ready } = this.#siteOf(target);
+    const { builder, ready } = this.#resourcesOf(target);
     await ready(target);
     const started = Date.now();
     const jobs = await builder.jobsFor(target, source, observer, this.session.project);
@@ -159,12 +159,12 @@ export class Lab {
     return warningsIn(this.#kept?.labelsOf(target) ?? (await this.#labelsOf(target, image)));
   }
 
-  /** Lends `work` a container of the cell, with its services. All are removed afterwards, unless the lab keeps it. */
+  /** Lends `work` a container of the cell, with its services. All are removed afterwards, unless the runtime keeps it. */
   async withWorkspace<T>(built: BuiltCell, work: (workspace: Workspace) => Promise<T>): Promise<T> {
     const { signal, project } = this.session;
     const { source, selection, image } = built;
     const cell = await fitCell(built.cell, built, project?.subject);
-    const { engine, toolchains, dependencies, containers } = this.#siteOf(cell.target);
+    const { engine, toolchains, dependencies, containers } = this.#resourcesOf(cell.target);
     const progress = (text: string): void => this.steps.progress(cellStep(cell), { text });
     const emulated = await this.#isEmulated(cell);
     const services = await allEnded(
@@ -191,23 +191,23 @@ export class Lab {
   }
 
   async #labelsOf(target: Target, image: string): Promise<Labels> {
-    return (await this.#siteOf(target).engine.images.find(image))?.labels ?? {};
+    return (await this.#resourcesOf(target).engine.images.find(image))?.labels ?? {};
   }
 
   async #isEmulated({ target }: Pick<Cell, 'target'>): Promise<boolean> {
-    return (await this.#siteOf(target).execution(target.platform)) === 'emulated';
+    return (await this.#resourcesOf(target).execution(target.platform)) === 'emulated';
   }
 
   /** Throws if its engine did not answer. */
-  #siteOf({ platform }: Target): Site {
-    return this.#siteAt(this.session.fleet.stationFor(platform));
+  #resourcesOf({ platform }: Target): EngineResources {
+    return this.#resourcesAt(this.session.engines.engineFor(platform));
   }
 
-  #siteAt(station: Station): Site {
-    const targets = this.#targets.filter(({ platform }) => this.session.fleet.serves(station, platform));
-    const site = this.#sites.get(station) ?? openSite(station, this.session, targets, this.steps);
-    this.#sites.set(station, site);
-    return site;
+  #resourcesAt(pooled: PooledEngine): EngineResources {
+    const targets = this.#targets.filter(({ platform }) => this.session.engines.serves(pooled, platform));
+    const resources = this.#resources.get(pooled) ?? resourcesOn(pooled, this.session, targets, this.steps);
+    this.#resources.set(pooled, resources);
+    return resources;
   }
 
   get #targets(): Target[] {

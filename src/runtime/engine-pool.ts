@@ -13,7 +13,7 @@ const MEMORY_PER_JOB = 500_000_000;
 const MEMORY_PER_CONTAINER = 1_500_000_000;
 
 /** An engine, with the budget that all our containers on it share. */
-export interface Station {
+export interface PooledEngine {
   readonly engine: Engine;
   readonly cores: Slots;
   /** Test containers. A few more than can run may be made ready. */
@@ -21,13 +21,17 @@ export interface Station {
 }
 
 /** The engines of a matrix. One that does not answer is an error only for those who ask for it. */
-export class Fleet {
+export class EnginePool {
   /** The usual engine, or else the first that answers. */
-  readonly main: Station;
-  readonly #usual: Station | Error;
-  readonly #named: ReadonlyMap<string, Station | Error>;
+  readonly main: PooledEngine;
+  readonly #usual: PooledEngine | Error;
+  readonly #named: ReadonlyMap<string, PooledEngine | Error>;
 
-  private constructor(main: Station, usual: Station | Error, named: ReadonlyMap<string, Station | Error>) {
+  private constructor(
+    main: PooledEngine,
+    usual: PooledEngine | Error,
+    named: ReadonlyMap<string, PooledEngine | Error>,
+  ) {
     this.main = main;
     this.#usual = usual;
     this.#named = named;
@@ -38,27 +42,27 @@ export class Fleet {
     choices: Readonly<Record<string, EngineChoice>>,
     settings: Settings,
     jobs?: number,
-  ): Promise<Fleet> {
-    const once = oncePerKey<Station>();
-    const station = (engine: Engine): Promise<Station> =>
-      once(engine.info.address, async () => stationOf(engine, jobs));
+  ): Promise<EnginePool> {
+    const once = oncePerKey<PooledEngine>();
+    const pooled = (engine: Engine): Promise<PooledEngine> =>
+      once(engine.info.address, async () => withBudget(engine, jobs));
     const connecting = Object.entries(choices).map(
-      async ([arch, choice]) => [arch, await connectNamed(arch, choice, settings).then(station, asError)] as const,
+      async ([arch, choice]) => [arch, await connectNamed(arch, choice, settings).then(pooled, asError)] as const,
     );
-    const [usual, ...named] = await Promise.all([Engine.connect(settings).then(station, asError), ...connecting]);
-    const main = [usual, ...named.map(([, one]) => one)].find((one): one is Station => !(one instanceof Error));
+    const [usual, ...named] = await Promise.all([Engine.connect(settings).then(pooled, asError), ...connecting]);
+    const main = [usual, ...named.map(([, one]) => one)].find((one): one is PooledEngine => !(one instanceof Error));
     if (!main) throw named[0]?.[1] ?? usual;
-    return new Fleet(main, usual, new Map(named));
+    return new EnginePool(main, usual, new Map(named));
   }
 
-  stationFor({ arch }: Platform): Station {
-    const station = this.#named.get(arch) ?? this.#usual;
-    if (station instanceof Error) throw station;
-    return station;
+  engineFor({ arch }: Platform): PooledEngine {
+    const pooled = this.#named.get(arch) ?? this.#usual;
+    if (pooled instanceof Error) throw pooled;
+    return pooled;
   }
 
-  serves(station: Station, { arch }: Platform): boolean {
-    return (this.#named.get(arch) ?? this.#usual) === station;
+  serves(pooled: PooledEngine, { arch }: Platform): boolean {
+    return (this.#named.get(arch) ?? this.#usual) === pooled;
   }
 
   get engines(): Engine[] {
@@ -87,7 +91,7 @@ export async function connectNamed(arch: string, choice: EngineChoice, settings:
   });
 }
 
-function stationOf(engine: Engine, jobs: number | undefined): Station {
+function withBudget(engine: Engine, jobs: number | undefined): PooledEngine {
   const { cpus, memory } = engine.info;
   const fitting = (most: number, each: number): number => Math.max(1, Math.min(most, Math.floor(memory / each)));
   const cores = jobs ?? fitting(cpus, MEMORY_PER_JOB);

@@ -11,7 +11,7 @@ import { canFollow } from '../php/build/job.js';
 import type { SentFiles } from '../suite/workspace/test-upload.js';
 
 /** A test container that serves one round after another. */
-export interface Held {
+export interface KeptContainer {
   readonly container: Container;
   readonly sent: SentFiles;
 }
@@ -20,7 +20,7 @@ interface KeptBuild {
   /** The image that its containers started from. */
   readonly built: BuiltImage;
   /** By cell id. */
-  readonly held: Map<string, Held>;
+  readonly held: Map<string, KeptContainer>;
   /** What has been compiled in them since, or at least begun. */
   jobs: BuildJobs;
   labels?: Labels;
@@ -80,7 +80,7 @@ export class KeptCells {
   }
 
   /** Lends `work` the cell's container. One in which anything went wrong is not used again. */
-  async lend<T>(cell: Cell, start: () => Promise<Container>, work: (held: Held) => Promise<T>): Promise<T> {
+  async lend<T>(cell: Cell, start: () => Promise<Container>, work: (held: KeptContainer) => Promise<T>): Promise<T> {
     const all = this.#builds.get(cell.target.id)?.held;
     const held = all?.get(cell.id) ?? { container: await start(), sent: new Map() };
     all?.set(cell.id, held);

@@ -4,7 +4,7 @@ import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
 import type { Pins } from '../matrix/pins.js';
 import { type ProjectFiles, readProject } from '../source/disk/project-files.js';
-import { Fleet } from './engine-pool.js';
+import { EnginePool } from './engine-pool.js';
 import type { RunListener } from './events.js';
 import { hostPlatform, type PlanOptions, planCells } from './plan-cells.js';
 
@@ -25,7 +25,7 @@ export interface Session {
   /** The files of the matrix's subject, if it has one. */
   readonly project?: ProjectFiles;
   readonly cells: readonly Cell[];
-  readonly fleet: Fleet;
+  readonly engines: EnginePool;
   readonly pins?: Pins;
   readonly timeout: number;
   /** Whether a slow cell gets a multiple of `timeout`. */
@@ -54,8 +54,8 @@ export async function openSession(
   const needed = Object.entries(matrix.engines ?? {}).filter(
     ([arch]) => !matrix.axes.arch || planned.some(({ target }) => target.platform.arch === arch),
   );
-  const fleet = await Fleet.connect(Object.fromEntries(needed), settings, options.jobs);
-  const { own = hostPlatform(), ownOf } = fleet.platforms;
+  const engines = await EnginePool.connect(Object.fromEntries(needed), settings, options.jobs);
+  const { own = hostPlatform(), ownOf } = engines.platforms;
   const asPlanned = own === hostPlatform() && Object.entries(ownOf).every(([arch, one]) => one.arch === arch);
   const cells = choose(asPlanned ? planned : await planCells(matrix, { ...planning, own, ownOf }));
   signal.throwIfAborted();
@@ -68,5 +68,5 @@ export async function openSession(
   if (matrix.job?.differs) warn(`this is only the nearest to ${matrix.job.name}: ${matrix.job.differs}`);
   const timeout = options.timeout ?? matrix.timeout;
   const stretchTimeout = options.timeout === undefined;
-  return { matrix, project, cells, fleet, pins, timeout, stretchTimeout, settings, signal, emit, warn, warnings };
+  return { matrix, project, cells, engines, pins, timeout, stretchTimeout, settings, signal, emit, warn, warnings };
 }

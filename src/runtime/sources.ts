@@ -14,7 +14,7 @@ import { type Selection, selectTests } from '../suite/selection/selection.js';
 import type { Session } from './session.js';
 import { type Steps, sourceStep } from './steps.js';
 
-export interface Prepared {
+export interface SourceWithTests {
   readonly source: Source;
   readonly selection: Selection;
 }
@@ -58,8 +58,8 @@ export async function selectForAll(
   sources: ReadonlyMap<string, Source | Error>,
   select: Select,
   warn: (message: string) => void,
-): Promise<Map<string, Prepared | Error>> {
-  const all = new Map<string, Prepared | Error>();
+): Promise<Map<string, SourceWithTests | Error>> {
+  const all = new Map<string, SourceWithTests | Error>();
   for (const [php, source] of sources) {
     try {
       all.set(php, source instanceof Error ? source : { source, selection: await select(source.tree) });
@@ -106,7 +106,7 @@ export function exclusionOf(cell: Cell, source: Source): string | undefined {
 }
 
 /** The cell as its source and its tests make it. */
-export async function fitCell(cell: Cell, { source, selection }: Prepared, subject?: Subject): Promise<Cell> {
+export async function fitCell(cell: Cell, { source, selection }: SourceWithTests, subject?: Subject): Promise<Cell> {
   const own = [subject?.extension ?? [], subject?.needs ?? []].flat().map(({ name }) => name);
   const named = cell.target.followsTests ? await namedExtensions(source.tree, selection) : [];
   return fitToTree(

@@ -11,15 +11,15 @@ import { gitTree, remoteOf } from './git/fetch.js';
 import { type Tree, versionOf } from './tree.js';
 
 /** Of releases, the official branches, and what is on the user's own disk. */
-export const SHARED_REALM = 'shared';
+export const SHARED_CACHE = 'shared';
 
 export interface Source {
   readonly tree: Tree;
   /** major.minor.patch, as the tree declares it. */
   readonly version: string;
   readonly capabilities: Capabilities;
-  /** Sources share builds and a compiler cache only within one realm. A stranger's code gets a realm of its own. */
-  readonly realm: string;
+  /** Sources share builds and a compiler cache only within one scope. A stranger's code gets a scope of its own. */
+  readonly cacheScope: string;
 }
 
 /** `pin` is the commit or release to take in place of the newest. */
@@ -31,7 +31,7 @@ export async function fetchSource(spec: SourceSpec, context: AptContext, pin?: s
 /** A tree that came from this source, though perhaps from another of its commits. */
 export async function sourceOf(spec: SourceSpec, tree: Tree): Promise<Source> {
   const version = await versionOf(tree, describeSpec(spec));
-  return { tree, version, capabilities: await capabilitiesOf(tree), realm: realmOf(spec) };
+  return { tree, version, capabilities: await capabilitiesOf(tree), cacheScope: cacheScopeOf(spec) };
 }
 
 function treeOf(spec: SourceSpec, context: AptContext, pin: string | undefined): Promise<Tree> {
@@ -52,8 +52,8 @@ function treeOf(spec: SourceSpec, context: AptContext, pin: string | undefined):
   }
 }
 
-function realmOf(spec: SourceSpec): string {
+function cacheScopeOf(spec: SourceSpec): string {
   if (spec.kind === 'pr') return `pr${spec.number}`;
   const foreign = spec.kind === 'git' && (spec.url?.includes(':') || /^(refs\/)?pull\//.test(spec.ref));
-  return foreign ? keyOf(spec.url ?? spec.ref).slice(0, 12) : SHARED_REALM;
+  return foreign ? keyOf(spec.url ?? spec.ref).slice(0, 12) : SHARED_CACHE;
 }

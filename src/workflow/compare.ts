@@ -17,11 +17,11 @@ import { isFinished } from '../results/run-record.js';
 import { commitsBetween } from '../source/git/commit-log.js';
 import { counterparts } from '../store/merge/pairing.js';
 import { readCoverageOf } from '../store/read/coverage-reader.js';
-import { type Part, type Run, readResultMap, readWarnings } from '../store/read/run-reader.js';
+import { type Run, readResultMap, readWarnings, type StoredCell } from '../store/read/run-reader.js';
 
 export interface Pair {
-  readonly before?: Part;
-  readonly after: Part;
+  readonly before?: StoredCell;
+  readonly after: StoredCell;
 }
 
 export interface CompareOptions {
@@ -92,12 +92,12 @@ export async function compareCells(pairs: readonly Pair[], options: CompareOptio
   return comparison;
 }
 
-async function sideOf(part: Part): Promise<Side> {
+async function sideOf(part: StoredCell): Promise<Side> {
   const { startedAt, rerunOf } = part.run.record;
   return { results: await readResultMap(part), startedAt, whole: isFinished(part.cell) && !rerunOf };
 }
 
-function originOf({ run, cell }: Part): string {
+function originOf({ run, cell }: StoredCell): string {
   return cell.carriedFrom ?? run.record.id;
 }
 

@@ -1,15 +1,19 @@
 import { packageFile } from '../core/files/package-files.js';
 import { plainFiles, readScripts } from '../engine/archive.js';
 import { PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
-import type { BuiltCell, Lab } from '../runtime/cell-runtime.js';
-import { runWholeTrial } from '../runtime/trial.js';
+import { attemptAllTests } from '../runtime/attempts.js';
+import type { BuiltCell, CellRuntime } from '../runtime/cell-runtime.js';
 import { iniLine } from '../suite/workspace/project.js';
 import { directEnv, type Workspace } from '../suite/workspace/workspace.js';
 
 const CAPTURED = `${SCRIPTS_DIR}/captured`;
 
 /** Adds the scripts of `images/debug` to a container, and gives the environment that they need. */
-export async function equip(workspace: Workspace, cell: string, emulated: boolean): Promise<Record<string, string>> {
+export async function addDebugTools(
+  workspace: Workspace,
+  cell: string,
+  emulated: boolean,
+): Promise<Record<string, string>> {
   const ini = plainFiles([['php.ini', workspace.settings.map(iniLine).join('')]]);
   await workspace.container.upload(SCRIPTS_DIR, [...(await readScripts(packageFile('images/debug'))), ...ini]);
   const folder = workspace.project ? PROJECT_DIR : TEST_DIR;
@@ -22,9 +26,14 @@ export async function equip(workspace: Workspace, cell: string, emulated: boolea
 }
 
 /** Has the runner set a test up for rerun.sh, in an equipped container. Gives `false` if it never got to the script. */
-export async function captureTest(lab: Lab, built: BuiltCell, workspace: Workspace, path: string): Promise<boolean> {
+export async function captureTest(
+  runtime: CellRuntime,
+  built: BuiltCell,
+  workspace: Workspace,
+  path: string,
+): Promise<boolean> {
   await workspace.container.run(['rm', '-rf', CAPTURED]);
-  await runWholeTrial(lab, built, workspace, { tests: new Map([[path, path]]), capture: true });
+  await attemptAllTests(runtime, built, workspace, { tests: new Map([[path, path]]), capture: true });
   return (await workspace.container.run(['find', SCRIPTS_DIR, '-path', `${CAPTURED}/command`])) !== '';
 }
 

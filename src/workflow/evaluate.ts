@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { type Evaluation, groupByOutput, type Outcome } from '../analysis/causes/output-groups.js';
+import { type Evaluation, groupByOutput, type ScriptOutcome } from '../analysis/causes/output-groups.js';
 import { type Traits, traitsOf } from '../analysis/causes/traits.js';
 import { allEnded } from '../core/async/all-ended.js';
 import { type CellError, errorData, PhpMatrixError } from '../core/error.js';
@@ -7,12 +7,12 @@ import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
-import { Lab } from '../runtime/cell-runtime.js';
+import { CellRuntime } from '../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../runtime/session.js';
 import { cellStep, stepsOf } from '../runtime/steps.js';
 import type { Source } from '../source/fetch.js';
 import { NO_TESTS } from '../suite/selection/selection.js';
-import { endingOf, supervisorEnv } from '../suite/workspace/supervisor.js';
+import { scriptExitOf, supervisorEnv } from '../suite/workspace/supervisor.js';
 import { directCommand, directEnv, provenFacts, type Workspace } from '../suite/workspace/workspace.js';
 import type { Script } from './script.js';
 
@@ -24,11 +24,11 @@ const ERROR_SETTINGS = ['error_reporting=-1', 'display_errors=1', 'log_errors=0'
 export async function evaluate(matrix: Matrix, script: Script, options: SessionOptions): Promise<Evaluation> {
   const session = await openSession(matrix, options);
   const errors: CellError[] = [];
-  const outcomes = await Lab.use(session, { steps: stepsOf(session.cells, 'eval') }, async (lab) => {
-    const sources = await lab.fetch();
-    const attempt = (cell: Cell): Promise<(Outcome & { cell: Traits })[]> =>
-      evaluateIn(lab, cell, sources.get(cell.target.php), script).catch((error: unknown) => {
-        lab.steps.fail(cellStep(cell), error);
+  const outcomes = await CellRuntime.use(session, { steps: stepsOf(session.cells, 'eval') }, async (runtime) => {
+    const sources = await runtime.fetch();
+    const attempt = (cell: Cell): Promise<(ScriptOutcome & { cell: Traits })[]> =>
+      evaluateIn(runtime, cell, sources.get(cell.target.php), script).catch((error: unknown) => {
+        runtime.steps.fail(cellStep(cell), error);
         errors.push({ cell: cell.id, ...errorData(error) });
         return [];
       });
@@ -43,30 +43,34 @@ export async function evaluate(matrix: Matrix, script: Script, options: SessionO
 }
 
 async function evaluateIn(
-  lab: Lab,
+  runtime: CellRuntime,
   cell: Cell,
   source: Source | Error | undefined,
   script: Script,
-): Promise<(Outcome & { cell: Traits })[]> {
-  const { signal } = lab.session;
+): Promise<(ScriptOutcome & { cell: Traits })[]> {
+  const { signal } = runtime.session;
   const step = cellStep(cell);
   const path = posix.join(FOLDER, script.name);
   const copies = script.beside.map((file) => ({ ...file, path: posix.join(FOLDER, file.path) }));
   const selection = { ...NO_TESTS, copies, edits: new Map([[path, script.content]]) };
-  const built = await lab.buildCell(cell, source, selection);
+  const built = await runtime.buildCell(cell, source, selection);
   if (!built) return [];
-  lab.steps.progress(step, { text: 'running' });
-  return lab.withWorkspace(built, async (workspace) => {
+  runtime.steps.progress(step, { text: 'running' });
+  return runtime.withWorkspace(built, async (workspace) => {
     const facts = await provenFacts(workspace);
-    const outcome = await lab
+    const outcome = await runtime
       .coresFor(cell)
-      .use(1, signal, () => runScript(workspace, `${TEST_DIR}/${path}`, lab.timeoutIn(workspace)));
-    lab.steps.finish(step, outcome.exitCode === 0 ? 'ok' : 'failed', outcome.reason ?? `exit code ${outcome.exitCode}`);
+      .use(1, signal, () => runScript(workspace, `${TEST_DIR}/${path}`, runtime.timeoutIn(workspace)));
+    runtime.steps.finish(
+      step,
+      outcome.exitCode === 0 ? 'ok' : 'failed',
+      outcome.reason ?? `exit code ${outcome.exitCode}`,
+    );
     return [{ ...outcome, cell: traitsOf(namesOf(cell), facts) }];
   });
 }
 
-async function runScript(workspace: Workspace, path: string, timeout: number): Promise<Outcome> {
+async function runScript(workspace: Workspace, path: string, timeout: number): Promise<ScriptOutcome> {
   const chunks: Record<'stdout' | 'stderr', Buffer[]> = { stdout: [], stderr: [] };
   const command = [`${SCRIPTS_DIR}/script.sh`, ...directCommand(workspace, ERROR_SETTINGS), '-f', path];
   try {
@@ -77,6 +81,6 @@ async function runScript(workspace: Workspace, path: string, timeout: number): P
   }
   const record = /^END\t(.*)/m.exec(Buffer.concat(chunks.stderr).toString())?.[1];
   if (!record) throw new PhpMatrixError('suite', 'the script killed the process that watches it');
-  const { exitCode, killed, crashed } = endingOf(record.split('\t'));
+  const { exitCode, killed, crashed } = scriptExitOf(record.split('\t'));
   return { output: Buffer.concat(chunks.stdout), exitCode, reason: killed ?? crashed };
 }

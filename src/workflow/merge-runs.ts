@@ -16,7 +16,7 @@ import { gatherShards } from '../store/merge/shard-set.js';
 import { judgeSkips } from '../store/nothing-ran.js';
 import { readImplementations } from '../store/read/coverage-reader.js';
 import { rememberRun } from '../store/read/latest.js';
-import { type Part, type Run, readGuards } from '../store/read/run-reader.js';
+import { type Run, readGuards, type StoredCell } from '../store/read/run-reader.js';
 import { RunWriter } from '../store/run-writer.js';
 import { readSources, saveSources } from '../store/sources.js';
 
@@ -43,7 +43,7 @@ async function joinRuns(given: readonly Run[], options: MergeRunsOptions): Promi
   const { runs, shard, gaps } = gatherShards(given);
   const { root, failUnder, settings, signal } = options;
   const out = options.out && resolve(options.out);
-  const parts = runs.flatMap((run) => run.record.cells.map((cell): Part => ({ run, cell })));
+  const parts = runs.flatMap((run) => run.record.cells.map((cell): StoredCell => ({ run, cell })));
   const bySource = groupBy(parts, ({ cell }) => cell.php);
   checkRevisions(runs);
   if (out && statOrNothing(out) && given.some(({ folder }) => realpathSync(folder) === realpathSync(out))) {
@@ -81,7 +81,7 @@ async function joinRuns(given: readonly Run[], options: MergeRunsOptions): Promi
     const total: Coverage = new Map();
     for (const same of groupBy(own, ({ cell }) => cell.id).values()) {
       signal?.throwIfAborted();
-      const joined = await joinCell(writer, same as [Part, ...Part[]]);
+      const joined = await joinCell(writer, same as [StoredCell, ...StoredCell[]]);
       cells.push(joined.cell);
       if (joined.coverage) addCoverage(total, joined.coverage);
     }

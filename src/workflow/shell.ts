@@ -3,13 +3,13 @@ import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR } from '../engine/layout.js';
 import { sizeOf, type Terminal } from '../engine/terminal.js';
 import type { Matrix } from '../matrix/definition/load.js';
-import { type BuiltCell, Lab } from '../runtime/cell-runtime.js';
+import { type BuiltCell, CellRuntime } from '../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../runtime/session.js';
 import { selectionOf } from '../runtime/sources.js';
 import { cellStep, stepsOf } from '../runtime/steps.js';
 import type { BinaryFacts } from '../suite/workspace/facts.js';
 import { provenFacts, type Workspace } from '../suite/workspace/workspace.js';
-import { captureTest, equip } from './debugging.js';
+import { addDebugTools, captureTest } from './debugging.js';
 
 /** A container that is ready for the user. Each way in gives the command's exit code. */
 export interface Shell {
@@ -35,32 +35,32 @@ export async function withShell<T>(
   work: (shell: Shell) => Promise<T>,
 ): Promise<T> {
   const session = await openSession(matrix, options);
-  return Lab.use(session, { steps: stepsOf(session.cells, 'shell') }, async (lab) => {
+  return CellRuntime.use(session, { steps: stepsOf(session.cells, 'shell') }, async (runtime) => {
     const [cell] = session.cells;
-    const source = cell && (await lab.fetch()).get(cell.target.php);
-    if (cell) await lab.insistOn(cell, source);
+    const source = cell && (await runtime.fetch()).get(cell.target.php);
+    if (cell) await runtime.insistOn(cell, source);
     if (!cell || !source || source instanceof Error) throw source;
     const selection = selectionOf(session)(source.tree);
-    const { image } = await lab.build(cell, { source, selection });
-    return enterCell(lab, { cell, source, selection, image }, undefined, work);
+    const { image } = await runtime.build(cell, { source, selection });
+    return enterCell(runtime, { cell, source, selection, image }, undefined, work);
   });
 }
 
 /** `test` is the path in the tree of a test to make ready. */
 export function enterCell<T>(
-  lab: Lab,
+  runtime: CellRuntime,
   built: BuiltCell,
   test: string | undefined,
   work: (shell: Shell) => Promise<T>,
 ): Promise<T> {
   const { cell } = built;
-  lab.steps.progress(cellStep(cell), { text: 'starting' });
-  return lab.withWorkspace(built, async (workspace) => {
+  runtime.steps.progress(cellStep(cell), { text: 'starting' });
+  return runtime.withWorkspace(built, async (workspace) => {
     const facts = await provenFacts(workspace);
-    const env = await equip(workspace, cell.id, facts.emulated);
-    const captured = test !== undefined && (await captureTest(lab, built, workspace, test));
-    lab.steps.finish(cellStep(cell), 'ok', 'ready');
-    lab.steps.finishRest();
+    const env = await addDebugTools(workspace, cell.id, facts.emulated);
+    const captured = test !== undefined && (await captureTest(runtime, built, workspace, test));
+    runtime.steps.finish(cellStep(cell), 'ok', 'ready');
+    runtime.steps.finishRest();
     return work({
       ...{ cell: cell.id, facts, captured, inProject: workspace.project !== undefined },
       onTerminal: (command, terminal, term) => {

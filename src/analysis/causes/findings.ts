@@ -1,7 +1,7 @@
 import type { CellError } from '../../core/error.js';
 import type { RunStatus } from '../../results/run-record.js';
 import { isFailure, type TestStatus } from '../../results/test-result.js';
-import type { Attempt } from '../../runtime/trial.js';
+import type { Attempt } from '../../runtime/attempts.js';
 import type { Explanation } from './explanation.js';
 
 /** What `repro --json` prints, and repro.json holds. */
@@ -25,7 +25,7 @@ export interface Writing {
 }
 
 /** What happened to one test in each cell. */
-export interface Outcomes {
+export interface TestOutcomes {
   /** A failure in any try is the cell's status. */
   readonly cells: Readonly<Record<string, TestStatus>>;
   readonly tries: Readonly<Record<string, { readonly runs: number; readonly failures: number }>>;
@@ -40,7 +40,7 @@ export interface Outcomes {
   }[];
 }
 
-export interface Finding extends Outcomes, Explanation, Writing {
+export interface Finding extends TestOutcomes, Explanation, Writing {
   readonly test: string;
   /** The sources do not all have the same file under this name. */
   readonly filesDiffer?: boolean;
@@ -51,8 +51,8 @@ export interface Finding extends Outcomes, Explanation, Writing {
   readonly backtrace?: { readonly cell: string; readonly text: string };
 }
 
-export function outcomesOf(tries: ReadonlyMap<string, readonly Attempt[]>): Outcomes {
-  const distinct = new Map<string, Outcomes['outcomes'][number]>();
+export function outcomesOf(tries: ReadonlyMap<string, readonly Attempt[]>): TestOutcomes {
+  const distinct = new Map<string, TestOutcomes['outcomes'][number]>();
   for (const [cell, attempts] of tries) {
     for (const { status, reason, diff: bytes, mem } of attempts.filter((attempt) => attempt.status !== 'passed')) {
       const diff = isFailure(status) ? bytes : undefined;

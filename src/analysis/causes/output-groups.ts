@@ -3,14 +3,14 @@ import { type Separation, separate } from './cause.js';
 import type { Traits } from './traits.js';
 
 /** What a script did. It has an exit code, or else a reason why not. */
-export interface Outcome {
+export interface ScriptOutcome {
   readonly output: Buffer;
   readonly exitCode?: number;
   readonly reason?: string;
 }
 
 /** Cells in which a script did the same, and what sets them apart from the rest. */
-export interface OutputGroup extends Outcome, Separation {
+export interface OutputGroup extends ScriptOutcome, Separation {
   readonly cells: readonly string[];
 }
 
@@ -19,8 +19,8 @@ export interface Evaluation {
   readonly errors: readonly CellError[];
 }
 
-export function groupByOutput(outcomes: readonly (Outcome & { readonly cell: Traits })[]): OutputGroup[] {
-  const same = (a: Outcome, b: Outcome): boolean =>
+export function groupByOutput(outcomes: readonly (ScriptOutcome & { readonly cell: Traits })[]): OutputGroup[] {
+  const same = (a: ScriptOutcome, b: ScriptOutcome): boolean =>
     a.exitCode === b.exitCode && a.reason === b.reason && a.output.equals(b.output);
   const firsts = outcomes.filter((outcome) => outcomes.find((other) => same(outcome, other)) === outcome);
   return firsts.map((first) => {

@@ -6,7 +6,7 @@ import type { StoredGuard } from '../../suite/selection/guards.js';
 import { extension, type Need, needsOfClause, needsOfReason, sizeNamedBy } from './needs.js';
 
 /** A test in one cell: its result, and what its file asks for, as far as the run kept that. */
-export interface Sighting {
+export interface GuardedResult {
   readonly cell: CellRecord;
   readonly result: TestResult;
   readonly guard: StoredGuard | undefined;
@@ -38,18 +38,18 @@ export function needsOfGuard(guard: StoredGuard | undefined): Need[] {
 }
 
 /** What stood in the way in a cell that skipped the test, or `undefined` if that cannot be told. */
-export function obstaclesIn({ result: { reason = '' }, guard }: Sighting): readonly Need[] | undefined {
+export function obstaclesIn({ result: { reason = '' }, guard }: GuardedResult): readonly Need[] | undefined {
   const fired = clausesIn(guard).filter(({ message }) => (message === '' ? reason === '' : reason.startsWith(message)));
   if (fired.length > 0 && fired.every(({ complete }) => complete)) return fired.flatMap(({ needs }) => needs);
   return needsOfReason(reason);
 }
 
 /** The one integer size that a test is guarded to, if any. Without its guard's text, its reasons for skipping tell. */
-export function sizeGuardedTo(guard: StoredGuard | undefined, sightings: readonly Sighting[]): IntSize | undefined {
+export function sizeGuardedTo(guard: StoredGuard | undefined, guarded: readonly GuardedResult[]): IntSize | undefined {
   const needs = needsOfGuard(guard);
   if (needs.some(({ kind }) => kind === 'impossible')) return undefined;
   const sizes = new Set(needs.flatMap((need) => (need.kind === 'intSize' ? [need.value] : [])));
-  for (const { cell, result } of sizes.size === 0 ? sightings : []) {
+  for (const { cell, result } of sizes.size === 0 ? guarded : []) {
     const size = result.status === 'skipped' ? sizeNamedBy(result.reason ?? '') : undefined;
     if (size && cell.facts?.intSize !== size) sizes.add(size);
   }

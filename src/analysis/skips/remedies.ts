@@ -1,5 +1,5 @@
 import { EXTENSIONS, withDependencies } from '../../matrix/tables/extensions.js';
-import { needsOfGuard, obstaclesIn, type Sighting } from './guarded-test.js';
+import { type GuardedResult, needsOfGuard, obstaclesIn } from './guarded-test.js';
 import { isMet, type Need } from './needs.js';
 
 /** A change to the matrix, and how many tests that ran nowhere would get past every condition that we can read. */
@@ -9,10 +9,10 @@ export interface Remedy {
 }
 
 /** The least that one of its cells lacks for a test to run, or `undefined` if no change to the matrix is known to help. */
-export function lackOf(sightings: readonly Sighting[]): Need[] | undefined {
-  const obstacles = sightings.map(obstaclesIn);
+export function lackOf(guarded: readonly GuardedResult[]): Need[] | undefined {
+  const obstacles = guarded.map(obstaclesIn);
   if (obstacles.includes(undefined)) return undefined;
-  const perCell = sightings.flatMap(({ cell: { facts }, guard }) => {
+  const perCell = guarded.flatMap(({ cell: { facts }, guard }) => {
     const all = [...needsOfGuard(guard), ...obstacles.flatMap((needs) => needs ?? [])];
     const needs = [...new Map(all.map((need) => [`${need.kind} ${need.value}`, need])).values()];
     const contradicts = needs.some((a) =>

@@ -3,7 +3,7 @@ import { type IntSize, stemOf } from '../../phpt/twins.js';
 import type { CellRecord } from '../../results/run-record.js';
 import { type TestResult, tidyReason } from '../../results/test-result.js';
 import type { StoredGuard } from '../../suite/selection/guards.js';
-import { clausesIn, needsOfGuard, type Sighting, sizeGuardedTo } from './guarded-test.js';
+import { clausesIn, type GuardedResult, needsOfGuard, sizeGuardedTo } from './guarded-test.js';
 import { sizeNamedBy } from './needs.js';
 import { describeChange, lackOf, type Remedy, remediesFor } from './remedies.js';
 
@@ -31,21 +31,21 @@ export function auditSkips({ cells, results, guards }: AuditInput): SkipAudit {
   const tests = new Map(
     [...results].map(([test, byCell]) => [
       test,
-      cells.flatMap((cell): Sighting[] => {
+      cells.flatMap((cell): GuardedResult[] => {
         const result = byCell.get(cell.id);
         return result ? [{ cell, result, guard: bySource.get(cell.php)?.get(test) }] : [];
       }),
     ]),
   );
   const neverRun = [...tests]
-    .filter(([, sightings]) => sightings.every(({ result }) => result.status === 'skipped'))
-    .map(([test, sightings]) => ({ test, reason: reasonOf(sightings), lack: lackOf(sightings) }));
+    .filter(([, guarded]) => guarded.every(({ result }) => result.status === 'skipped'))
+    .map(([test, guarded]) => ({ test, reason: reasonOf(guarded), lack: lackOf(guarded) }));
   return {
     tests: tests.size,
     neverRun: neverRun.map(({ test, reason, lack }) => ({ test, reason, change: lack && describeChange(lack) })),
     changes: remediesFor(neverRun.flatMap(({ lack }) => (lack ? [lack] : []))),
-    broken: [...tests].flatMap(([test, sightings]) => {
-      const faults = sightings
+    broken: [...tests].flatMap(([test, guarded]) => {
+      const faults = guarded
         .flatMap((one) => ({ cell: one.cell.id, problem: faultIn(one) }))
         .filter(({ problem }) => problem);
       const problem = faults[0]?.problem;
@@ -57,11 +57,11 @@ export function auditSkips({ cells, results, guards }: AuditInput): SkipAudit {
 
 export { tidyReason };
 
-function reasonOf(sightings: readonly Sighting[]): string {
-  return [...new Set(sightings.map(({ result }) => tidyReason(result.reason)))].join('; ');
+function reasonOf(guarded: readonly GuardedResult[]): string {
+  return [...new Set(guarded.map(({ result }) => tidyReason(result.reason)))].join('; ');
 }
 
-function faultIn({ cell, result: { status, reason = '', crash }, guard }: Sighting): string | undefined {
+function faultIn({ cell, result: { status, reason = '', crash }, guard }: GuardedResult): string | undefined {
   if (status === 'skipped' && crash) return `it says skip, and then PHP ${crash}`;
   if (status === 'borked' && crash) return `PHP ${crash} in it`;
   if (status === 'borked' && reason.includes('SKIPIF')) return reason;
@@ -80,7 +80,7 @@ function faultIn({ cell, result: { status, reason = '', crash }, guard }: Sighti
 
 /** A counterpart is in the same folder, is not guarded to the same size, and has the same script or the same name but for the size. */
 function withoutCounterpart(
-  tests: ReadonlyMap<string, readonly Sighting[]>,
+  tests: ReadonlyMap<string, readonly GuardedResult[]>,
   guards: readonly StoredGuard[],
 ): SkipAudit['noCounterpart'] {
   const guardOf = new Map(guards.map((guard) => [guard.test, guard]));

@@ -21,7 +21,7 @@ export interface Verification {
 }
 
 /** One skip, and what the test did there without its guard. */
-export interface Check {
+export interface GuardCheck {
   readonly cell: string;
   readonly skip: TestResult;
   readonly result: TestResult | undefined;
@@ -31,8 +31,8 @@ export function isSteadyPass(result: TestResult): boolean {
   return isPass(result.status) && !passedOnRetry(result);
 }
 
-export function summarise(checks: readonly Check[]): Pick<Verification, 'needless' | 'needed' | 'unverified'> {
-  const byTest = new Map<string, Check[]>();
+export function summarise(checks: readonly GuardCheck[]): Pick<Verification, 'needless' | 'needed' | 'unverified'> {
+  const byTest = new Map<string, GuardCheck[]>();
   for (const check of checks) byTest.set(check.skip.test, [...(byTest.get(check.skip.test) ?? []), check]);
   const tests = [...byTest]
     .sort(([a], [b]) => (a < b ? -1 : 1))
@@ -46,7 +46,7 @@ export function summarise(checks: readonly Check[]): Pick<Verification, 'needles
         untried: all.filter((one) => !tried.includes(one)),
       };
     });
-  const ids = (some: readonly Check[]): string[] => some.map(({ cell }) => cell);
+  const ids = (some: readonly GuardCheck[]): string[] => some.map(({ cell }) => cell);
   return {
     needless: tests
       .filter(({ passed }) => passed.length > 0)

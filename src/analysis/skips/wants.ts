@@ -1,7 +1,7 @@
 import { commonestFirst } from '../../core/order.js';
 import { EXTENSIONS, NOT_IN_DEBIAN } from '../../matrix/tables/extensions.js';
 import { ownerOf } from '../../suite/selection/patterns.js';
-import { needsOfGuard, type Sighting } from './guarded-test.js';
+import { type GuardedResult, needsOfGuard } from './guarded-test.js';
 import { isMet, needsOfReason, wantOfReason } from './needs.js';
 
 /** What a test was skipped for want of, where the user can provide that. */
@@ -32,7 +32,7 @@ export function wantOf({
   cell: { facts, services },
   result: { test, reason = '' },
   guard,
-}: Sighting): Want | undefined {
+}: GuardedResult): Want | undefined {
   if (!facts) return undefined;
   const said = needsOfReason(reason) ?? [];
   const unmet = [...said, ...needsOfGuard(guard)].filter((need) => need.kind !== 'env' && !isMet(need, facts));

@@ -2,9 +2,9 @@ import { createInterface } from 'node:readline/promises';
 import { EXIT, errorData, PhpMatrixError } from '../../core/error.js';
 import { valid } from '../../core/problem.js';
 import { runnablePlatforms } from '../../engine/probe.js';
-import { type Check, type Checkup, examine } from '../../host/checks.js';
+import { type Check, checkHost, type HostReport } from '../../host/checks.js';
 import { unregisterEmulators } from '../../host/emulators.js';
-import { treat } from '../../host/fix.js';
+import { fixHost } from '../../host/fix.js';
 import { stopPrivateEngine } from '../../host/private-engine.js';
 import { loadMatrix } from '../../matrix/definition/load.js';
 import type { EngineChoice } from '../../matrix/definition/scale-schema.js';
@@ -42,8 +42,8 @@ export async function doctor(flags: DoctorFlags, context: Context): Promise<numb
     ];
   };
   const platformsFor = (own: Platform): Platform[] => wanted(own).filter(({ arch }) => !matrix.engines?.[arch]);
-  const check = (): Promise<Checkup> => examine(settings, signal, platformsFor);
-  const usual = await (flags.fix ? treat(settings, check, (steps) => agree(steps, flags, context)) : check());
+  const check = (): Promise<HostReport> => checkHost(settings, signal, platformsFor);
+  const usual = await (flags.fix ? fixHost(settings, check, (steps) => agree(steps, flags, context)) : check());
   const elsewhere = wanted(hostPlatform()).flatMap((platform) => {
     const choice = matrix.engines?.[platform.arch];
     return choice ? checkNamedEngine(platform, choice, context) : [];

@@ -54,7 +54,7 @@ export async function repro(tests: readonly string[], flags: ReproFlags, context
     (paint) => `\n${formatRepro(result.report, result.run.record, paint, cwd)}`,
     result.report,
   );
-  return (flags.shell && (await land(result, context))) || exitCodeOfRepro(result.report);
+  return (flags.shell && (await openShell(result, context))) || exitCodeOfRepro(result.report);
 }
 
 async function from(
@@ -107,7 +107,7 @@ function selectorsFor(logged: readonly LoggedJob[]): { selectors?: Selectors; no
 }
 
 /** Opens a shell where the first test failed, or failing that where it ran. */
-async function land({ report, lab, cells }: Repro, context: Context): Promise<number> {
+async function openShell({ report, runtime, cells }: Repro, context: Context): Promise<number> {
   const places = report.tests.flatMap(({ test, cells: statuses }) =>
     cells.flatMap((built) => {
       const [status, path] = [statuses[built.cell.id], justFor(built.selection, [test]).tests.keys().next().value];
@@ -117,5 +117,5 @@ async function land({ report, lab, cells }: Repro, context: Context): Promise<nu
   const place =
     places.find(({ status }) => isFailure(status)) ?? places.find(({ status }) => status !== 'skipped') ?? places[0];
   if (!place) return 0;
-  return enterCell(lab, place.built, place.path, (shell) => attach(shell, [], context, place.path));
+  return enterCell(runtime, place.built, place.path, (shell) => attach(shell, [], context, place.path));
 }

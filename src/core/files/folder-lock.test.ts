@@ -23,7 +23,7 @@ test('of many that come at once, no two are ever inside', async () => {
 
 test.each([
   ['a process that has ended', () => ({ pid: spawnSync('true').pid })],
-  ['a machine that has long been silent', () => ({ realm: 'elsewhere', beat: 0 })],
+  ['a machine that has long been silent', () => ({ host: 'elsewhere', beat: 0 })],
   ...(process.platform === 'linux' ? [['a process whose id another has now', () => ({ birth: '1' })] as const] : []),
 ])('the claim of %s is removed', async (_, change) => {
   const other = tempFolder();

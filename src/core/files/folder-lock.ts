@@ -4,17 +4,17 @@ import { readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PhpMatrixError } from '../error.js';
-import { hasEnded, OWN_MARK, type ProcessMark } from '../process-mark.js';
+import { OWN_MARK, type ProcessMark, processHasEnded } from '../process-mark.js';
 import { readCachedJson, writeAtomically } from './atomic-file.js';
 
-interface Claim extends ProcessMark {
+interface LockFile extends ProcessMark {
   readonly role?: string;
   readonly since: string;
   readonly beat: number;
 }
 
 /** For a folder whose claims do not all exclude each other. */
-export interface LockTerms {
+export interface LockOptions {
   readonly role?: string;
   /** The roles that cannot be held beside this one. By default every one. */
   readonly excludes?: readonly string[];
@@ -24,7 +24,7 @@ export interface LockTerms {
   readonly wait?: boolean;
 }
 
-const CLAIM = /^\.lock-\w+\.json$/;
+const LOCK_FILE = /^\.lock-\w+\.json$/;
 const BEAT_MS = 5000;
 const SILENCE_MS = 60_000;
 const TRIES = 4;
@@ -38,7 +38,7 @@ export async function withFolderLock<T>(
   folder: string,
   signal: AbortSignal,
   work: (check: () => void) => Promise<T>,
-  { role, excludes, what = folder, wait }: LockTerms = {},
+  { role, excludes, what = folder, wait }: LockOptions = {},
 ): Promise<T> {
   const name = `.lock-${randomBytes(6).toString('hex')}.json`;
   const path = join(folder, name);
@@ -56,7 +56,7 @@ export async function withFolderLock<T>(
       // Two that came at once both step back.
       await rm(path, { force: true });
       if (tries === TRIES && !wait) {
-        const who = `process ${rival.pid}${rival.realm === own.realm ? '' : ' of another machine'}`;
+        const who = `process ${rival.pid}${rival.host === own.host ? '' : ' of another machine'}`;
         throw new PhpMatrixError(
           'store',
           `${what} is in use by ${who}, since ${rival.since}`,
@@ -74,26 +74,26 @@ export async function withFolderLock<T>(
 async function liveRival(
   folder: string,
   own: string,
-  excludes: LockTerms['excludes'],
+  excludes: LockOptions['excludes'],
   signal: AbortSignal,
-): Promise<Claim | undefined> {
-  for (const name of (await readdir(folder)).filter((one) => CLAIM.test(one) && one !== own)) {
+): Promise<LockFile | undefined> {
+  for (const name of (await readdir(folder)).filter((one) => LOCK_FILE.test(one) && one !== own)) {
     const path = join(folder, name);
-    const claim = await readCachedJson<Claim>(path);
-    if (claim && !hasEnded(claim)) {
+    const claim = await readCachedJson<LockFile>(path);
+    if (claim && !processHasEnded(claim)) {
       if (excludes && !excludes.includes(claim.role ?? '')) continue;
-      if (claim.realm === OWN_MARK.realm || (await isBeating(path, claim, signal))) return claim;
+      if (claim.host === OWN_MARK.host || (await isBeating(path, claim, signal))) return claim;
     }
     await rm(path, { force: true });
   }
   return undefined;
 }
 
-async function isBeating(path: string, { beat }: Claim, signal: AbortSignal): Promise<boolean> {
+async function isBeating(path: string, { beat }: LockFile, signal: AbortSignal): Promise<boolean> {
   const deadline = Math.min(beat, Date.now()) + SILENCE_MS;
   while (Date.now() < deadline && existsSync(path)) {
     await sleep(250, undefined, { signal });
-    if (((await readCachedJson<Claim>(path))?.beat ?? beat) !== beat) return true;
+    if (((await readCachedJson<LockFile>(path))?.beat ?? beat) !== beat) return true;
   }
   return false;
 }

@@ -26,7 +26,12 @@ export async function readKnownFailures(path: string, name: string): Promise<Kno
     reason: matching(/\S/, 'a reason', 'Say why it fails, or give a link.'),
   });
   const schema = list(requiring(entry, { test: 'Name a file, a folder or a glob.', reason: 'Say why it fails.' }));
-  const text = await readOwnFile(path, name, 'file of known failures', 'Check the path. An empty file lists none.');
+  const text = await readOwnFile(
+    path,
+    name,
+    'file of known failures',
+    'ValueCheck the path. An empty file lists none.',
+  );
   return parseYaml(text, name, () => schema);
 }
 

@@ -3,7 +3,7 @@
 
 import { z } from 'zod';
 import { Invalid } from '../../core/problem.js';
-import type { Check } from './values.js';
+import type { ValueCheck } from './values.js';
 
 export const BOOLEAN_WORDS: Readonly<Record<string, boolean>> = {
   true: true,
@@ -19,7 +19,7 @@ export const toBoolean = (value: unknown): unknown =>
   typeof value === 'string' ? (BOOLEAN_WORDS[value.toLowerCase()] ?? value) : value;
 export const flag = z.preprocess(toBoolean, z.boolean());
 
-export function text(check: Check = () => true): z.ZodString {
+export function text(check: ValueCheck = () => true): z.ZodString {
   return z.string().superRefine((value, context) => {
     report(
       context,
@@ -79,7 +79,7 @@ export function ownName(what: string, taken: readonly string[]): z.ZodString {
 }
 
 export function wholeNumber(min: number, max: number): z.ZodType<number> {
-  const check: Check = (value) =>
+  const check: ValueCheck = (value) =>
     (/^\d+$/.test(value) && Number(value) >= min && Number(value) <= max) ||
     new Invalid(`"${value}" is not a whole number from ${min} to ${max}`, 'Write one without a unit.');
   return text(check).transform(Number).pipe(z.number().int().min(min).max(max));

@@ -13,14 +13,14 @@ export type Axis = (typeof AXES)[number];
 
 export const MAX_TIMEOUT = 86_400;
 
-export type Check = (text: string) => unknown;
+export type ValueCheck = (text: string) => unknown;
 
 /** The checks that a value must pass, whether it comes from the file or from a flag. Each may return `Invalid`. */
 export function valueChecks(
   builds: Readonly<Record<string, BuildChoices>>,
   modes: Readonly<Record<string, ModeChoices>>,
-): Record<Axis | 'ext' | 'distro' | 'phpPattern', Check> {
-  const php: Check = (text) => parseSourceSpec(text, '.');
+): Record<Axis | 'ext' | 'distro' | 'phpPattern', ValueCheck> {
+  const php: ValueCheck = (text) => parseSourceSpec(text, '.');
   return {
     php,
     arch: parseArch,

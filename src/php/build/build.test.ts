@@ -4,7 +4,7 @@ import { planCells } from '../../runtime/plan-cells.js';
 import { tempFolder } from '../../testing/folders.js';
 import { recipeFor } from '../source/recipe.js';
 import { changesBetween } from './changes.js';
-import { Diagnosis } from './diagnosis.js';
+import { BuildErrors } from './diagnosis.js';
 
 describe('an incremental build', () => {
   const inputs = (files: Record<string, string>) =>
@@ -35,7 +35,7 @@ describe('an incremental build', () => {
 
 describe('the diagnosis', () => {
   const of = (lines: string[]) => {
-    const diagnosis = new Diagnosis();
+    const diagnosis = new BuildErrors();
     for (const line of lines) diagnosis.read(line);
     return diagnosis.summary().split('\n');
   };

@@ -43,7 +43,7 @@ export interface BuilderContext {
 export type BuildJobs = readonly [PhpJob, ...BuildJob[]];
 
 /** The build that a container holds, and the files in which the wanted one differs. */
-export interface Earlier {
+export interface EarlierBuild {
   readonly labels: Labels;
   readonly changed: readonly string[];
 }
@@ -67,7 +67,7 @@ export class Builder {
     project?: ProjectFiles,
   ): Promise<BuildJobs> {
     const php = await phpJob(target, source, this.#context.toolchains, progress);
-    return [php, ...(project ? await extensionJobs(project, target, source.realm) : [])];
+    return [php, ...(project ? await extensionJobs(project, target, source.cacheScope) : [])];
   }
 
   /** PHP alone. */
@@ -99,7 +99,7 @@ export class Builder {
   async makeIn(
     container: Container,
     job: BuildJob,
-    earlier: Earlier | undefined,
+    earlier: EarlierBuild | undefined,
     observer: BuildObserver,
   ): Promise<{ compiled: number; labels: Labels }> {
     const { cores, signal } = this.#context;

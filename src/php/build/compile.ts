@@ -7,7 +7,7 @@ import { CommandFailed, type Container } from '../../engine/container.js';
 import { BUILD_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
 import type { Tree } from '../../source/tree.js';
 import type { Recipe } from '../source/recipe.js';
-import { Diagnosis } from './diagnosis.js';
+import { BuildErrors } from './diagnosis.js';
 
 const SILENCE_MINUTES = 60;
 
@@ -92,7 +92,7 @@ async function runStep(
   env: StepEnv,
   onLine: (line: string) => void,
 ): Promise<void> {
-  const diagnosis = new Diagnosis(env.ROOT);
+  const diagnosis = new BuildErrors(env.ROOT);
   const silence = new AbortController();
   const watchdog = setTimeout(() => silence.abort(), SILENCE_MINUTES * 60_000);
   try {

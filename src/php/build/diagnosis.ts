@@ -7,7 +7,7 @@ const CONTEXT = /^\s+(\d+ )?\||: note: /;
 const MAX_LINES = 20;
 
 /** Picks out of a build's output the lines that say why it failed. */
-export class Diagnosis {
+export class BuildErrors {
   readonly #errors: string[] = [];
   readonly #last: string[] = [];
   #following: 'nothing' | 'context' | 'everything' = 'nothing';

@@ -33,7 +33,7 @@ export interface PhpJob extends BuildJob {
 
 export async function phpJob(
   target: Target,
-  { tree, version, capabilities, realm }: Source,
+  { tree, version, capabilities, cacheScope }: Source,
   toolchains: Toolchains,
   progress: BuildObserver['progress'],
 ): Promise<PhpJob> {
@@ -53,8 +53,8 @@ export async function phpJob(
     contentsOf(scripts),
   ];
   return {
-    ...{ name: 'php', scripts, tree, folder: BUILD_DIR, configure: recipe.configure, cache: realm },
-    key: keyOf([...made, WARNINGS_LABEL, tree.regenerate, realm]),
+    ...{ name: 'php', scripts, tree, folder: BUILD_DIR, configure: recipe.configure, cache: cacheScope },
+    key: keyOf([...made, WARNINGS_LABEL, tree.regenerate, cacheScope]),
     env: {
       configure: ownStep(recipe, 'configure') ?? { REGENERATE: tree.regenerate ? '1' : '' },
       make: ownStep(recipe, 'make') ?? {},

@@ -15,7 +15,7 @@ const DEPTH = 'phpmatrix.depth';
 const MAX_DEPTH = 40;
 const CANDIDATES = 16;
 
-export interface Ancestor {
+export interface NearestBuild {
   readonly image: string;
   readonly labels: Labels;
   readonly depth: number;
@@ -32,12 +32,12 @@ export async function nearestBuild(
   family: string,
   inputs: Inputs,
   cacheDir: string,
-): Promise<Ancestor | undefined> {
+): Promise<NearestBuild | undefined> {
   const relatives = (await images.list({ [FAMILY]: family }))
     .map(({ id, labels }) => ({ image: id, labels, depth: Number(labels[DEPTH]), key: labels[INPUTS] ?? '' }))
     .filter(({ depth }) => depth < MAX_DEPTH);
   const clean = relatives.slice(CANDIDATES).filter(({ depth }) => depth === 0);
-  const usable: Ancestor[] = [];
+  const usable: NearestBuild[] = [];
   for (const { image, labels, depth, key } of [...relatives.slice(0, CANDIDATES), ...clean.slice(0, CANDIDATES)]) {
     const manifest = await readCachedJson<[string, Input][]>(manifestPath(key, cacheDir));
     const changed = manifest && changesBetween(new Map(manifest), inputs);
@@ -55,7 +55,7 @@ export function identityOf(family: string, inputs: Inputs): Labels {
 export async function recordBuild(
   family: string,
   inputs: Inputs,
-  ancestor: Ancestor | undefined,
+  ancestor: NearestBuild | undefined,
   cacheDir: string,
 ): Promise<Labels> {
   const key = inputsKey(inputs);

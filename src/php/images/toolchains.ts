@@ -14,7 +14,7 @@ import { debianImage, type ImageContext, namedImage } from './plain-images.js';
 type Progress = (text: string) => void;
 
 /** What a toolchain is installed in: the user's image, or else a Debian release. */
-export interface Foundation {
+export interface ToolchainBase {
   readonly distro?: string;
   readonly image?: string;
 }
@@ -33,7 +33,7 @@ export class Toolchains {
   }
 
   /** The id of the image with the native compiler. */
-  base(progress: Progress = () => {}, { distro = DEBIAN_RELEASE, image }: Foundation = {}): Promise<string> {
+  base(progress: Progress = () => {}, { distro = DEBIAN_RELEASE, image }: ToolchainBase = {}): Promise<string> {
     return this.#once(`base ${image ?? distro}`, async () => {
       const context = this.#context(progress);
       const parent = await (image ? namedImage(image, context) : debianImage(distro, context));
@@ -58,7 +58,7 @@ export class Toolchains {
     platform: Platform,
     packages: readonly string[],
     progress: Progress,
-    { distro = DEBIAN_RELEASE, image }: Foundation,
+    { distro = DEBIAN_RELEASE, image }: ToolchainBase,
   ): Promise<unknown> {
     const folders = ['base', 'runner', 'toolchain'].map((role) => readScripts(packageFile(`images/${role}`)));
     const debian = distro === DEBIAN_RELEASE ? this.#settings.baseImage : distro;
@@ -81,7 +81,7 @@ export class Toolchains {
     platform: Platform,
     packages: readonly string[],
     progress: Progress = () => {},
-    foundation: Foundation = {},
+    foundation: ToolchainBase = {},
   ): Promise<string> {
     const own = this.#engine.info.platform;
     const cross = [

@@ -9,8 +9,8 @@ import { collectFailures, explainFailures } from '../failures.js';
 import { diffLines } from '../terminal/blocks.js';
 import { clipped, painter, printable } from '../text.js';
 import { describeVerdict } from '../words/causes.js';
+import { obstaclesOf } from '../words/headline.js';
 import { describeRange } from '../words/patch-words.js';
-import { obstaclesOf } from '../words/verdict.js';
 import { summaryOf } from './results.js';
 
 /** GitHub shows this many of each level for a step, and drops the rest. */

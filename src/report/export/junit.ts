@@ -11,7 +11,7 @@ import {
   zeroCounts,
 } from '../../results/test-result.js';
 import { type Run, readResults } from '../../store/read/run-reader.js';
-import { type Obstacle, obstaclesOf } from '../words/verdict.js';
+import { type Obstacle, obstaclesOf } from '../words/headline.js';
 import { type ExportedResult, exportedResults, summaryOf } from './results.js';
 import { element, openTag, XML_DECLARATION, xmlText } from './xml.js';
 

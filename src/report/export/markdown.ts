@@ -8,8 +8,8 @@ import { diffLines } from '../terminal/blocks.js';
 import { clipped, painter } from '../text.js';
 import { type CauseGroup, causeGroups } from '../words/causes.js';
 import { reproCommands } from '../words/command-line.js';
+import { describeGate, describeTotals, headlineOf, isAllSkipped, obstaclesOf } from '../words/headline.js';
 import { describePatch, describeRange, placeOf } from '../words/patch-words.js';
-import { describeGate, describeTotals, isAllSkipped, obstaclesOf, verdictOf } from '../words/verdict.js';
 import { describeWants, readWants } from '../words/wants.js';
 import { code, codeBlock, markdownTable, prose } from './markdown-text.js';
 
@@ -22,7 +22,7 @@ const MARKS = { good: '✅', bad: '❌', doubtful: '⚠️' } as const;
 export async function* formatMarkdown(run: Run): AsyncGenerator<string> {
   const { record } = run;
   const { failures, tests } = await collectFailures(run, SHOWN.tests);
-  const { tone, word, rest, note } = verdictOf(record, tests);
+  const { tone, word, rest, note } = headlineOf(record, tests);
   const repro = reproCommands(record);
   const obstacles = obstaclesOf(record).filter(({ cell }) => cell);
   const wants = describeWants(await readWants(run), record);

@@ -1,7 +1,7 @@
 import { isFailure } from '../../results/test-result.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { jsonText, printable } from '../text.js';
-import { obstaclesOf } from '../words/verdict.js';
+import { obstaclesOf } from '../words/headline.js';
 import { type ExportedResult, exportedResults, summaryOf } from './results.js';
 
 /** One flat list, since few readers know subtests. The plan comes last, so that a cut-off file fails. */

@@ -7,7 +7,7 @@ import type { CompilerWarning } from '../../php/build/warnings.js';
 import type { RunRecord } from '../../results/run-record.js';
 import type { Artefact, TestStatus } from '../../results/test-result.js';
 import type { GridLayout } from '../grid-layout.js';
-import type { Verdict } from '../words/verdict.js';
+import type { Headline } from '../words/headline.js';
 
 /** Each file by its name. Cells are named by their position in the record, and sources by theirs in the overview. */
 export interface Chunks {
@@ -27,7 +27,7 @@ export type ClassCounts = Record<LineClass, number>;
 
 export interface Overview {
   readonly run: Omit<RunRecord, 'invocation'>;
-  readonly verdict: Verdict;
+  readonly verdict: Headline;
   readonly grid: GridLayout<number>;
   readonly tests: number;
   readonly differing: number;

@@ -10,7 +10,7 @@ import { coveredSources } from '../../store/read/coverage-reader.js';
 import { ResultTable } from '../../store/read/result-table.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { numberedGrid } from '../grid-layout.js';
-import { verdictOf } from '../words/verdict.js';
+import { headlineOf } from '../words/headline.js';
 import { Findings, writeCells } from './cells.js';
 import { ChunkWriter } from './chunks.js';
 import { writeCoverage } from './coverage.js';
@@ -33,7 +33,7 @@ export async function writePage(run: Run, folder: string = dirname(pagePath(run.
   for (const php of coveredSources(run)) sources.push(await writeCoverage(run, php, sources.length, chunks));
 
   const { invocation: _, ...record } = run.record;
-  const verdict = verdictOf(record, failing);
+  const verdict = headlineOf(record, failing);
   const grid = numberedGrid(record.cells);
   await chunks.write('overview', { run: record, verdict, grid, ...tests, sources });
   await chunks.finish();

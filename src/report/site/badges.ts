@@ -2,8 +2,8 @@ import { makeBadge } from 'badge-maker';
 import { percent } from '../../core/text/quantity.js';
 import type { Night } from '../../results/night.js';
 import { type RunStatus, runStatusOf } from '../../results/run-record.js';
-import type { Sighting } from '../../store/history/history.js';
-import { isAllSkipped } from '../words/verdict.js';
+import type { LastSeenCell } from '../../store/history/history.js';
+import { isAllSkipped } from '../words/headline.js';
 
 const LOOKS = {
   passed: { message: 'passing', color: 'green' },
@@ -13,14 +13,14 @@ const LOOKS = {
 } as const;
 
 /** How some of the current cells stand. A last night that could not start, or tested nothing, leaves none of them green. */
-export function statusOf(current: readonly Sighting[], nights: readonly Night[]): RunStatus {
+export function statusOf(current: readonly LastSeenCell[], nights: readonly Night[]): RunStatus {
   const { error, nothingRan } = nights.at(-1) ?? {};
   return (error ?? nothingRan) === undefined ? runStatusOf(current.map(({ cell }) => cell)) : 'incomplete';
 }
 
 /** Each badge by its path. A branch that is no longer tested says so, and does not keep its last colour. */
-export function badgesOf(current: readonly Sighting[], nights: readonly Night[]): Map<string, string> {
-  const statusBadge = (label: string, own: readonly Sighting[]): string => {
+export function badgesOf(current: readonly LastSeenCell[], nights: readonly Night[]): Map<string, string> {
+  const statusBadge = (label: string, own: readonly LastSeenCell[]): string => {
     const status = statusOf(own, nights);
     const isIdle = own.every(({ cell }) => isAllSkipped(cell)) && nights.at(-1)?.error === undefined;
     return makeBadge({ label, ...LOOKS[isIdle ? 'untested' : status] });

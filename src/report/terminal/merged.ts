@@ -3,7 +3,7 @@ import type { Merged } from '../../coverage/merge.js';
 import type { CoverageTotals } from '../../coverage/model.js';
 import type { Gate } from '../../results/run-record.js';
 import { type Paint, printable } from '../text.js';
-import { describeGate, describeTotals } from '../words/verdict.js';
+import { describeGate, describeTotals } from '../words/headline.js';
 import { labelled, paragraphs, rows, warningLines } from './blocks.js';
 
 const SHOWN = 10;

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { explainer } from '../../analysis/causes/explanation.js';
 import { outcomesOf } from '../../analysis/causes/findings.js';
 import type { RunRecord } from '../../results/run-record.js';
-import type { Attempt } from '../../runtime/trial.js';
+import type { Attempt } from '../../runtime/attempts.js';
 import { cellRecord } from '../../testing/cells.js';
 import { painter } from '../text.js';
 import { shellCommand } from '../words/command-line.js';

@@ -8,7 +8,7 @@ import type { Run } from '../../store/read/run-reader.js';
 import { collectFailures, explainFailures, type Failure } from '../failures.js';
 import { type Paint, printable, type Style, table } from '../text.js';
 import { causeSummary } from '../words/causes.js';
-import { describeGate, describeTotals, isAllSkipped, verdictOf } from '../words/verdict.js';
+import { describeGate, describeTotals, headlineOf, isAllSkipped } from '../words/headline.js';
 import { describeWants, readWants } from '../words/wants.js';
 import {
   barred,
@@ -79,7 +79,7 @@ function canResume({ nightly, mergedFrom, cells }: RunRecord): boolean {
 }
 
 function headline(record: RunRecord, failingTests: number, paint: Paint): string {
-  const { tone, word, rest, note } = verdictOf(record, failingTests);
+  const { tone, word, rest, note } = headlineOf(record, failingTests);
   const loud = (style: Style, text: string): string => paint('bold', paint(style, printable(text)));
   return loud(TONES[tone], word + rest) + (note ? `\n${loud('yellow', note)}` : '');
 }

@@ -5,13 +5,13 @@ import type { Cell } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import { describeCounts, failureCount, type TestResult, totalCount } from '../../results/test-result.js';
 import { codeUnderTest, collectCoverage, isMeasured } from '../../runtime/cell-coverage.js';
-import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
+import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { coverageScope, markVersions } from '../../runtime/coverage-scope.js';
-import type { Prepared } from '../../runtime/sources.js';
+import type { SourceWithTests } from '../../runtime/sources.js';
 import { cellStep } from '../../runtime/steps.js';
 import { readText } from '../../source/tree.js';
 import { readCellCoverage } from '../../store/read/coverage-reader.js';
-import type { Part } from '../../store/read/run-reader.js';
+import type { StoredCell } from '../../store/read/run-reader.js';
 import { runTests } from '../../suite/run-suites.js';
 import { ownerOf } from '../../suite/selection/patterns.js';
 import { narrowed } from '../../suite/selection/selection.js';
@@ -21,18 +21,18 @@ import { probeFacts, type Workspace } from '../../suite/workspace/workspace.js';
 import type { Review } from '../judge/review.js';
 import type { Policies } from '../plan/policy.js';
 import { type Resumed, takeUp } from '../plan/resume.js';
-import type { Journal } from './recorder.js';
+import type { RunRecorder } from './recorder.js';
 import { retryNewFailures } from './retry.js';
-import type { SourceKeeper } from './source-saver.js';
+import type { SourceSaver } from './source-saver.js';
 
 /** More would only wait for this process to read them. */
 const GCOV_JOBS = 4;
 
 export interface CellContext {
-  readonly lab: Lab;
+  readonly runtime: CellRuntime;
   readonly cells: readonly Cell[];
-  readonly journal: Journal;
-  readonly keeper: SourceKeeper;
+  readonly recorder: RunRecorder;
+  readonly saver: SourceSaver;
   readonly coverage: Matrix['coverage'];
   readonly policies?: Policies;
   readonly resumed?: Resumed;
@@ -50,12 +50,12 @@ export class CellRunner {
   }
 
   /** Gives the earlier result, if the cell was carried over from one. */
-  async run(cell: Cell, given: Prepared | Error): Promise<Part | undefined> {
-    const { lab, cells, journal, policies, resumed } = this.#context;
-    const { steps } = lab;
-    const { signal } = lab.session;
+  async run(cell: Cell, given: SourceWithTests | Error): Promise<StoredCell | undefined> {
+    const { runtime, cells, recorder, policies, resumed } = this.#context;
+    const { steps } = runtime;
+    const { signal } = runtime.session;
     const step = cellStep(cell);
-    const done = resumed && (await takeUp(lab, journal, resumed, cell));
+    const done = resumed && (await takeUp(runtime, recorder, resumed, cell));
     if (done === 'finished') return undefined;
     const prepared =
       given instanceof Error || !done
@@ -65,49 +65,53 @@ export class CellRunner {
     try {
       const policy = prepared instanceof Error ? undefined : await policies?.of(cell, prepared);
       if (policy?.carry && (await this.#carry(cell, policy.carry))) return policy.carry;
-      journal.writer.append(cell.id, 'results.jsonl', '');
+      recorder.writer.append(cell.id, 'results.jsonl', '');
       if (prepared instanceof Error) throw prepared;
       if (owed.size === 0 && !done?.size)
         throw new PhpMatrixError('suite', 'none of the tests to run again exists any more');
       const sharers = cells.filter(({ target }) => target === cell.target);
-      const compile = await lab.build(cell, prepared, (line) => {
+      const compile = await runtime.build(cell, prepared, (line) => {
         // A cell that is carried over has the log of the night that built it.
         for (const { id } of sharers.filter((one) => !this.#carried.has(one)))
-          journal.writer.append(id, 'build.log', `${line}\n`);
+          recorder.writer.append(id, 'build.log', `${line}\n`);
       });
-      await journal.update(cell, { compile, inputs: policy?.inputs });
-      const warnings = await lab.warningsOf(cell.target, compile);
-      if (warnings) await journal.writer.saveWarnings(cell.id, warnings);
+      await recorder.update(cell, { compile, inputs: policy?.inputs });
+      const warnings = await runtime.warningsOf(cell.target, compile);
+      if (warnings) await recorder.writer.saveWarnings(cell.id, warnings);
       steps.progress(step, { text: 'waiting for cores' });
       const built = { ...prepared, cell, image: compile.image };
-      await lab.withWorkspace(built, (workspace) => this.#test(workspace, built, owed, policy?.review));
-      if (policy?.reruns && failureCount(journal.counts(cell)) > 0)
-        await journal.revise(cell, (results) => retryNewFailures(lab, built, results, policy.reruns));
-      const failed = failureCount(journal.counts(cell)) > 0;
-      await journal.update(cell, { status: failed ? 'failed' : 'passed' });
-      steps.finish(step, failed ? 'failed' : 'ok', describeCounts(journal.counts(cell)));
+      await runtime.withWorkspace(built, (workspace) => this.#test(workspace, built, owed, policy?.review));
+      if (policy?.reruns && failureCount(recorder.counts(cell)) > 0)
+        await recorder.revise(cell, (results) => retryNewFailures(runtime, built, results, policy.reruns));
+      const failed = failureCount(recorder.counts(cell)) > 0;
+      await recorder.update(cell, { status: failed ? 'failed' : 'passed' });
+      steps.finish(step, failed ? 'failed' : 'ok', describeCounts(recorder.counts(cell)));
     } catch (error) {
       steps.fail(step, error);
-      for (const test of owed) journal.addResult(cell, { test, status: 'missing' });
-      await (signal.aborted ? journal.update(cell, { status: 'cancelled' }) : journal.fail(cell, error));
+      for (const test of owed) recorder.addResult(cell, { test, status: 'missing' });
+      await (signal.aborted ? recorder.update(cell, { status: 'cancelled' }) : recorder.fail(cell, error));
     } finally {
-      journal.writer.closeCell(cell.id);
+      recorder.writer.closeCell(cell.id);
     }
     return undefined;
   }
 
   /** Whether the earlier cell's files were whole. */
-  async #carry(cell: Cell, earlier: Part): Promise<boolean> {
-    const { lab, journal } = this.#context;
-    return this.#carrying.use(1, lab.session.signal, async () => {
+  async #carry(cell: Cell, earlier: StoredCell): Promise<boolean> {
+    const { runtime, recorder } = this.#context;
+    return this.#carrying.use(1, runtime.session.signal, async () => {
       const coverage = earlier.cell.coverage && (await readCellCoverage(earlier.run, cell.id).catch(asError));
       if (coverage instanceof Error) {
-        lab.session.warn(`${cell.id} runs again: ${coverage.message}`);
+        runtime.session.warn(`${cell.id} runs again: ${coverage.message}`);
         return false;
       }
       this.#carried.add(cell);
-      const from = await journal.carry(cell, earlier, coverage);
-      lab.steps.finish(cellStep(cell), 'skipped', `unchanged since ${from}: ${describeCounts(earlier.cell.counts)}`);
+      const from = await recorder.carry(cell, earlier, coverage);
+      runtime.steps.finish(
+        cellStep(cell),
+        'skipped',
+        `unchanged since ${from}: ${describeCounts(earlier.cell.counts)}`,
+      );
       return true;
     });
   }
@@ -119,15 +123,15 @@ export class CellRunner {
     owed: Set<string>,
     review: Review = (result) => result,
   ): Promise<void> {
-    const { lab, journal, coverage } = this.#context;
-    const { steps } = lab;
-    const { emit, signal, project, warn, warnings } = lab.session;
+    const { runtime, recorder, coverage } = this.#context;
+    const { steps } = runtime;
+    const { emit, signal, project, warn, warnings } = runtime.session;
     const { tree } = source;
-    const timeout = lab.timeoutIn(workspace);
+    const timeout = runtime.timeoutIn(workspace);
     const step = cellStep(cell);
     const facts = await probeFacts(workspace);
     const noCoverage = coverage.enabled ? cell.target.build.noCoverage : undefined;
-    await journal.update(cell, {
+    await recorder.update(cell, {
       facts: { ...facts, ...tree.revision, project: project?.tree.revision },
       extensions: workspace.cell.extensions,
       ...(cell.target.followsTests &&
@@ -147,7 +151,7 @@ export class CellRunner {
       if (result.crash && result.status === 'skipped')
         warn(`the guard of ${result.test} ${result.crash} in ${cell.id}, after it said skip`);
       if (result.status === 'borked') hint(result.test, result.reason ?? '');
-      journal.addResult(cell, result);
+      recorder.addResult(cell, result);
       emit({ type: 'result', cell: cell.id, result });
     };
     const tests = new Map(selection.tests);
@@ -161,25 +165,25 @@ export class CellRunner {
     }
 
     const runner = (await readText(tree, 'run-tests.php')) ?? '';
-    const before = totalCount(journal.counts(cell));
+    const before = totalCount(recorder.counts(cell));
     const showProgress = (): void => {
-      const counts = journal.counts(cell);
+      const counts = recorder.counts(cell);
       const done = totalCount(counts) - before;
       steps.progress(step, { text: 'testing', done, total: Math.max(done, tests.size), counts });
     };
     if (tests.size > 0) {
-      await lab.coresFor(cell).use(tests.size, signal, (jobs, keep) => {
+      await runtime.coresFor(cell).use(tests.size, signal, (jobs, keep) => {
         let left = tests.size;
         owed.clear();
         showProgress();
         return runTests(
           workspace,
-          { tests, runner, jobs, timeout, slowness: lab.slownessIn(workspace) },
+          { tests, runner, jobs, timeout, slowness: runtime.slownessIn(workspace) },
           {
-            log: (chunk) => journal.writer.append(cell.id, 'tests.log', chunk),
+            log: (chunk) => recorder.writer.append(cell.id, 'tests.log', chunk),
             artefact: (test, kind, content) => {
               if (kind === 'out') hint(test, content.toString());
-              return journal.writer.saveArtefact(cell.id, test, kind, content);
+              return recorder.writer.saveArtefact(cell.id, test, kind, content);
             },
             result: (result) => {
               record(result);
@@ -192,21 +196,21 @@ export class CellRunner {
       });
     }
 
-    if (!coverage.enabled || !isMeasured(lab.session, cell)) return;
+    if (!coverage.enabled || !isMeasured(runtime.session, cell)) return;
     steps.progress(step, { text: 'collecting coverage' });
     const capture = async (): Promise<void> => {
-      const code = codeUnderTest(lab.session, source);
+      const code = codeUnderTest(runtime.session, source);
       const captured = await collectCoverage(
         workspace,
         cell,
         await coverageScope(code, coverage),
-        Math.min(lab.coresFor(cell).size, GCOV_JOBS),
+        Math.min(runtime.coresFor(cell).size, GCOV_JOBS),
       );
-      if (captured.size > 0) await journal.addCoverage(cell, markVersions(captured, code));
+      if (captured.size > 0) await recorder.addCoverage(cell, markVersions(captured, code));
     };
     await allEnded<unknown>([
       capture(),
-      ...(cell.target.build.coverage ? [this.#context.keeper.reflectIn(workspace, cell)] : []),
+      ...(cell.target.build.coverage ? [this.#context.saver.reflectIn(workspace, cell)] : []),
     ]);
   }
 }

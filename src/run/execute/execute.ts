@@ -4,8 +4,8 @@ import type { Cell } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import type { RunRecord } from '../../results/run-record.js';
 import { codeUnderTest } from '../../runtime/cell-coverage.js';
-import type { Lab } from '../../runtime/cell-runtime.js';
-import type { Prepared } from '../../runtime/sources.js';
+import type { CellRuntime } from '../../runtime/cell-runtime.js';
+import type { SourceWithTests } from '../../runtime/sources.js';
 import { cellStep } from '../../runtime/steps.js';
 import type { Run } from '../../store/read/run-reader.js';
 import type { Judge } from '../judge/coverage-demands.js';
@@ -13,8 +13,8 @@ import type { Policies } from '../plan/policy.js';
 import type { Resumed } from '../plan/resume.js';
 import type { Subset } from '../run.js';
 import { CellRunner } from './cell-runner.js';
-import type { Journal } from './recorder.js';
-import { SourceKeeper } from './source-saver.js';
+import type { RunRecorder } from './recorder.js';
+import { SourceSaver } from './source-saver.js';
 
 export interface CellChoices {
   readonly subset?: Pick<Subset, 'tests' | 'shard'>;
@@ -25,52 +25,52 @@ export interface CellChoices {
   readonly resumed?: Resumed;
 }
 
-/** Takes every cell of the lab to its outcome, and ends the run. */
+/** Takes every cell of the runtime to its outcome, and ends the run. */
 export async function recordCells(
-  lab: Lab,
-  journal: Journal,
-  sources: ReadonlyMap<string, Prepared | Error>,
+  runtime: CellRuntime,
+  recorder: RunRecorder,
+  sources: ReadonlyMap<string, SourceWithTests | Error>,
   coverage: Matrix['coverage'],
   { subset, judge, policies, earlier, resumed }: CellChoices = {},
 ): Promise<Run> {
-  const { cells, signal, warn } = lab.session;
+  const { cells, signal, warn } = runtime.session;
   const timeOf = ({ id }: Cell): number => earlier?.cells.find((one) => one.id === id)?.ms ?? 0;
-  const work = new Map<Cell, Prepared | Error>();
+  const work = new Map<Cell, SourceWithTests | Error>();
   for (const cell of cells) {
     const prepared = sources.get(cell.target.php);
     // What stops the probe of the engine stops the cell's build too, and is recorded there.
-    const reason = await lab.leftOut(cell, prepared instanceof Error ? prepared : prepared?.source).catch(() => {});
+    const reason = await runtime.leftOut(cell, prepared instanceof Error ? prepared : prepared?.source).catch(() => {});
     const share =
       reason || !prepared || prepared instanceof Error || !subset
         ? prepared
         : { ...prepared, selection: subset.tests(cell, prepared.selection, warn) };
     if (reason) {
-      journal.leaveOut(cell, reason);
-      lab.steps.finish(cellStep(cell), 'skipped', reason);
+      recorder.leaveOut(cell, reason);
+      runtime.steps.finish(cellStep(cell), 'skipped', reason);
     } else if (subset?.shard && !(share instanceof Error) && share?.selection.tests.size === 0) {
-      journal.forget(cell);
-      lab.steps.finish(cellStep(cell), 'skipped', 'other shards have all its tests');
+      recorder.forget(cell);
+      runtime.steps.finish(cellStep(cell), 'skipped', 'other shards have all its tests');
     } else if (share) work.set(cell, share);
   }
   const longestFirst = [...work].sort(([a], [b]) => timeOf(b) - timeOf(a));
-  const keeper = new SourceKeeper(journal.writer, lab.session);
-  const runner = new CellRunner({ lab, cells: [...work.keys()], journal, keeper, coverage, policies, resumed });
+  const saver = new SourceSaver(recorder.writer, runtime.session);
+  const runner = new CellRunner({ runtime, cells: [...work.keys()], recorder, saver, coverage, policies, resumed });
   await allEnded(
     [...groupBy(longestFirst, ([{ target }]) => target.php)].map(async ([php, shares]) => {
       const selected = shares.flatMap(([, one]) => (one instanceof Error ? [] : [one]));
       const running = allEnded(shares.map(([cell, one]) => runner.run(cell, one)));
-      await allEnded<unknown>([keeper.keepTests(php, selected), running]);
-      const merged = await journal.finishSource(php);
+      await allEnded<unknown>([saver.keepTests(php, selected), running]);
+      const merged = await recorder.finishSource(php);
       const carried = await running;
       // Only a cell that ran has told its functions' signatures.
-      if (carried[0] && carried.every(Boolean)) await journal.writer.adoptCode(carried[0].run.folder, php);
+      if (carried[0] && carried.every(Boolean)) await recorder.writer.adoptCode(carried[0].run.folder, php);
       else if (merged && selected[0])
-        await keeper.keepCode(php, codeUnderTest(lab.session, selected[0].source), merged);
+        await saver.keepCode(php, codeUnderTest(runtime.session, selected[0].source), merged);
     }),
   );
-  await lab.finishSharing();
+  await runtime.finishSharing();
   return {
-    folder: journal.writer.folder,
-    record: await journal.finish(signal.aborted, signal.aborted ? undefined : judge),
+    folder: recorder.writer.folder,
+    record: await recorder.finish(signal.aborted, signal.aborted ? undefined : judge),
   };
 }

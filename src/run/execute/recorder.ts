@@ -12,14 +12,14 @@ import {
 } from '../../results/run-record.js';
 import { type Counts, countsOf, type TestResult, zeroCounts } from '../../results/test-result.js';
 import { judgeSkips } from '../../store/nothing-ran.js';
-import { type Part, type Run, readResults } from '../../store/read/run-reader.js';
+import { type Run, readResults, type StoredCell } from '../../store/read/run-reader.js';
 import type { RunWriter } from '../../store/run-writer.js';
 
 export type Judgement = Pick<RunRecord, 'patch' | 'gate' | 'staleKnownFailures'>;
 type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly' | 'shard' | 'allowSkipped'>;
 
 /** The state of a run, kept in step with its folder. */
-export class Journal {
+export class RunRecorder {
   readonly writer: RunWriter;
   #startedAt = new Date().toISOString();
   readonly #tests: readonly string[];
@@ -90,7 +90,7 @@ export class Journal {
   }
 
   /** Takes over a cell of an earlier run, and gives the id of the run that really ran it. */
-  async carry(cell: Cell, { run, cell: earlier }: Part, coverage: Coverage | undefined): Promise<string> {
+  async carry(cell: Cell, { run, cell: earlier }: StoredCell, coverage: Coverage | undefined): Promise<string> {
     const carriedFrom = earlier.carriedFrom ?? run.record.id;
     await this.writer.adoptCell(run.folder, cell.id);
     if (coverage) this.#merge(cell, coverage);

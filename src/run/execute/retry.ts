@@ -1,8 +1,8 @@
 import { count } from '../../core/text/quantity.js';
 import { isFailure, isPass, type TestResult } from '../../results/test-result.js';
-import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
+import { attemptTests } from '../../runtime/attempts.js';
+import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { cellStep } from '../../runtime/steps.js';
-import { runTrial } from '../../runtime/trial.js';
 import { justFor } from '../../suite/selection/selection.js';
 
 /** Where more than this fail at once, chance is not the cause. */
@@ -10,7 +10,7 @@ const MAX_RERUN = 50;
 
 /** Runs the new ones among `results`' failures again, in a fresh container. One that passes becomes a warning. */
 export async function retryNewFailures(
-  lab: Lab,
+  runtime: CellRuntime,
   built: BuiltCell,
   results: readonly TestResult[],
   reruns: number,
@@ -19,11 +19,11 @@ export async function retryNewFailures(
   if (fresh.length === 0 || reruns === 0) return undefined;
   const open = new Set(fresh.map(({ test }) => test));
   const passed = new Set<string>();
-  await lab.withWorkspace(built, async (workspace) => {
+  await runtime.withWorkspace(built, async (workspace) => {
     for (let round = 0; round < reruns && open.size > 0; round++) {
-      lab.steps.progress(cellStep(built.cell), { text: `trying ${count(open.size, 'new failure')} again` });
+      runtime.steps.progress(cellStep(built.cell), { text: `trying ${count(open.size, 'new failure')} again` });
       const { tests } = justFor(built.selection, open);
-      for (const { test, status } of (await runTrial(lab, built, workspace, { tests })).attempts)
+      for (const { test, status } of (await attemptTests(runtime, built, workspace, { tests })).attempts)
         if (isPass(status) && open.delete(test)) passed.add(test);
     }
   });

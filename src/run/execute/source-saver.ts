@@ -7,7 +7,7 @@ import { readImplementationsIn } from '../../functions/in-tree.js';
 import type { Callable } from '../../functions/reflection.js';
 import type { Cell } from '../../matrix/cells.js';
 import type { Session } from '../../runtime/session.js';
-import type { Prepared } from '../../runtime/sources.js';
+import type { SourceWithTests } from '../../runtime/sources.js';
 import type { Tree } from '../../source/tree.js';
 import { sourcePath } from '../../store/paths.js';
 import type { RunWriter } from '../../store/run-writer.js';
@@ -17,7 +17,7 @@ import { reflect } from '../../suite/workspace/reflect.js';
 import type { Workspace } from '../../suite/workspace/workspace.js';
 
 /** Puts into a run what its page and `untested` need of each source. No result depends on it, so a failure only warns. */
-export class SourceKeeper {
+export class SourceSaver {
   readonly #writer: RunWriter;
   readonly #session: Session;
   readonly #callables = new Map<string, Map<string, Callable>>();
@@ -29,11 +29,11 @@ export class SourceKeeper {
   }
 
   /** `shares` has what each cell of the source is to run. */
-  async keepTests(php: string, shares: readonly Prepared[]): Promise<void> {
+  async keepTests(php: string, shares: readonly SourceWithTests[]): Promise<void> {
     const [first] = shares;
     if (!first) return;
     const names = new Map([...new Set(shares.map(({ selection }) => selection.tests))].flatMap((tests) => [...tests]));
-    async function* files({ source, selection }: Prepared): AsyncGenerator<ArchiveFile> {
+    async function* files({ source, selection }: SourceWithTests): AsyncGenerator<ArchiveFile> {
       for await (const [path, content] of readTests(source.tree, selection, names.keys()))
         yield { path: names.get(path) ?? path, kind: 'file', content };
     }

@@ -5,9 +5,9 @@ import { gateOf } from '../../results/gate.js';
 import { codeUnderTest, isMeasured } from '../../runtime/cell-coverage.js';
 import { coverageScope } from '../../runtime/coverage-scope.js';
 import type { Session } from '../../runtime/session.js';
-import type { Prepared } from '../../runtime/sources.js';
+import type { SourceWithTests } from '../../runtime/sources.js';
 import { type Base, baseOf, type ChangedFile, changedLines } from '../../source/git/changed-lines.js';
-import { hasHistory, originOf } from '../../source/git/origin.js';
+import { gitOriginOf, hasHistory } from '../../source/git/origin.js';
 import { coveredSources, readReach } from '../../store/read/coverage-reader.js';
 import type { Run } from '../../store/read/run-reader.js';
 import type { Judgement } from '../execute/recorder.js';
@@ -26,7 +26,7 @@ export async function prepareJudgement(
   session: Session,
   coverage: Matrix['coverage'],
   { diff: ref, failUnder }: CoverageDemands,
-): Promise<(sources: ReadonlyMap<string, Prepared | Error>) => Promise<Judge | undefined>> {
+): Promise<(sources: ReadonlyMap<string, SourceWithTests | Error>) => Promise<Judge | undefined>> {
   if (ref === undefined && failUnder === undefined) return async () => undefined;
   const measured = session.cells.filter((cell) => coverage.enabled && !cell.leftOut && isMeasured(session, cell));
   if (measured.length === 0) {
@@ -72,7 +72,7 @@ async function basesOf({ cells, project, settings, signal, warn }: Session, ref:
   const checkouts = specs.filter(([, { kind }]) => kind === 'worktree');
   const bases = new Map<string, Base>();
   for (const [php, spec] of checkouts.length > 0 ? checkouts : specs) {
-    const origin = await originOf(spec, { settings, signal, warn, progress: () => {} });
+    const origin = await gitOriginOf(spec, { settings, signal, warn, progress: () => {} });
     if (origin) bases.set(php, await baseOf(origin, ref, signal));
   }
   if (bases.size > 0) return bases;

@@ -3,7 +3,7 @@ import { coversCell, type KnownFailure } from '../../matrix/definition/known-fai
 import { failedBefore, faultOf } from '../../results/fault.js';
 import { isFinished } from '../../results/run-record.js';
 import { driverOf, isFailing, isFailure, isPass, type TestResult } from '../../results/test-result.js';
-import { type Part, type Run, readAllResults, readResultMap } from '../../store/read/run-reader.js';
+import { type Run, readAllResults, readResultMap, type StoredCell } from '../../store/read/run-reader.js';
 import { testMatcher } from '../../suite/selection/patterns.js';
 
 /** Turns what the runner said of a test into what the run records. */
@@ -13,7 +13,7 @@ export type Review = (result: TestResult) => TestResult;
 export async function reviewFor(
   cell: string,
   known: readonly KnownFailure[],
-  earlier?: Part,
+  earlier?: StoredCell,
   isBaseline = false,
   warn: (message: string) => void = () => {},
 ): Promise<Review> {

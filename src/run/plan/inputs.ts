@@ -7,7 +7,7 @@ import type { Matrix } from '../../matrix/definition/load.js';
 import { isLocked } from '../../php/composer-install.js';
 import { recipeFor } from '../../php/source/recipe.js';
 import type { Session } from '../../runtime/session.js';
-import { fitCell, type Prepared } from '../../runtime/sources.js';
+import { fitCell, type SourceWithTests } from '../../runtime/sources.js';
 import type { ProjectFiles } from '../../source/disk/project-files.js';
 
 /** Gives the hash of all that decides a cell's results. It needs no build, and so leaves out Debian's own updates. */
@@ -15,7 +15,7 @@ export function inputsOf(
   { timeout, stretchTimeout, project }: Session,
   coverage: Matrix['coverage'],
   known: readonly KnownFailure[],
-): (cell: Cell, prepared: Prepared) => Promise<string> {
+): (cell: Cell, prepared: SourceWithTests) => Promise<string> {
   const once = oncePerKey<string>();
   return async (cell, prepared) => {
     const { id, target, mode, extensions, services } = await fitCell(cell, prepared, project?.subject);
@@ -31,7 +31,7 @@ export function inputsOf(
 }
 
 /** A working tree's revision says nothing of its tests. */
-async function filesKey({ source: { tree }, selection }: Prepared, isWorktree: boolean): Promise<string> {
+async function filesKey({ source: { tree }, selection }: SourceWithTests, isWorktree: boolean): Promise<string> {
   const files: string[] = [];
   for await (const { path, content } of tree.read(isWorktree ? tree.testFiles : [])) files.push(path + blobId(content));
   for (const { path, source } of selection.copies) files.push(path + (await sha256OfFile(source)));

@@ -4,13 +4,13 @@ import { sample } from '../../core/text/quantity.js';
 import { type Cell, namesOf } from '../../matrix/cells.js';
 import { type KnownFailure, readKnownFailures } from '../../matrix/definition/known-failures.js';
 import type { Session } from '../../runtime/session.js';
-import type { Prepared } from '../../runtime/sources.js';
+import type { SourceWithTests } from '../../runtime/sources.js';
 import { counterparts } from '../../store/merge/pairing.js';
-import { type Part, type Run, readAllResults } from '../../store/read/run-reader.js';
+import { type Run, readAllResults, type StoredCell } from '../../store/read/run-reader.js';
 import { type Review, reviewFor } from '../judge/review.js';
 import { inputsOf } from './inputs.js';
 
-export interface Excuses {
+export interface ExcuseOptions {
   /** A file of known failures, in place of the matrix's. */
   readonly knownFailures?: string;
   /** An earlier run, whose failures do not fail this one. */
@@ -18,11 +18,11 @@ export interface Excuses {
 }
 
 /** What makes a run one night of a series. */
-export interface Series {
+export interface NightlySeries {
   /** The folder of its runs. */
   readonly home: string;
   /** The last finished result of each cell, by id. */
-  readonly previous: ReadonlyMap<string, Part>;
+  readonly previous: ReadonlyMap<string, StoredCell>;
   /** Runs even the cells whose inputs are unchanged. */
   readonly force: boolean;
   /** How often a new failure must fail again. */
@@ -37,25 +37,25 @@ export interface Policy {
   readonly reruns: number;
   readonly inputs?: string;
   /** An earlier result that still holds. */
-  readonly carry?: Part;
+  readonly carry?: StoredCell;
 }
 
 export interface Policies {
   readonly known: readonly KnownFailure[];
-  of(cell: Cell, prepared: Prepared): Promise<Policy>;
+  of(cell: Cell, prepared: SourceWithTests): Promise<Policy>;
 }
 
 /** Checks the excuses before anything is built. */
 export async function preparePolicies(
   session: Session,
-  { knownFailures, baseline, coverage }: Excuses & { readonly coverage: Session['matrix']['coverage'] },
-  series?: Series,
+  { knownFailures, baseline, coverage }: ExcuseOptions & { readonly coverage: Session['matrix']['coverage'] },
+  series?: NightlySeries,
 ): Promise<Policies> {
   const { matrix, cells, warn } = session;
   const path = knownFailures === undefined ? matrix.knownFailures : resolve(knownFailures);
   const known = path === undefined ? [] : await readKnownFailures(path, relative(matrix.selectors?.cwd ?? '.', path));
   if (baseline) await checkBaseline(baseline, cells);
-  const inBaseline = (cell: Cell, version: string): Part | undefined => {
+  const inBaseline = (cell: Cell, version: string): StoredCell | undefined => {
     if (!baseline) return undefined;
     const all = cells.map((one) => ({ ...namesOf(one), version: one === cell ? version : undefined }));
     const found = counterparts(baseline.record.cells, all).get(cell.id);

@@ -6,14 +6,14 @@ import type { Cell } from '../../matrix/cells.js';
 import { type CellRecord, isFinished } from '../../results/run-record.js';
 import { describeCounts, driverOf, isCase, type TestResult } from '../../results/test-result.js';
 import { isMeasured } from '../../runtime/cell-coverage.js';
-import type { Lab } from '../../runtime/cell-runtime.js';
-import type { Prepared } from '../../runtime/sources.js';
+import type { CellRuntime } from '../../runtime/cell-runtime.js';
+import type { SourceWithTests } from '../../runtime/sources.js';
 import { cellStep } from '../../runtime/steps.js';
 import type { ProjectFiles } from '../../source/disk/project-files.js';
 import { isSameRevision } from '../../store/merge/revisions.js';
 import { readCellCoverage } from '../../store/read/coverage-reader.js';
 import { type Run, readResults } from '../../store/read/run-reader.js';
-import type { Journal } from '../execute/recorder.js';
+import type { RunRecorder } from '../execute/recorder.js';
 
 /** A run that is being finished. */
 export interface Resumed {
@@ -24,21 +24,21 @@ export interface Resumed {
 
 /** Takes over what the run has of a cell, and gives the tests that need not run again. */
 export async function takeUp(
-  lab: Lab,
-  journal: Journal,
+  runtime: CellRuntime,
+  recorder: RunRecorder,
   { run, coverage }: Resumed,
   cell: Cell,
 ): Promise<Set<string> | 'finished'> {
   const earlier = run.record.cells.find(({ id }) => id === cell.id);
   if (earlier && isFinished(earlier)) {
-    if (earlier.coverage) journal.keep(cell, await readCellCoverage(run, cell.id));
-    lab.steps.finish(cellStep(cell), 'skipped', `had finished: ${describeCounts(earlier.counts)}`);
+    if (earlier.coverage) recorder.keep(cell, await readCellCoverage(run, cell.id));
+    runtime.steps.finish(cellStep(cell), 'skipped', `had finished: ${describeCounts(earlier.counts)}`);
     return 'finished';
   }
   const results = earlier && coverage !== 'whole' ? await standingResults(run, earlier, cell) : [];
-  await journal.reopen(cell, results);
-  if (results.length > 0 && coverage === 'some' && isMeasured(lab.session, cell))
-    lab.session.warn(
+  await recorder.reopen(cell, results);
+  if (results.length > 0 && coverage === 'some' && isMeasured(runtime.session, cell))
+    runtime.session.warn(
       `the coverage of ${cell.id} lacks the ${count(results.length, 'test')} that ran before it was resumed`,
     );
   return new Set(results.map(({ test }) => test));
@@ -47,7 +47,7 @@ export async function takeUp(
 /** Throws if what has been fetched is not what the run has results of. */
 export function checkUnchanged(
   { record }: Run,
-  sources: ReadonlyMap<string, Prepared | Error>,
+  sources: ReadonlyMap<string, SourceWithTests | Error>,
   project?: ProjectFiles,
 ): void {
   for (const { php, facts } of record.cells) {

@@ -39,7 +39,7 @@ export function splitCells(cells: readonly Cell[], count: number, durations?: Du
     own.map(({ id }) => [id, { part, of }]);
   if (builds.length === 0 || builds.length >= count) {
     const weighted = builds.map((build) => ({ ...build, weight: build.weight + GUESS.build }));
-    return deal(weighted, count).map((hand) => new Map(hand.flatMap(({ own }) => portions(own, 0, 1))));
+    return balance(weighted, count).map((group) => new Map(group.flatMap(({ own }) => portions(own, 0, 1))));
   }
   for (let spare = count - builds.length; spare > 0; spare--)
     builds.reduce((most, one) => (one.weight / one.shards > most.weight / most.shards ? one : most)).shards++;
@@ -55,7 +55,7 @@ export function portionOf(all: Selection, { part, of }: Portion, durations?: Dur
   const items = [...all.tests].flatMap(([path, name]) =>
     isCommand(path) ? [] : { name, weight: slow.get(name) ?? 1 },
   );
-  const own = new Set(deal(items, of)[part]?.map(({ name }) => name));
+  const own = new Set(balance(items, of)[part]?.map(({ name }) => name));
   return {
     ...all,
     tests: new Map([...all.tests].filter(([path, name]) => (isCommand(path) ? part === 0 : own.has(name)))),
@@ -84,13 +84,16 @@ function estimator(cells: readonly Cell[], recorded: Durations['cells']): (cell:
   return (cell) => recorded[cell.id] ?? usual * slowness(cell);
 }
 
-/** The heaviest first, each to the hand that has least. */
-function deal<T extends { readonly name: string; readonly weight: number }>(items: readonly T[], count: number): T[][] {
-  const hands = Array.from({ length: count }, () => ({ load: 0, items: [] as T[] }));
+/** The heaviest first, each to the group that has least. */
+function balance<T extends { readonly name: string; readonly weight: number }>(
+  items: readonly T[],
+  count: number,
+): T[][] {
+  const groups = Array.from({ length: count }, () => ({ load: 0, items: [] as T[] }));
   for (const item of [...items].sort((a, b) => b.weight - a.weight || compareText(a.name, b.name))) {
-    const lightest = hands.reduce((least, hand) => (hand.load < least.load ? hand : least));
+    const lightest = groups.reduce((least, group) => (group.load < least.load ? group : least));
     lightest.load += item.weight;
     lightest.items.push(item);
   }
-  return hands.map((hand) => hand.items);
+  return groups.map((group) => group.items);
 }

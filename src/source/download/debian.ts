@@ -8,7 +8,7 @@ import { aptVariables } from '../../host/apt.js';
 import type { FetchContext } from '../context.js';
 import type { Tree } from '../tree.js';
 import { downloadPath, isDownloaded, saveDownload } from './downloads.js';
-import { type Pin, readPin, writePin } from './last-lookup.js';
+import { type LastLookup, readLastLookup, writeLastLookup } from './last-lookup.js';
 import { unpackedTree } from './unpacked.js';
 
 const RECHECK_MS = 24 * 60 * 60 * 1000;
@@ -26,14 +26,18 @@ export async function debianTree(suite: string, name: string, context: AptContex
   return unpackedTree(checksum, async () => downloadPath(checksum, context), context);
 }
 
-export async function debianTarball(suite: string, name: string, context: AptContext): Promise<Omit<Pin, 'checkedAt'>> {
+export async function debianTarball(
+  suite: string,
+  name: string,
+  context: AptContext,
+): Promise<Omit<LastLookup, 'checkedAt'>> {
   const key = [context.settings.mirror ?? '', suite, name];
-  const pin = await readPin(key, context.settings);
-  const cached = pin && (await isDownloaded(pin.checksum, context)) ? pin : undefined;
+  const last = await readLastLookup(key, context.settings);
+  const cached = last && (await isDownloaded(last.checksum, context)) ? last : undefined;
   if (cached && Date.now() - cached.checkedAt < RECHECK_MS) return cached;
   try {
     const tarball = await fetchTarball(suite, name, cached?.checksum ?? '', context);
-    await writePin(key, tarball, context.settings);
+    await writeLastLookup(key, tarball, context.settings);
     return tarball;
   } catch (error) {
     if (!(error instanceof CommandFailed)) throw error;
@@ -55,7 +59,7 @@ async function fetchTarball(
   name: string,
   known: string,
   context: AptContext,
-): Promise<Omit<Pin, 'checkedAt'>> {
+): Promise<Omit<LastLookup, 'checkedAt'>> {
   const { engine, signal } = context;
   context.progress('waiting for the base image');
   const spec = { image: await context.debianImage(), network: await engine.outsideNetwork() };

@@ -5,27 +5,27 @@ import type { FetchContext } from '../context.js';
 import type { Tree } from '../tree.js';
 import { downloadPath, isDownloaded, saveDownload } from './downloads.js';
 import { get, HttpError } from './http.js';
-import { type Pin, readPin, writePin } from './last-lookup.js';
+import { type LastLookup, readLastLookup, writeLastLookup } from './last-lookup.js';
 import { listReleases, unreachable } from './release-index.js';
 import { unpackedTree } from './unpacked.js';
 
-type Tarball = Omit<Pin, 'checkedAt'>;
+type Tarball = Omit<LastLookup, 'checkedAt'>;
 
 /** An official release: `8.2.32`, or the newest patch of `8.2`. */
 export async function releaseTree(version: string, context: FetchContext): Promise<Tree> {
   const name = [context.settings.releasesUrl, version];
-  const pin = await readPin(name, context.settings);
+  const last = await readLastLookup(name, context.settings);
   try {
-    const tarball = pin && semver.valid(version) ? pin : await lookUp(version, pin, context);
+    const tarball = last && semver.valid(version) ? last : await lookUp(version, last, context);
     const tree = await unpackedTree(tarball.checksum, () => download(tarball, version, context), context);
-    if (tarball !== pin) await writePin(name, tarball, context.settings);
+    if (tarball !== last) await writeLastLookup(name, tarball, context.settings);
     return tree;
   } catch (error) {
     throw error instanceof HttpError ? unreachable(error, version) : error;
   }
 }
 
-async function lookUp(version: string, pin: Pin | undefined, context: FetchContext): Promise<Tarball> {
+async function lookUp(version: string, last: LastLookup | undefined, context: FetchContext): Promise<Tarball> {
   context.progress('looking up the release');
   try {
     const releases = await listReleases(Number.parseInt(version, 10), context.settings, context.signal);
@@ -47,9 +47,9 @@ async function lookUp(version: string, pin: Pin | undefined, context: FetchConte
       `${known}For an unreleased version, use git:master.`,
     );
   } catch (error) {
-    if (!(error instanceof HttpError && pin && (await isDownloaded(pin.checksum, context)))) throw error;
-    context.warn(`${messageOf(error)}. Using the cached ${pin.filename}, which may not be the newest ${version}.`);
-    return pin;
+    if (!(error instanceof HttpError && last && (await isDownloaded(last.checksum, context)))) throw error;
+    context.warn(`${messageOf(error)}. Using the cached ${last.filename}, which may not be the newest ${version}.`);
+    return last;
   }
 }
 

@@ -5,7 +5,7 @@ import { PhpMatrixError } from '../../core/error.js';
 import { describeSpec } from '../../matrix/source-spec.js';
 import type { Tree } from '../tree.js';
 import { git, listCommit, readBlobs } from './command.js';
-import { commitIn, type Origin } from './origin.js';
+import { commitIn, type GitOrigin } from './origin.js';
 
 /** The commit at which a source left a ref. What has landed on that ref since is not the source's change. */
 export interface Base {
@@ -20,7 +20,7 @@ export interface ChangedFile {
   readonly lines: readonly number[];
 }
 
-export async function baseOf(origin: Origin, ref: string, signal: AbortSignal): Promise<Base> {
+export async function baseOf(origin: GitOrigin, ref: string, signal: AbortSignal): Promise<Base> {
   const { repository, tip, spec } = origin;
   const named = await commitIn(origin, '--diff', ref, signal);
   const commit = (await git(repository, ['merge-base', named, tip], signal, 1)).trim();

@@ -9,7 +9,7 @@ import { git } from './command.js';
 import { exclusively, remoteOf } from './fetch.js';
 
 /** A repository that has a source's commits, and the ref of the source's own. */
-export interface Origin {
+export interface GitOrigin {
   readonly spec: SourceSpec;
   readonly repository: string;
   readonly tip: string;
@@ -21,7 +21,7 @@ export function hasHistory(spec: SourceSpec): boolean {
 
 /** The commit that the user named with `flag`. */
 export function commitIn(
-  { spec, repository }: Origin,
+  { spec, repository }: GitOrigin,
   flag: string,
   ref: string,
   signal: AbortSignal,
@@ -36,7 +36,7 @@ export function commitIn(
 }
 
 /** A checkout is only read, and a remote's history is cached. `undefined` for a source that has none. */
-export async function originOf(spec: SourceSpec, context: FetchContext): Promise<Origin | undefined> {
+export async function gitOriginOf(spec: SourceSpec, context: FetchContext): Promise<GitOrigin | undefined> {
   const { settings, signal } = context;
   if (spec.kind === 'worktree' && hasHistory(spec)) return { spec, repository: spec.path, tip: 'HEAD' };
   if (spec.kind !== 'git' && spec.kind !== 'pr') return undefined;

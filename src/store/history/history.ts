@@ -8,13 +8,13 @@ import { compareText } from '../../core/order.js';
 import type { Night, NightCell } from '../../results/night.js';
 import { isFinished } from '../../results/run-record.js';
 import { listFolders } from '../read/latest.js';
-import { type Part, type Run, readAllResults, readRecord, readWarnings } from '../read/run-reader.js';
+import { type Run, readAllResults, readRecord, readWarnings, type StoredCell } from '../read/run-reader.js';
 import { NewerFormat, readNight } from './night-file.js';
 
 const DISCARDED = '.discarded';
 
 /** A cell as the last night that had it saw it. */
-export interface Sighting {
+export interface LastSeenCell {
   readonly night: Night;
   readonly cell: NightCell;
 }
@@ -30,7 +30,7 @@ export class History {
   readonly #keep: number;
   readonly #warn: (message: string) => void;
   readonly #runs = oncePerKey<Run>();
-  readonly #parts = oncePerKey<Part | undefined>();
+  readonly #parts = oncePerKey<StoredCell | undefined>();
 
   private constructor(folder: string, nights: Night[], keep: number, warn: (message: string) => void) {
     this.folder = folder;
@@ -63,8 +63,8 @@ export class History {
   }
 
   /** The cells that are still being tested. A night of only some cells retires none of the others. */
-  currentCells(): Sighting[] {
-    const current = new Map<string, Sighting>();
+  currentCells(): LastSeenCell[] {
+    const current = new Map<string, LastSeenCell>();
     for (const night of this.nights
       .filter(({ cells }) => cells.length > 0)
       .slice(-this.#keep - 1)
@@ -76,8 +76,8 @@ export class History {
   }
 
   /** Each cell's last finished result, where its run is still there and whole. */
-  async lastResults(): Promise<Map<string, Part>> {
-    const parts = new Map<string, Part>();
+  async lastResults(): Promise<Map<string, StoredCell>> {
+    const parts = new Map<string, StoredCell>();
     for (const [id, night] of this.#lastFinished()) {
       const part = await this.#parts(`${night.id} ${id}`, () => this.#partOf(night.id, id));
       if (part) parts.set(id, part);
@@ -146,7 +146,7 @@ export class History {
     );
   }
 
-  async #partOf(night: string, id: string): Promise<Part | undefined> {
+  async #partOf(night: string, id: string): Promise<StoredCell | undefined> {
     const folder = join(this.runsFolder, night);
     try {
       const run = await this.#runs(night, async () => ({ folder, record: await readRecord(folder) }));

@@ -8,7 +8,7 @@ import { isFailure, type TestResult } from '../../results/test-result.js';
 import { jsonLines } from '../json-lines.js';
 import { cellPath, failuresFolder } from '../paths.js';
 import { readCellCoverage } from '../read/coverage-reader.js';
-import { type Part, readAllResults, readWarnings } from '../read/run-reader.js';
+import { readAllResults, readWarnings, type StoredCell } from '../read/run-reader.js';
 import type { RunWriter } from '../run-writer.js';
 
 const WORST_FIRST: readonly CellStatus[] = ['error', 'cancelled', 'running', 'failed', 'passed'];
@@ -16,7 +16,7 @@ const WORST_FIRST: readonly CellStatus[] = ['error', 'cancelled', 'running', 'fa
 /** Writes into a new run all that other runs have of one cell. A test that is in two of them makes the cell an error. */
 export async function joinCell(
   writer: RunWriter,
-  parts: readonly [Part, ...Part[]],
+  parts: readonly [StoredCell, ...StoredCell[]],
 ): Promise<{ cell: CellRecord; coverage?: Coverage }> {
   const { id } = parts[0].cell;
   const all: TestResult[][] = [];

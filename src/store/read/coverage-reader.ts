@@ -7,7 +7,7 @@ import { Reach } from '../../coverage/reach.js';
 import { type Implementation, implementationsOf } from '../../functions/implementations.js';
 import { damaged, type Fields, readJsonLines } from '../json-lines.js';
 import { cellPath, mergedCoveragePath, sourcePath } from '../paths.js';
-import { type Part, type Run, readCoverage } from './run-reader.js';
+import { type Run, readCoverage, type StoredCell } from './run-reader.js';
 
 /** The labels of the sources that some cell has coverage of. */
 export function coveredSources({ record }: Run): string[] {
@@ -48,7 +48,7 @@ export async function readSourceCoverage(
 }
 
 /** The sum of some cells of one source, from any runs. */
-export async function readCoverageOf(parts: readonly Part[]): Promise<Coverage> {
+export async function readCoverageOf(parts: readonly StoredCell[]): Promise<Coverage> {
   const [run, php = ''] = [parts[0]?.run, parts[0]?.cell.php];
   const covered = run?.record.cells.filter((cell) => cell.php === php && cell.coverage) ?? [];
   const isAll = run && covered.length === parts.length && parts.every(({ cell }) => covered.includes(cell));

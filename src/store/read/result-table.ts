@@ -1,6 +1,6 @@
 import { compareText } from '../../core/order.js';
 import { TEST_STATUSES, type TestResult, type TestStatus } from '../../results/test-result.js';
-import { type Part, type Run, readAllResults } from './run-reader.js';
+import { type Run, readAllResults, type StoredCell } from './run-reader.js';
 
 interface Column {
   /** One more than the status's position, and 0 for no result. */
@@ -26,7 +26,7 @@ export class ResultTable {
     return ResultTable.of(run.record.cells.map((cell) => ({ run, cell })));
   }
 
-  static async of(parts: readonly Part[]): Promise<ResultTable> {
+  static async of(parts: readonly StoredCell[]): Promise<ResultTable> {
     const rows = new Map<string, number>();
     const texts = new Map<string, string>();
     const columns: Column[] = [];

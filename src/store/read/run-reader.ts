@@ -29,7 +29,7 @@ export interface Run {
 }
 
 /** A cell as one run has it. */
-export interface Part {
+export interface StoredCell {
   readonly run: Run;
   readonly cell: CellRecord;
 }
@@ -95,7 +95,7 @@ export async function readAllResults(run: Run, { id, counts }: CellRecord): Prom
 }
 
 /** The same, by test, for comparing. */
-export async function readResultMap({ run, cell }: Part): Promise<Map<string, TestResult>> {
+export async function readResultMap({ run, cell }: StoredCell): Promise<Map<string, TestResult>> {
   const results = new Map((await readAllResults(run, cell)).map((result) => [result.test, result]));
   const { debug, asan, ubsan } = cell.facts ?? {};
   // An older release kept a leak's or a sanitizer's report only in the test's output.

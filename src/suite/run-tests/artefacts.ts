@@ -2,7 +2,7 @@ import { unpackFiles } from '../../engine/archive.js';
 import type { Container } from '../../engine/container.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
 import { ARTEFACTS, type Artefact } from '../../results/test-result.js';
-import type { Outcome } from './result-collector.js';
+import type { PlacedResult } from './result-collector.js';
 
 const BATCH = 100;
 const MAX_BYTES = 1024 * 1024;
@@ -13,7 +13,7 @@ export type SaveArtefact = (test: string, kind: Artefact, content: Buffer) => Pr
 export class ArtefactCollector {
   readonly #container: Container;
   readonly #save: SaveArtefact;
-  readonly #queue: Outcome[] = [];
+  readonly #queue: PlacedResult[] = [];
   #working: Promise<void> = Promise.resolve();
   #failure: unknown;
 
@@ -22,7 +22,7 @@ export class ArtefactCollector {
     this.#save = save;
   }
 
-  add(outcome: Outcome): void {
+  add(outcome: PlacedResult): void {
     this.#queue.push(outcome);
     this.#working = this.#working
       .then(() => this.#collect(this.#queue.splice(0, BATCH)))
@@ -37,7 +37,7 @@ export class ArtefactCollector {
     return this.#failure;
   }
 
-  async #collect(outcomes: readonly Outcome[]): Promise<void> {
+  async #collect(outcomes: readonly PlacedResult[]): Promise<void> {
     if (outcomes.length === 0) return;
     const wanted = new Map(
       outcomes.flatMap(({ place, result }) =>

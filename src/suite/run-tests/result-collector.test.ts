@@ -1,18 +1,18 @@
 import { expect, test } from 'vitest';
 import { fc } from '../../testing/seeded.js';
-import { Ledger } from './result-collector.js';
+import { ResultCollector } from './result-collector.js';
 
-const ledgerOf = (...paths: string[]) => new Ledger(new Map(paths.map((path) => [path, path])));
+const ledgerOf = (...paths: string[]) => new ResultCollector(new Map(paths.map((path) => [path, path])));
 
 /** The results of one test's log and records, which must not depend on which of the two arrives first. */
 function resultsOf(log: string[], records: string[], path = 't/a.phpt') {
   const [logFirst, recordsFirst] = [true, false].map((order) => {
-    const ledger = ledgerOf(path);
+    const collector = ledgerOf(path);
     const steps = [
-      () => log.flatMap((line) => ledger.readLog(line)),
-      () => records.flatMap((line) => ledger.readRecord(line)),
+      () => log.flatMap((line) => collector.readLog(line)),
+      () => records.flatMap((line) => collector.readRecord(line)),
     ];
-    return [...(order ? steps : steps.reverse()).flatMap((step) => step()), ...ledger.close()].map(
+    return [...(order ? steps : steps.reverse()).flatMap((step) => step()), ...collector.close()].map(
       ({ result }) => result,
     );
   });
@@ -122,22 +122,27 @@ test('a path may hold spaces and brackets', () => {
 });
 
 test('redirected tests account for their driver', () => {
-  const ledger = ledgerOf('ext/x/common.phpt');
+  const collector = ledgerOf('ext/x/common.phpt');
   const outcomes = ['1', '2'].flatMap((n) => [
-    ...ledger.readLog(`SKIP X T [ext/x/${n}.phpt] reason: ${n}`),
-    ...ledger.readRecord(`SKIPPED\t# /php/ext/x/common.phpt: /php/ext/pdo/${n}.phpt`),
+    ...collector.readLog(`SKIP X T [ext/x/${n}.phpt] reason: ${n}`),
+    ...collector.readRecord(`SKIPPED\t# /php/ext/x/common.phpt: /php/ext/pdo/${n}.phpt`),
   ]);
   expect(outcomes[1]).toEqual({
     place: 'ext/x/2.phpt',
     result: { test: 'ext/x/common.phpt#ext/pdo/2.phpt', status: 'skipped', reason: '2' },
   });
-  expect(ledger.unreported).toEqual([]);
+  expect(collector.unreported).toEqual([]);
 });
 
 test('knows which tests are running and which were never reported', () => {
-  const ledger = ledgerOf('a.phpt', 'b.phpt', 'c.phpt');
-  for (const line of ['PASSED\t/php/a.phpt', 'START\t/php/b.phpt', 'PASSED\t/php/other.phpt']) ledger.readRecord(line);
-  expect([ledger.unreported, ledger.running, ledger.finished]).toEqual([['b.phpt', 'c.phpt'], ['b.phpt'], false]);
+  const collector = ledgerOf('a.phpt', 'b.phpt', 'c.phpt');
+  for (const line of ['PASSED\t/php/a.phpt', 'START\t/php/b.phpt', 'PASSED\t/php/other.phpt'])
+    collector.readRecord(line);
+  expect([collector.unreported, collector.running, collector.finished]).toEqual([
+    ['b.phpt', 'c.phpt'],
+    ['b.phpt'],
+    false,
+  ]);
 });
 
 test('nothing in the log can pass a test, or report one twice', () => {
@@ -155,14 +160,14 @@ test('nothing in the log can pass a test, or report one twice', () => {
   );
   fc.assert(
     fc.property(fc.array(fc.string({ unit: word })), (lines) => {
-      const ledger = ledgerOf('a.phpt', 'b.phpt');
+      const collector = ledgerOf('a.phpt', 'b.phpt');
       const outcomes = [
-        ...ledger.readRecord('FAILED\t/php/a.phpt'),
-        ...lines.flatMap((line) => ledger.readLog(line)),
-        ...ledger.close(),
+        ...collector.readRecord('FAILED\t/php/a.phpt'),
+        ...lines.flatMap((line) => collector.readLog(line)),
+        ...collector.close(),
       ];
       expect(outcomes.map(({ result }) => [result.test, result.status])).toEqual([['a.phpt', 'failed']]);
-      expect(ledger.unreported).toEqual(['b.phpt']);
+      expect(collector.unreported).toEqual(['b.phpt']);
     }),
   );
 });

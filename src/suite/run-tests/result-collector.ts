@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { TEST_DIR } from '../../engine/layout.js';
 import { isPass, TEST_STATUSES, type TestResult, type TestStatus } from '../../results/test-result.js';
-import { describeReport, type Ending, endingOf } from '../workspace/supervisor.js';
+import { describeReport, type ScriptExit, scriptExitOf } from '../workspace/supervisor.js';
 
 const MAX_REASON = 500;
 const FROM_CLEAN_UP = 'invalid output from CLEAN';
@@ -10,7 +10,7 @@ const RESULT_LINE = /^((?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)(?:&[A-Z]+)*) (.*)$/
 const REFUSED_NAMESPACE =
   /^invalid output from SKIPIF: Warning: pcntl_unshare\(\): Error 1: [\w ]+ in \S+ on line \d+ skip (.+)$/;
 
-export interface Outcome {
+export interface PlacedResult {
   readonly result: TestResult;
   /** The path in the tree of the .phpt file beside which the runner wrote this test's artefacts. */
   readonly place: string;
@@ -23,7 +23,7 @@ interface Mention {
   readonly after: string;
 }
 
-interface Verdict {
+interface RecordedStatus {
   readonly test: string;
   readonly status: TestStatus;
 }
@@ -32,15 +32,15 @@ interface Verdict {
  * Accounts for every selected test. Statuses come only from the runner's `-W` records. Reasons come from its log,
  * which tests can write to, and which may arrive before or after the record.
  */
-export class Ledger {
+export class ResultCollector {
   readonly #names: ReadonlyMap<string, string>;
   readonly #prefix: string;
   readonly #unreported: Set<string>;
-  readonly #observed = new Map<string, Ending>();
+  readonly #observed = new Map<string, ScriptExit>();
   /** What the supervisor saw in a test's output. */
   readonly #seen = new Map<string, { readonly report?: string; readonly cleanUp?: string }>();
   readonly #begun = new Set<string>();
-  readonly #awaitingLog = new Map<string, Verdict>();
+  readonly #awaitingLog = new Map<string, RecordedStatus>();
   readonly #logged = new Map<string, { readonly label: string; readonly reason: string }>();
   #openLine = '';
   #summarised = false;
@@ -79,7 +79,7 @@ export class Ledger {
   }
 
   /** Takes a line from the runner's `-W` file or from the supervisor. */
-  readRecord(line: string): Outcome[] {
+  readRecord(line: string): PlacedResult[] {
     const [kind = '', ...fields] = line.split('\t');
     if (kind === 'START') this.#begun.add(inTree(fields[0]));
     if (kind === 'END') this.#observe(fields);
@@ -102,7 +102,7 @@ export class Ledger {
   }
 
   /** Takes a line of the runner's log. */
-  readLog(raw: string): Outcome[] {
+  readLog(raw: string): PlacedResult[] {
     // Older runners overwrite a progress line in place.
     const line = raw.replace(/^(TEST \d+\/\d+ \[[^\r]*\r| *\r)+/, '');
     if (/^(Number of tests|No tests were run)/.test(line)) this.#summarised = true;
@@ -123,13 +123,13 @@ export class Ledger {
   }
 
   /** Gives the results whose log line never came. */
-  close(): Outcome[] {
+  close(): PlacedResult[] {
     return [...this.#awaitingLog.keys()].flatMap((place) => this.#settle(place));
   }
 
   #observe(fields: readonly string[]): void {
     const path = inTree(fields[3]);
-    const [earlier, ending] = [this.#observed.get(path), endingOf(fields)];
+    const [earlier, ending] = [this.#observed.get(path), scriptExitOf(fields)];
     this.#observed.set(path, { ...earlier, ...ending, ms: ending.ms + (earlier?.ms ?? 0) });
   }
 
@@ -162,7 +162,7 @@ export class Ledger {
     return fallback;
   }
 
-  #settle(place: string): Outcome[] {
+  #settle(place: string): PlacedResult[] {
     const verdict = this.#awaitingLog.get(place);
     if (!verdict) return [];
     const [logged, observed] = [this.#logged.get(place), this.#observed.get(place)];

@@ -27,7 +27,7 @@ export class RunnerDied extends LoggedError {
  * Runs the tests, and goes on when the runner dies. Each test that was running then runs alone, and fails if the runner
  * dies again. A death that no test repeats is thrown, once the rest have run. `round` reports no test as missing.
  */
-export async function despiteDeaths(
+export async function restartingRunner(
   tests: Tests,
   report: (result: TestResult) => void,
   round: (tests: Tests, report: (result: TestResult) => void) => Promise<void>,

@@ -9,8 +9,8 @@ import { supervisorEnv } from '../workspace/supervisor.js';
 import { SUPERVISED, type Workspace } from '../workspace/workspace.js';
 import { ArtefactCollector, type SaveArtefact } from './artefacts.js';
 import { throughFileCache } from './file-cache.js';
-import { Ledger, type Outcome } from './result-collector.js';
-import { despiteDeaths, RunnerDied } from './runner-death.js';
+import { type PlacedResult, ResultCollector } from './result-collector.js';
+import { RunnerDied, restartingRunner } from './runner-death.js';
 import { instrumentFlags, runnerFlags } from './runner-flags.js';
 
 /** How much longer than one test's timeout the runner itself may stay silent, as it does while it makes a diff. */
@@ -40,7 +40,7 @@ export interface SuiteObserver {
 /** Runs tests with the tree's own run-tests.php. Throws if any is left without a result, having reported those as missing. */
 export function runPhpt(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
   const runAll = (some: PhptJob, each: SuiteObserver): Promise<void> =>
-    despiteDeaths(some.tests, each.result, (tests, result) =>
+    restartingRunner(some.tests, each.result, (tests, result) =>
       runRound(workspace, { ...some, tests }, { ...each, result }),
     );
   if (!workspace.instruments.fileCache || job.capture) return runAll(job, observer);
@@ -49,11 +49,11 @@ export function runPhpt(workspace: Workspace, job: PhptJob, observer: SuiteObser
 
 async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
   const { container } = workspace;
-  const ledger = new Ledger(job.tests, job.folder);
+  const collector = new ResultCollector(job.tests, job.folder);
   const artefacts = new ArtefactCollector(container, observer.artefact);
   const tail = new OutputTail();
   let failures = 0;
-  const report = (outcomes: readonly Outcome[]): void => {
+  const report = (outcomes: readonly PlacedResult[]): void => {
     for (const outcome of outcomes) {
       observer.result(outcome.result);
       if (isFailure(outcome.result.status)) failures++;
@@ -72,32 +72,32 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
     for await (const { stream, data } of container.exec(runnerCommand(workspace, job), options)) {
       watchdog.refresh();
       if (stream === 'stderr') {
-        report(records.push(data).flatMap((line) => ledger.readRecord(line)));
+        report(records.push(data).flatMap((line) => collector.readRecord(line)));
       } else {
         observer.log(data);
         tail.push(data);
-        report(log.push(data).flatMap((line) => ledger.readLog(line)));
+        report(log.push(data).flatMap((line) => collector.readLog(line)));
       }
     }
   } catch (error) {
-    if (silence.signal.aborted) throw runnerError(`was silent for ${job.timeout + SILENCE_SECONDS} s`, ledger, tail);
+    if (silence.signal.aborted) throw runnerError(`was silent for ${job.timeout + SILENCE_SECONDS} s`, collector, tail);
     if (!(error instanceof CommandFailed)) throw error;
     status = error.status;
   } finally {
     clearTimeout(watchdog);
-    report(ledger.close());
+    report(collector.close());
     await artefacts.finish();
   }
 
-  if (!ledger.finished || status > 1) {
-    const { message } = runnerError(`${describeExit(status)} before it finished`, ledger, tail);
+  if (!collector.finished || status > 1) {
+    const { message } = runnerError(`${describeExit(status)} before it finished`, collector, tail);
     // Its workers and their tests may have outlived it.
     await container.killAll();
-    throw new RunnerDied(message, `run-tests.php ${describeExit(status)}`, ledger.running, ledger.redirected);
+    throw new RunnerDied(message, `run-tests.php ${describeExit(status)}`, collector.running, collector.redirected);
   }
-  if (ledger.unreported.length > 0) throw runnerError('finished without running every test', ledger, tail);
-  if (status === 1 && failures === 0 && !ledger.excused)
-    throw runnerError('reported a failure, but for no test', ledger, tail);
+  if (collector.unreported.length > 0) throw runnerError('finished without running every test', collector, tail);
+  if (status === 1 && failures === 0 && !collector.excused)
+    throw runnerError('reported a failure, but for no test', collector, tail);
   const lost = await artefacts.finish();
   if (lost) throw lost;
 }
@@ -137,7 +137,7 @@ function runnerEnv({ env, instruments }: Workspace, { timeout, capture, folder }
   };
 }
 
-function runnerError(what: string, { unreported, running }: Ledger, tail: OutputTail): LoggedError {
+function runnerError(what: string, { unreported, running }: ResultCollector, tail: OutputTail): LoggedError {
   const lines = [
     `run-tests.php ${what}`,
     unreported.length > 0 && `No result for ${count(unreported.length, 'test')}: ${sample(unreported)}`,

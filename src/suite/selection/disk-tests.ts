@@ -7,14 +7,14 @@ import { bytes, count } from '../../core/text/quantity.js';
 import { isTest, matchTests } from './patterns.js';
 
 /** A folder of the user's, and the tests chosen from it. */
-export interface Found {
+export interface DiskTests {
   readonly folder: string;
   readonly files: readonly DiskFile[];
   readonly chosen: readonly string[];
 }
 
 /** The tests on disk that a pattern names. `path` is the pattern, `written`, resolved from the folder `from`. */
-export function findOnDisk(path: string, written: string, from: string): Found | undefined {
+export function findOnDisk(path: string, written: string, from: string): DiskTests | undefined {
   const stats = statOrNothing(path);
   if (stats?.isFile())
     return path.endsWith('.phpt')
@@ -50,7 +50,7 @@ function tooLarge(folder: string): never {
 }
 
 /** A folder is named by its path from the root, or outside it by its last part, with a number if that is taken. */
-export function folderNames(all: readonly Found[], root: string, taken: ReadonlySet<string>): Map<string, string> {
+export function folderNames(all: readonly DiskTests[], root: string, taken: ReadonlySet<string>): Map<string, string> {
   const names = new Map<string, string>();
   // Parents first, so that a folder inside another chosen one shares its copy and its tests run once.
   for (const { folder } of all.toSorted((a, b) => a.folder.length - b.folder.length)) {

@@ -7,7 +7,7 @@ import { enclosingPhpSource } from '../../project/find-project.js';
 import { driverOf, isCase } from '../../results/test-result.js';
 import type { Tree } from '../../source/tree.js';
 import { entryFor, suiteIn } from '../command/cases.js';
-import { type Found, filesBeside, findOnDisk, folderNames } from './disk-tests.js';
+import { type DiskTests, filesBeside, findOnDisk, folderNames } from './disk-tests.js';
 import { foldersNamedBy, guessTest, isTest, matchTests } from './patterns.js';
 
 /** Where the user's own tests go, below the root of the tree. */
@@ -56,9 +56,9 @@ export function selectTests(
   const tests = new Map<string, string>();
   const copies = new Map<string, DiskFile>();
   const unmatched: { pattern: string; hint: string }[] = [];
-  const fromDisk: Found[] = [];
+  const fromDisk: DiskTests[] = [];
   const named = { folders: [] as string[], files: [] as string[] };
-  const singles = new Set<Found>();
+  const singles = new Set<DiskTests>();
   const addFromTree = (pattern: string, paths = matchTests(pattern, inTree)): boolean => {
     for (const path of paths) tests.set(path, path);
     named.folders.push(...foldersNamedBy(pattern, paths));

@@ -6,7 +6,7 @@ import { describeSignal } from '../../results/signals.js';
 const OUTPUT_LIMIT = 8_000_000;
 
 /** How a script ended. */
-export interface Ending {
+export interface ScriptExit {
   readonly ms: number;
   readonly killed?: string;
   readonly crashed?: string;
@@ -20,7 +20,7 @@ export function supervisorEnv(timeout: number): Record<string, string> {
 }
 
 /** Reads the fields of an END record. */
-export function endingOf([ms, how, number]: readonly string[]): Ending {
+export function scriptExitOf([ms, how, number]: readonly string[]): ScriptExit {
   return {
     ms: Number(ms) || 0,
     ...(how === 'timeout' && { killed: `timed out after ${number} s` }),

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { percent } from '../../core/text/quantity.js';
 import type { Ratio } from '../../coverage/model.js';
 import type { GridLayout } from '../../report/grid-layout.js';
-import { isAllSkipped } from '../../report/words/verdict.js';
+import { isAllSkipped } from '../../report/words/headline.js';
 import type { CellRecord } from '../../results/run-record.js';
 import { describeCounts } from '../../results/test-result.js';
 import { Scroller } from './layout.js';

@@ -3,7 +3,7 @@ import { useMemo } from 'preact/hooks';
 import { count, duration } from '../../core/text/quantity.js';
 import { quoted } from '../../core/text/quote.js';
 import type { CellDetail, Finding, TestIndex } from '../../report/page/data.js';
-import { describeTotals } from '../../report/words/verdict.js';
+import { describeTotals } from '../../report/words/headline.js';
 import type { CellRecord } from '../../results/run-record.js';
 import { TEST_STATUSES } from '../../results/test-result.js';
 import { Command } from '../parts/controls.js';

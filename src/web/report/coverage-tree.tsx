@@ -4,7 +4,7 @@ import { compareText, groupBy } from '../../core/order.js';
 import { percent } from '../../core/text/quantity.js';
 import type { LineClass } from '../../coverage/reach.js';
 import type { FileSummary } from '../../report/page/data.js';
-import { describeTotals } from '../../report/words/verdict.js';
+import { describeTotals } from '../../report/words/headline.js';
 import { Choice, matcherFor, Search } from '../parts/controls.js';
 import { Empty, Heading, NotFound, number, Path, Pending, Scroller, useFirst } from '../parts/layout.js';
 import { href } from '../parts/route.js';

@@ -30,7 +30,7 @@ export function NightView({ overview: { nights }, route }: ViewProps): VNode {
       <p class="meta">
         <span>{timeOf(row)}</span>
         {row.hasReport ? <a href={reportHref(row)}>Its report</a> : <span>Only this summary is kept</span>}
-        {step(nights[at - 1], '← Earlier')}
+        {step(nights[at - 1], '← EarlierBuild')}
         {step(nights[at + 1], 'Later →')}
       </p>
       {night ? <Details night={night} row={row} /> : <Pending of={loading} />}

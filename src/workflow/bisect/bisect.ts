@@ -3,13 +3,13 @@ import { PhpMatrixError } from '../../core/error.js';
 import { count } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
-import { Lab } from '../../runtime/cell-runtime.js';
+import { CellRuntime } from '../../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../../runtime/session.js';
 import { BASE_IMAGE } from '../../runtime/steps.js';
 import { worktreeTree } from '../../source/disk/worktree.js';
 import { commitTree } from '../../source/git/fetch.js';
 import type { Selection } from '../../suite/selection/selection.js';
-import { describeCommit, type History, type Refs, withHistory } from './commit-span.js';
+import { type CommitSpan, describeCommit, type Refs, withCommitSpan } from './commit-span.js';
 import { pinTest } from './pinned-test.js';
 import { search } from './search.js';
 import { tryCommit } from './try-commit.js';
@@ -26,25 +26,34 @@ export async function bisect(matrix: Matrix, options: BisectOptions): Promise<Bi
   const session = await openSession(matrix, options);
   const [cell] = session.cells;
   if (!cell) throw new PhpMatrixError('usage', 'bisect needs a cell');
-  return Lab.use(session, { steps: [BASE_IMAGE, { id: STEP, title: `bisect  ${cell.id}` }] }, async (lab) => {
-    await lab.insistOn(cell);
-    const context = { ...lab.fetchContext, progress: (text: string) => lab.steps.progress(STEP, { text }) };
-    const work = withHistory(cell.target.source, options, context, (history) => walk(lab, cell, history, options));
-    return lab.steps.follow(STEP, work, ({ steps }) => `tried ${count(steps.length, 'commit')}`);
-  });
+  return CellRuntime.use(
+    session,
+    { steps: [BASE_IMAGE, { id: STEP, title: `bisect  ${cell.id}` }] },
+    async (runtime) => {
+      await runtime.insistOn(cell);
+      const context = { ...runtime.fetchContext, progress: (text: string) => runtime.steps.progress(STEP, { text }) };
+      const work = withCommitSpan(cell.target.source, options, context, (span) => walk(runtime, cell, span, options));
+      return runtime.steps.follow(STEP, work, ({ steps }) => `tried ${count(steps.length, 'commit')}`);
+    },
+  );
 }
 
-async function walk(lab: Lab, cell: Cell, history: History, { repeat = 1 }: BisectOptions): Promise<Bisection> {
-  const { signal, warnings } = lab.session;
-  const { repository, good, bad } = history;
-  const selection = await testToFollow(lab, cell, history);
+async function walk(
+  runtime: CellRuntime,
+  cell: Cell,
+  span: CommitSpan,
+  { repeat = 1 }: BisectOptions,
+): Promise<Bisection> {
+  const { signal, warnings } = runtime.session;
+  const { repository, good, bad } = span;
+  const selection = await testToFollow(runtime, cell, span);
   const steps: BisectStep[] = [];
   const judge = async (commit: string, role: string): Promise<BisectStep> => {
     const say = (text: string, done?: number, total?: number): void =>
-      lab.steps.progress(STEP, { text: `${commit.slice(0, 10)} (${role}): ${text}`, done, total });
+      runtime.steps.progress(STEP, { text: `${commit.slice(0, 10)} (${role}): ${text}`, done, total });
     const step = {
-      ...(await describeCommit(history, commit, signal)),
-      ...(await tryCommit({ lab, cell, repository, selection, repeat, say }, commit)),
+      ...(await describeCommit(span, commit, signal)),
+      ...(await tryCommit({ runtime, cell, repository, selection, repeat, say }, commit)),
     };
     say(step.mark);
     steps.push(step);
@@ -60,12 +69,8 @@ async function walk(lab: Lab, cell: Cell, history: History, { repeat = 1 }: Bise
     const { mark, reason } = await judge(commit, `--${end}`);
     if (mark !== end) throw wrongEnd(end, mark, `${test} in ${cell.id} at ${commit.slice(0, 10)}: ${reason}`);
   }
-  const found = await search(
-    history,
-    async (commit, left) => (await judge(commit, count(left, 'suspect'))).mark,
-    signal,
-  );
-  const suspects = await Promise.all(found.map((commit) => describeCommit(history, commit, signal)));
+  const found = await search(span, async (commit, left) => (await judge(commit, count(left, 'suspect'))).mark, signal);
+  const suspects = await Promise.all(found.map((commit) => describeCommit(span, commit, signal)));
   return {
     test,
     cell: cell.id,
@@ -89,15 +94,19 @@ function wrongEnd(end: 'good' | 'bad', mark: Mark, detail: string): PhpMatrixErr
 }
 
 /** The test as it is in the user's checkout, which may be newer than any commit, or else as it is at --bad. */
-async function testToFollow(lab: Lab, { target: { source } }: Cell, { repository, bad }: History): Promise<Selection> {
-  const { signal, warn } = lab.session;
+async function testToFollow(
+  runtime: CellRuntime,
+  { target: { source } }: Cell,
+  { repository, bad }: CommitSpan,
+): Promise<Selection> {
+  const { signal, warn } = runtime.session;
   if (source.kind === 'worktree') {
-    const tree = await worktreeTree(source.path, { ...lab.fetchContext, warn: () => {}, progress: () => {} });
+    const tree = await worktreeTree(source.path, { ...runtime.fetchContext, warn: () => {}, progress: () => {} });
     if (tree.revision.dirty) warn(`${source.path} has uncommitted changes to PHP itself, and only commits are built`);
-    const own = await pinTest(lab.session, tree);
+    const own = await pinTest(runtime.session, tree);
     if (!(own instanceof Error)) return own;
   }
-  const atBad = await pinTest(lab.session, await commitTree(repository, bad, signal));
+  const atBad = await pinTest(runtime.session, await commitTree(repository, bad, signal));
   if (atBad instanceof Error) throw atBad;
   return atBad;
 }

@@ -5,10 +5,10 @@ import { describeSpec, type SourceSpec } from '../../matrix/source-spec.js';
 import type { FetchContext } from '../../source/context.js';
 import { git } from '../../source/git/command.js';
 import { type Commit, logOf } from '../../source/git/commit-log.js';
-import { commitIn, originOf } from '../../source/git/origin.js';
+import { commitIn, gitOriginOf } from '../../source/git/origin.js';
 
 /** A bare repository of our own that has two commits and all between them. */
-export interface History {
+export interface CommitSpan {
   readonly clone: string;
   /** What it was cloned from. Files are read there, because a partial clone fetches those that it lacks. */
   readonly repository: string;
@@ -23,14 +23,14 @@ export interface Refs {
 }
 
 /** Lends `work` a clone that borrows the source's objects. A checkout is only read; a remote's history is cached. */
-export async function withHistory<T>(
+export async function withCommitSpan<T>(
   spec: SourceSpec,
   refs: Refs,
   context: FetchContext,
-  work: (history: History) => Promise<T>,
+  work: (history: CommitSpan) => Promise<T>,
 ): Promise<T> {
   const { settings, signal } = context;
-  const origin = await originOf(spec, context);
+  const origin = await gitOriginOf(spec, context);
   if (!origin) {
     const hint = 'Run it in a php-src checkout, or name a branch, as in "--php git:PHP-8.4".';
     throw new PhpMatrixError('usage', `${describeSpec(spec)} has no git history to bisect`, hint);
@@ -56,7 +56,7 @@ export async function withHistory<T>(
   }
 }
 
-export async function describeCommit({ clone }: History, commit: string, signal: AbortSignal): Promise<Commit> {
+export async function describeCommit({ clone }: CommitSpan, commit: string, signal: AbortSignal): Promise<Commit> {
   const [found] = await logOf(clone, ['-1', commit], signal);
   return found ?? { commit, subject: '', author: '', date: '' };
 }

@@ -6,7 +6,7 @@ import { readSettings } from '../../core/settings.js';
 import type { SourceSpec } from '../../matrix/source-spec.js';
 import { OFFLINE } from '../../testing/fetch-context.js';
 import { commitAll, git, tempFolder, writeFiles } from '../../testing/folders.js';
-import { type Refs, withHistory } from './commit-span.js';
+import { type Refs, withCommitSpan } from './commit-span.js';
 import { search } from './search.js';
 
 const signal = new AbortController().signal;
@@ -20,7 +20,7 @@ function repository(length: number) {
 async function find(spec: SourceSpec, refs: Refs, mark: (commit: string) => Mark) {
   const settings = readSettings({ ...OFFLINE, PHPMATRIX_CACHE: tempFolder() });
   const context = { settings, signal, progress: () => {}, warn: () => {} };
-  const found = await withHistory(spec, refs, context, (history) =>
+  const found = await withCommitSpan(spec, refs, context, (history) =>
     search(history, async (commit) => mark(commit), signal),
   );
   expect(readdirSync(join(settings.cacheDir, 'bisect'))).toEqual([]);

@@ -2,11 +2,11 @@ import type { Mark } from '../../analysis/bisection.js';
 import { PhpMatrixError } from '../../core/error.js';
 import { ProgramFailed } from '../../core/subprocess.js';
 import { git } from '../../source/git/command.js';
-import type { History } from './commit-span.js';
+import type { CommitSpan } from './commit-span.js';
 
 /** Gives the commits that could be the first bad one, newest first: just one, unless skipped commits hide it. */
 export async function search(
-  { clone, good, bad }: History,
+  { clone, good, bad }: CommitSpan,
   judge: (commit: string, suspects: number) => Promise<Mark>,
   signal: AbortSignal,
 ): Promise<string[]> {

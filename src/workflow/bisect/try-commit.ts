@@ -2,15 +2,15 @@ import type { BisectStep, Commit, Mark } from '../../analysis/bisection.js';
 import { LoggedError, messageOf, PhpMatrixError } from '../../core/error.js';
 import type { Cell } from '../../matrix/cells.js';
 import { isFailure, isPass, type TestResult } from '../../results/test-result.js';
-import type { Lab, TimedBuild } from '../../runtime/cell-runtime.js';
-import { runWholeTrial } from '../../runtime/trial.js';
+import { attemptAllTests } from '../../runtime/attempts.js';
+import type { CellRuntime, TimedBuild } from '../../runtime/cell-runtime.js';
 import { sourceOf } from '../../source/fetch.js';
 import { commitTree } from '../../source/git/fetch.js';
 import type { Selection } from '../../suite/selection/selection.js';
 import { provenFacts } from '../../suite/workspace/workspace.js';
 
-interface Setting {
-  readonly lab: Lab;
+interface CommitJob {
+  readonly runtime: CellRuntime;
   readonly cell: Cell;
   readonly repository: string;
   readonly selection: Selection;
@@ -22,19 +22,19 @@ interface Setting {
 
 /** What the commit itself does wrong is a skip. What the engine or the machine does ends the search. */
 export async function tryCommit(
-  { lab, cell, repository, selection, repeat, say, markOf = strictMark }: Setting,
+  { runtime, cell, repository, selection, repeat, say, markOf = strictMark }: CommitJob,
   commit: string,
 ): Promise<Omit<BisectStep, keyof Commit>> {
   let compile: TimedBuild | undefined;
   try {
-    const source = await sourceOf(cell.target.source, await commitTree(repository, commit, lab.session.signal));
-    compile = await lab.compile(cell, { source, selection }, { log: () => {}, progress: say });
+    const source = await sourceOf(cell.target.source, await commitTree(repository, commit, runtime.session.signal));
+    compile = await runtime.compile(cell, { source, selection }, { log: () => {}, progress: say });
     say('testing');
     const built = { cell, source, selection, image: compile.image };
-    const verdict = await lab.withWorkspace(built, async (workspace) => {
+    const verdict = await runtime.withWorkspace(built, async (workspace) => {
       await provenFacts(workspace);
       for (let round = 1; ; round++) {
-        const attempts = await runWholeTrial(lab, built, workspace, { tests: selection.tests });
+        const attempts = await attemptAllTests(runtime, built, workspace, { tests: selection.tests });
         const worst =
           attempts.find(({ status }) => isFailure(status)) ??
           attempts.find(({ status }) => isPass(status)) ??
@@ -45,7 +45,7 @@ export async function tryCommit(
     const reason = [verdict?.status, verdict?.reason].filter(Boolean).join(': ');
     return { mark: markOf(verdict), reason, diff: verdict?.diff?.toString(), compile };
   } catch (error) {
-    lab.session.signal.throwIfAborted();
+    runtime.session.signal.throwIfAborted();
     const isCommits =
       error instanceof LoggedError || (error instanceof PhpMatrixError && /^(suite|source)$/.test(error.code));
     if (!isCommits || /No space left|lack of memory/.test(messageOf(error))) throw error;

@@ -14,7 +14,7 @@ import { openSession, type Session } from '../../runtime/session.js';
 import { History } from '../../store/history/history.js';
 import { createStateFolder, defaultHistoryFolder, isInStateFolder } from '../../store/paths.js';
 import type { Run } from '../../store/read/run-reader.js';
-import { blame, type Lead } from './blame.js';
+import { type BisectTask, bisectFailures } from './bisect-failures.js';
 import { UnlistedBranches } from './branches.js';
 import { publish } from './publish.js';
 import { brokenNight, type Summary, summarise } from './summary.js';
@@ -67,7 +67,7 @@ export async function runNightly(matrix: Matrix, options: NightlyOptions = {}): 
     const removeImages =
       session &&
       ((names: readonly string[]) =>
-        Promise.all(session.fleet.engines.map(({ inventory }) => inventory.removeBuilds(names))));
+        Promise.all(session.engines.engines.map(({ inventory }) => inventory.removeBuilds(names))));
     const deliveries = await publish(history, night, run, { channels, url, signal, warn, removeImages });
     return { folder, night, run, comparison, deliveries, warnings };
   });
@@ -116,7 +116,8 @@ async function testNight(matrix: Matrix, history: History, options: NightlyOptio
   signal.throwIfAborted();
 
   const images: string[] = [];
-  const blameAll = (leads: readonly Lead[]) => blame(session, leads, bisectMinutes, (image) => images.push(image));
+  const blameAll = (leads: readonly BisectTask[]) =>
+    bisectFailures(session, leads, bisectMinutes, (image) => images.push(image));
   const specs = new Map(cells.map(({ target }) => [target.php, target.source]));
   const evidence = { run, previous, earlier: history.nights, bisect: bisect ? blameAll : undefined };
   const { night, comparison } = await summarise(evidence, { settings, signal, specs });

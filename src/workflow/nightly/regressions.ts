@@ -9,17 +9,17 @@ import type { Night, Regression } from '../../results/night.js';
 import type { CellRecord } from '../../results/run-record.js';
 import type { TestResult } from '../../results/test-result.js';
 import { ResultTable } from '../../store/read/result-table.js';
-import type { Part, Run } from '../../store/read/run-reader.js';
-import type { Blame, Lead } from './blame.js';
+import type { Run, StoredCell } from '../../store/read/run-reader.js';
+import type { BisectResult, BisectTask } from './bisect-failures.js';
 
 const SHOWN = { regressions: 10, lines: 4, length: 160 };
 
 export interface Evidence {
   readonly run: Run;
   readonly comparison: Comparison;
-  readonly previous: ReadonlyMap<string, Part>;
+  readonly previous: ReadonlyMap<string, StoredCell>;
   readonly earlier: readonly Night[];
-  readonly bisect?: (leads: readonly Lead[]) => Promise<readonly Blame[]>;
+  readonly bisect?: (leads: readonly BisectTask[]) => Promise<readonly BisectResult[]>;
 }
 
 /** Looks into the first few new failures. Each set of failing cells gets its turn, so that no flood hides another. */
@@ -32,7 +32,7 @@ export async function regressionsOf(evidence: Evidence): Promise<Regression[]> {
     .sort((a, b) => a.rank - b.rank)
     .slice(0, SHOWN.regressions);
   const table = chosen.length > 0 ? await ResultTable.read(run) : undefined;
-  const found: { regression: Regression; lead?: Lead }[] = [];
+  const found: { regression: Regression; lead?: BisectTask }[] = [];
   for (const { same } of chosen) {
     const cells = same.flatMap(({ cell }) => cellOf.get(cell) ?? []);
     if (table && same[0]) found.push(await lookInto(same[0].test, cells, table, evidence));
@@ -57,7 +57,7 @@ async function lookInto(
   failing: readonly CellRecord[],
   table: ResultTable,
   { run, previous, earlier }: Evidence,
-): Promise<{ regression: Regression; lead?: Lead }> {
+): Promise<{ regression: Regression; lead?: BisectTask }> {
   const { record } = run;
   const cell = (failing.find(({ facts }) => !facts?.emulated) ?? failing[0]) as CellRecord;
   const peers = record.cells.filter(({ php }) => php === cell.php);

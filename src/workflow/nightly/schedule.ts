@@ -2,7 +2,7 @@ import { quoted } from '../../core/text/quote.js';
 
 export type Scheduler = 'cron' | 'systemd' | 'github';
 
-export interface Job {
+export interface ScheduledCommand {
   /** The folder to start in. */
   readonly folder: string;
   /** Node, and the command's own file. */
@@ -24,9 +24,9 @@ const NAME = 'phpmatrix-nightly';
 const ENV_FILE = '.config/phpmatrix/nightly.env';
 const CREDENTIALS = `Put any credentials in ~/${ENV_FILE}, as NAME='value' lines, readable only by you.`;
 
-export const SCHEDULES: Readonly<Record<Scheduler, (job: Job) => Schedule>> = { cron, systemd, github };
+export const SCHEDULES: Readonly<Record<Scheduler, (job: ScheduledCommand) => Schedule>> = { cron, systemd, github };
 
-function cron({ folder, program, file }: Job): Schedule {
+function cron({ folder, program, file }: ScheduledCommand): Schedule {
   const command = [...program, 'nightly', '-f', file].map(quoted).join(' ');
   const steps = [
     `cd ${quoted(folder)} && mkdir -p .phpmatrix || exit`,
@@ -42,7 +42,7 @@ function cron({ folder, program, file }: Job): Schedule {
   };
 }
 
-function systemd({ folder, program, file }: Job): Schedule {
+function systemd({ folder, program, file }: ScheduledCommand): Schedule {
   const literal = (text: string): string => text.replaceAll('%', '%%');
   const word = (text: string, at: number): string =>
     `"${literal(text)
@@ -79,7 +79,7 @@ WantedBy=timers.target
   };
 }
 
-function github({ file, secrets }: Job): Schedule {
+function github({ file, secrets }: ScheduledCommand): Schedule {
   const expression = (text: string): string => `\${{ ${text} }}`;
   const key = `${NAME}-${expression('github.run_id')}-${expression('github.run_attempt')}`;
   const unlessCancelled = expression('!cancelled()');

@@ -1,15 +1,15 @@
 import { posix } from 'node:path';
 import { plainFiles } from '../../engine/archive.js';
 import { TEST_DIR } from '../../engine/layout.js';
-import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
-import { type Attempt, runWholeTrial } from '../../runtime/trial.js';
+import { type Attempt, attemptAllTests } from '../../runtime/attempts.js';
+import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { justFor } from '../../suite/selection/selection.js';
 import { pathOf } from '../../suite/selection/test-files.js';
-import { backtraceOf, captureTest, equip } from '../debugging.js';
+import { addDebugTools, backtraceOf, captureTest } from '../debugging.js';
 import type { Draft } from './proposal.js';
 
 /** What is still to be found out in one cell, after the first try. Tests are given by name. */
-export interface Questions {
+export interface FollowUpJob {
   readonly repeat: readonly string[];
   readonly rounds: number;
   readonly crashes: readonly string[];
@@ -18,19 +18,19 @@ export interface Questions {
   readonly drafts: ReadonlyMap<string, readonly Draft[]>;
 }
 
-export interface Answers {
+export interface FollowUpResult {
   readonly repeats: readonly Attempt[];
   readonly backtraces: ReadonlyMap<string, string>;
   readonly drafts: readonly Attempt[];
 }
 
-/** Answers them all in one fresh container. The drafts come last, because they replace the tests. */
+/** Does it all in one fresh container. The drafts come last, because they replace the tests. */
 export async function followUp(
-  lab: Lab,
+  runtime: CellRuntime,
   built: BuiltCell,
-  questions: Questions,
+  questions: FollowUpJob,
   say: (text: string) => void,
-): Promise<Answers> {
+): Promise<FollowUpResult> {
   const { cell, selection } = built;
   const { tests } = justFor(selection, questions.repeat);
   const rounds = tests.size > 0 ? questions.rounds : 0;
@@ -41,23 +41,23 @@ export async function followUp(
   const answers = { repeats: [] as Attempt[], backtraces: new Map<string, string>(), drafts: [] };
   if (rounds + questions.crashes.length + drafts.length === 0) return answers;
 
-  return lab.withWorkspace(built, async (workspace) => {
+  return runtime.withWorkspace(built, async (workspace) => {
     for (let round = 0; round < rounds; round++) {
       say('repeating');
-      answers.repeats.push(...(await runWholeTrial(lab, built, workspace, { tests })));
+      answers.repeats.push(...(await attemptAllTests(runtime, built, workspace, { tests })));
     }
-    const env = questions.crashes.length > 0 ? await equip(workspace, cell.id, questions.emulated) : {};
+    const env = questions.crashes.length > 0 ? await addDebugTools(workspace, cell.id, questions.emulated) : {};
     for (const test of questions.crashes) {
       say('getting a backtrace');
       const path = pathOf(selection, test);
-      const captured = path !== undefined && (await captureTest(lab, built, workspace, path));
-      const backtrace = captured && (await backtraceOf(workspace, env, lab.timeoutIn(workspace)));
+      const captured = path !== undefined && (await captureTest(runtime, built, workspace, path));
+      const backtrace = captured && (await backtraceOf(workspace, env, runtime.timeoutIn(workspace)));
       if (backtrace) answers.backtraces.set(test, backtrace);
     }
     if (drafts.length === 0) return answers;
     say('trying the guards');
     await workspace.container.upload(TEST_DIR, plainFiles(drafts.map(({ path, content }) => [path, content])));
     const job = { tests: new Map(drafts.map(({ path, name }) => [path, name])) };
-    return { ...answers, drafts: await runWholeTrial(lab, built, workspace, job) };
+    return { ...answers, drafts: await attemptAllTests(runtime, built, workspace, job) };
   });
 }

@@ -4,11 +4,11 @@ import { traitsOf } from '../../analysis/causes/traits.js';
 import { allEnded } from '../../core/async/all-ended.js';
 import { type CellError, errorData } from '../../core/error.js';
 import { ARTEFACTS, isCase, isFailure, type TestResult } from '../../results/test-result.js';
-import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
-import type { Attempt } from '../../runtime/trial.js';
+import type { Attempt } from '../../runtime/attempts.js';
+import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { type Run, readArtefact, readResultsByTest } from '../../store/read/run-reader.js';
 import { pathOf, readTest } from '../../suite/selection/test-files.js';
-import { type Answers, followUp, type Questions } from './follow-up.js';
+import { type FollowUpJob, type FollowUpResult, followUp } from './follow-up.js';
 import { type Proof, prove } from './proof.js';
 import { type Observation, type Proposal, propose } from './proposal.js';
 import { writeDrafts } from './write.js';
@@ -32,7 +32,7 @@ export interface Investigation {
 }
 
 /** One test, as far as the first try shows. */
-interface Case {
+interface FirstTry {
   readonly test: string;
   readonly first: ReadonlyMap<string, Attempt>;
   readonly seen: readonly Observation[];
@@ -41,13 +41,13 @@ interface Case {
 
 /** Takes the results of a first try to findings. `cells` are those that finished it. */
 export async function investigate(
-  lab: Lab,
+  runtime: CellRuntime,
   run: Run,
   cells: readonly BuiltCell[],
   options: InvestigationOptions,
 ): Promise<Investigation> {
   const explain = explainer(run.record.cells);
-  const cases: Case[] = [];
+  const cases: FirstTry[] = [];
   const byTest = await readResultsByTest(run);
   const taken = options.split ? new Set(byTest.keys()) : undefined;
   for (const [test, results] of byTest) {
@@ -58,18 +58,18 @@ export async function investigate(
     cases.push({ test, first, seen, proposal: propose(explanation, seen, taken) });
   }
 
-  const answers = new Map<string, Answers>();
+  const answers = new Map<string, FollowUpResult>();
   const errors: CellError[] = [];
   const ask = async (built: BuiltCell): Promise<void> => {
     const { id } = built.cell;
-    const say = (text: string): void => lab.steps.progress(EXPLAIN_STEP.id, { text: `${text} in ${id}` });
-    await followUp(lab, built, questionsFor(id, cases, run, options), say).then(
+    const say = (text: string): void => runtime.steps.progress(EXPLAIN_STEP.id, { text: `${text} in ${id}` });
+    await followUp(runtime, built, questionsFor(id, cases, run, options), say).then(
       (found) => answers.set(id, found),
       (error: unknown) => errors.push({ cell: id, ...errorData(error) }),
     );
   };
   await allEnded(cells.map(ask));
-  lab.session.signal.throwIfAborted();
+  runtime.session.signal.throwIfAborted();
 
   const tests: Finding[] = [];
   for (const one of cases) {
@@ -85,7 +85,7 @@ export async function investigate(
       ...{ test, ...outcomesOf(tries), ...explanation, guard: proof.guard, noGuard: proof.noGuard },
       ...(seen.some(({ content }) => !content.equals(seen[0]?.content ?? content)) && { filesDiffer: true }),
       ...(cell && text && { backtrace: { cell, text } }),
-      ...(wantsFiles && (await write(one, explanation, proof, cells, lab, run))),
+      ...(wantsFiles && (await write(one, explanation, proof, cells, runtime, run))),
     });
   }
   return { tests, errors };
@@ -100,7 +100,7 @@ async function withArtefacts(run: Run, cell: string, result: TestResult): Promis
 }
 
 /** Nothing is observed of a redirected test, whose file is shared with other drivers. */
-async function observe(run: Run, cells: readonly BuiltCell[], results: Case['first']): Promise<Observation[]> {
+async function observe(run: Run, cells: readonly BuiltCell[], results: FirstTry['first']): Promise<Observation[]> {
   const seen: Observation[] = [];
   for (const { cell, source, selection } of cells) {
     const [record, first] = [run.record.cells.find(({ id }) => id === cell.id), results.get(cell.id)];
@@ -113,12 +113,12 @@ async function observe(run: Run, cells: readonly BuiltCell[], results: Case['fir
 
 function questionsFor(
   id: string,
-  cases: readonly Case[],
+  cases: readonly FirstTry[],
   { record }: Run,
   { repeat }: InvestigationOptions,
-): Questions {
+): FollowUpJob {
   const isEmulated = (cell: string): boolean => record.cells.some((one) => one.id === cell && one.facts?.emulated);
-  const isDoubtful = ({ first }: Case): boolean =>
+  const isDoubtful = ({ first }: FirstTry): boolean =>
     [...first.values()].some((one) => isFailure(one.status) || passedOnRetry(one));
   const crashes = cases.flatMap(({ test, first }) => {
     const where = [...first].filter(([, { reason }]) => reason?.startsWith('crashed')).map(([cell]) => cell);
@@ -136,7 +136,11 @@ function questionsFor(
   };
 }
 
-function judge({ test, seen, proposal }: Case, { record }: Run, answers: ReadonlyMap<string, Answers>): Proof {
+function judge(
+  { test, seen, proposal }: FirstTry,
+  { record }: Run,
+  answers: ReadonlyMap<string, FollowUpResult>,
+): Proof {
   if (!test.endsWith('.phpt') || isCase(test)) return { noGuard: 'only a .phpt test has a SKIPIF' };
   if (seen.length === 0) return { noGuard: 'a redirected test shares its file with other drivers' };
   if (!proposal) return { noGuard: 'a test cannot see that from inside PHP' };
@@ -144,11 +148,11 @@ function judge({ test, seen, proposal }: Case, { record }: Run, answers: Readonl
 }
 
 async function write(
-  { test, seen, proposal }: Case,
+  { test, seen, proposal }: FirstTry,
   { verdict }: Explanation,
   proof: Proof,
   cells: readonly BuiltCell[],
-  lab: Lab,
+  runtime: CellRuntime,
   run: Run,
 ): Promise<Writing> {
   if (verdict !== 'platform') return { notWritten: 'only a test that fails in some cells, every time, gets a guard' };
@@ -160,5 +164,5 @@ async function write(
       const built = cells.find((one) => one.cell.id === cell.id);
       return built ? [{ built, content, drafts: proposal?.drafts.get(cell.id) ?? [] }] : [];
     });
-  return writeDrafts(test, versions, lab.session.matrix.project, run.folder);
+  return writeDrafts(test, versions, runtime.session.matrix.project, run.folder);
 }

@@ -1,5 +1,5 @@
 import { isFailure, isPass, type TestStatus } from '../../results/test-result.js';
-import type { Attempt } from '../../runtime/trial.js';
+import type { Attempt } from '../../runtime/attempts.js';
 import type { Draft, Proposal } from './proposal.js';
 
 export interface Proof {

@@ -6,7 +6,7 @@ import { expecting } from '../../phpt/expectation.js';
 import { asGuard, withGuard } from '../../phpt/skipif.js';
 import { type IntSize, otherSize, twinOf } from '../../phpt/twins.js';
 import { isCutShort, isFailure, isPass } from '../../results/test-result.js';
-import type { Attempt } from '../../runtime/trial.js';
+import type { Attempt } from '../../runtime/attempts.js';
 
 /** A test as one cell ran it. */
 export interface Observation {

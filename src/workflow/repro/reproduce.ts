@@ -1,18 +1,18 @@
 import { join } from 'node:path';
 import type { Finding, ReproReport } from '../../analysis/causes/findings.js';
 import { writingRun } from '../../cache/locks.js';
-import type { Found } from '../../ci/found.js';
+import type { LoggedFailures } from '../../ci/found.js';
 import { EXIT } from '../../core/error.js';
 import { writeAtomically } from '../../core/files/atomic-file.js';
 import { count, sample } from '../../core/text/quantity.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import { isFailure } from '../../results/test-result.js';
 import { recordCells } from '../../run/execute/execute.js';
-import { Journal } from '../../run/execute/recorder.js';
+import { RunRecorder } from '../../run/execute/recorder.js';
 import { invocationOf } from '../../run/plan/invocation.js';
-import { type BuiltCell, Lab } from '../../runtime/cell-runtime.js';
+import { type BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { openSession, type Session, type SessionOptions } from '../../runtime/session.js';
-import { type Prepared, type Select, selectForAll, selectionOf } from '../../runtime/sources.js';
+import { type Select, type SourceWithTests, selectForAll, selectionOf } from '../../runtime/sources.js';
 import { stepsOf } from '../../runtime/steps.js';
 import type { Tree } from '../../source/tree.js';
 import { reprosFolder } from '../../store/paths.js';
@@ -24,7 +24,7 @@ import { UNGUARDED_MEMORY } from '../../suite/workspace/workspace.js';
 import { EXPLAIN_STEP, type InvestigationOptions, investigate } from './investigation.js';
 
 /** Tests that were asked for by something other than patterns. */
-export interface Wanted extends Pick<Found, 'shortfall' | 'isCutOff'> {
+export interface Wanted extends Pick<LoggedFailures, 'shortfall' | 'isCutOff'> {
   readonly select: (tree: Tree, session: Session) => Selection | Promise<Selection>;
   /** The log's failing jobs whose cells are not tried. */
   readonly otherJobs?: readonly string[];
@@ -45,7 +45,7 @@ export interface Repro {
   /** The first try. */
   readonly run: Run;
   /** With these, a shell can follow in the very build that was tested. */
-  readonly lab: Lab;
+  readonly runtime: CellRuntime;
   readonly cells: readonly BuiltCell[];
 }
 
@@ -63,27 +63,27 @@ async function reproduceIn(session: Session, options: ReproOptions): Promise<Rep
   if (wanted?.isCutOff) session.warn('the log is cut off, and only the failures that it names are tried');
   const writer = await RunWriter.create(root, out, session.warn, reprosFolder(root));
   const invocation = invocationOf(matrix, { timeout: options.timeout, coverage: false });
-  const journal = new Journal(writer, session.cells, matrix.tests.values, session.warnings, {
+  const recorder = new RunRecorder(writer, session.cells, matrix.tests.values, session.warnings, {
     invocation,
     allowSkipped,
   });
-  await journal.save();
+  await recorder.save();
 
   const steps = [...stepsOf(session.cells), EXPLAIN_STEP];
-  return Lab.use(
+  return CellRuntime.use(
     session,
     { steps, folder: writer.folder, memory: ignoreSkipif ? UNGUARDED_MEMORY : undefined },
-    async (lab) => {
+    async (runtime) => {
       const select = wanted ? (tree: Tree) => wanted.select(tree, session) : selectionOf(session);
       const bare: Select = async (tree) => unguarded(tree, await select(tree));
-      const sources = await selectForAll(await lab.fetch(), ignoreSkipif ? bare : select, session.warn);
-      const run = await recordCells(lab, journal, sources, { ...matrix.coverage, enabled: false });
+      const sources = await selectForAll(await runtime.fetch(), ignoreSkipif ? bare : select, session.warn);
+      const run = await recordCells(runtime, recorder, sources, { ...matrix.coverage, enabled: false });
       session.signal.throwIfAborted();
 
-      const cells = finishedCells(lab, run, sources);
-      const { tests, errors } = await lab.steps.follow(
+      const cells = finishedCells(runtime, run, sources);
+      const { tests, errors } = await runtime.steps.follow(
         EXPLAIN_STEP.id,
-        investigate(lab, run, cells, options),
+        investigate(runtime, run, cells, options),
         (found) => count(found.tests.length, 'test'),
       );
       const notFound = cells.length > 0 ? (wanted?.notFound() ?? []) : [];
@@ -97,7 +97,7 @@ async function reproduceIn(session: Session, options: ReproOptions): Promise<Rep
         ...(gaps.length > 0 && { gaps }),
       };
       await writeAtomically(join(run.folder, 'repro.json'), `${JSON.stringify(report, null, 2)}\n`);
-      return { report, run, lab, cells };
+      return { report, run, runtime, cells };
     },
   );
 }
@@ -117,8 +117,12 @@ export function exitCodeOfRepro({ status }: ReproReport): number {
   return EXIT[status];
 }
 
-function finishedCells(lab: Lab, { record }: Run, sources: ReadonlyMap<string, Prepared | Error>): BuiltCell[] {
-  return lab.session.cells.flatMap((cell) => {
+function finishedCells(
+  runtime: CellRuntime,
+  { record }: Run,
+  sources: ReadonlyMap<string, SourceWithTests | Error>,
+): BuiltCell[] {
+  return runtime.session.cells.flatMap((cell) => {
     const { status, compile } = record.cells.find(({ id }) => id === cell.id) ?? {};
     const prepared = sources.get(cell.target.php);
     const finished =

@@ -1,4 +1,4 @@
-import type { Found } from '../../ci/found.js';
+import type { LoggedFailures } from '../../ci/found.js';
 import { locateInExtensions, locateTest } from '../../ci/locate.js';
 import { PhpMatrixError } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
@@ -11,8 +11,12 @@ import { justFor, type Selection } from '../../suite/selection/selection.js';
 import type { Wanted } from './reproduce.js';
 
 /** Tests by the paths that another machine had for them. They are looked for in each tree, and below `cwd` and the project. */
-export function wantedByPath(found: Found | readonly string[], { project, subject }: Matrix, cwd: string): Wanted {
-  const { paths, titles, shortfall, isCutOff }: Found = 'paths' in found ? found : { paths: found };
+export function wantedByPath(
+  found: LoggedFailures | readonly string[],
+  { project, subject }: Matrix,
+  cwd: string,
+): Wanted {
+  const { paths, titles, shortfall, isCutOff }: LoggedFailures = 'paths' in found ? found : { paths: found };
   const missing = new Set(paths);
   const folders = [cwd, project.root, ...(subject?.extension ? [subject.extension.folder] : [])];
   return {

@@ -7,14 +7,14 @@ import { readImplementationsIn } from '../../functions/in-tree.js';
 import { type Callable, fullName, type Reflection } from '../../functions/reflection.js';
 import { countsOf, describeCounts, isFailure } from '../../results/test-result.js';
 import { captureGcov, codeUnderTest } from '../../runtime/cell-coverage.js';
-import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
+import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { cellStep } from '../../runtime/steps.js';
 import { provenFacts, type Workspace } from '../../suite/workspace/workspace.js';
 import type { TestFile } from './files.js';
 import { inCell, tryTests } from './record.js';
 
 /** A function, and the cell that was asked about it. */
-export interface Found {
+export interface FoundFunction {
   readonly callable: Callable;
   readonly reflection: Reflection;
   readonly built: BuiltCell;
@@ -27,10 +27,10 @@ interface Proof extends Pick<Scaffolding, 'reach'> {
 
 /** Runs the finished files in every cell. */
 export async function prove(
-  lab: Lab,
+  runtime: CellRuntime,
   cells: readonly BuiltCell[],
   files: readonly TestFile[],
-  found: Found,
+  found: FoundFunction,
   errors: CellError[],
 ): Promise<Proof> {
   const contents = new Map(files.map(({ name, content }) => [name, content]));
@@ -39,17 +39,17 @@ export async function prove(
     cells.map(async (built) => {
       const { cell } = built;
       try {
-        const attempts = await inCell(lab, built, 'testing', async (workspace) => {
+        const attempts = await inCell(runtime, built, 'testing', async (workspace) => {
           await provenFacts(workspace);
-          const all = await tryTests(lab, built, workspace, contents);
+          const all = await tryTests(runtime, built, workspace, contents);
           if (built === found.built && cell.target.build.coverage) reach = await reachIn(workspace, found);
           return [...all.values()];
         });
         const failed = attempts.some(({ status }) => isFailure(status));
-        lab.steps.finish(cellStep(cell), failed ? 'failed' : 'ok', describeCounts(countsOf(attempts)));
+        runtime.steps.finish(cellStep(cell), failed ? 'failed' : 'ok', describeCounts(countsOf(attempts)));
         return attempts.map(({ test, status }) => ({ test, cell: cell.id, status }));
       } catch (error) {
-        lab.steps.fail(cellStep(cell), error);
+        runtime.steps.fail(cellStep(cell), error);
         errors.push({ cell: cell.id, ...errorData(error) });
         return [];
       }
@@ -64,7 +64,7 @@ export async function prove(
   };
 }
 
-async function reachIn(workspace: Workspace, { callable, reflection, built }: Found): Promise<Proof['reach']> {
+async function reachIn(workspace: Workspace, { callable, reflection, built }: FoundFunction): Promise<Proof['reach']> {
   const tree = codeUnderTest(workspace, built.source);
   const coverage = await captureGcov(workspace, built.cell, (path) => tree.inputs.has(path));
   const { implementations } = await readImplementationsIn(tree, coverage, reflection.callables.values());

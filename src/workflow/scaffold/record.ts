@@ -5,9 +5,9 @@ import { TEST_DIR } from '../../engine/layout.js';
 import { type Recording, splitOutput } from '../../functions/recording.js';
 import { stemFor, type TestDraft, testText } from '../../functions/test-text.js';
 import { isCutShort } from '../../results/test-result.js';
-import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
+import { type Attempt, attemptAllTests } from '../../runtime/attempts.js';
+import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { cellStep } from '../../runtime/steps.js';
-import { type Attempt, runWholeTrial } from '../../runtime/trial.js';
 import type { Workspace } from '../../suite/workspace/workspace.js';
 
 const FOLDER = 'phpmatrix-scaffold';
@@ -24,7 +24,7 @@ export interface Recorded extends TestDraft {
 
 /** Runs tests that are not on disk, by their file names. */
 export async function tryTests(
-  lab: Lab,
+  runtime: CellRuntime,
   built: BuiltCell,
   workspace: Workspace,
   files: ReadonlyMap<string, Buffer>,
@@ -34,12 +34,14 @@ export async function tryTests(
     plainFiles([...files].map(([name, content]) => [`${FOLDER}/${name}`, content])),
   );
   const tests = new Map([...files.keys()].map((name) => [`${FOLDER}/${name}`, name]));
-  return new Map((await runWholeTrial(lab, built, workspace, { tests })).map((attempt) => [attempt.test, attempt]));
+  return new Map(
+    (await attemptAllTests(runtime, built, workspace, { tests })).map((attempt) => [attempt.test, attempt]),
+  );
 }
 
 /** Runs each draft until it reaches its end, leaving out the cases that stop it, and then a few times more. */
 export async function record(
-  lab: Lab,
+  runtime: CellRuntime,
   built: BuiltCell,
   workspace: Workspace,
   drafts: readonly TestDraft[],
@@ -50,7 +52,7 @@ export async function record(
     const open = all.filter(({ tries }) => tries.length < TRIES);
     if (open.length === 0) return all;
     const files = open.map((draft) => [nameOf(draft), Buffer.from(testText(draft, NO_EXPECTATION), 'latin1')] as const);
-    const attempts = await tryTests(lab, built, workspace, new Map(files));
+    const attempts = await tryTests(runtime, built, workspace, new Map(files));
     all = all.map((draft) => {
       const attempt = attempts.get(nameOf(draft));
       return attempt ? advanced(draft, attempt) : draft;
@@ -81,11 +83,11 @@ function whyStopped(output: string, { reason }: Attempt): string {
 }
 
 export function inCell<T>(
-  lab: Lab,
+  runtime: CellRuntime,
   built: BuiltCell,
   text: string,
   work: (workspace: Workspace) => Promise<T>,
 ): Promise<T> {
-  lab.steps.progress(cellStep(built.cell), { text });
-  return lab.withWorkspace(built, work);
+  runtime.steps.progress(cellStep(built.cell), { text });
+  return runtime.withWorkspace(built, work);
 }

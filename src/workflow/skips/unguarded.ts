@@ -1,7 +1,7 @@
 import { isSteadyPass } from '../../analysis/skips/verification.js';
 import type { TestResult } from '../../results/test-result.js';
-import type { BuiltCell, Lab } from '../../runtime/cell-runtime.js';
-import { runTrial } from '../../runtime/trial.js';
+import { attemptTests } from '../../runtime/attempts.js';
+import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { narrowed } from '../../suite/selection/selection.js';
 import { provenFacts } from '../../suite/workspace/workspace.js';
 
@@ -10,8 +10,8 @@ import { provenFacts } from '../../suite/workspace/workspace.js';
  * When a test takes the runner or the container down, the undecided ones go on in halves, each in a new container,
  * until it is alone.
  */
-export async function ordeal(
-  lab: Lab,
+export async function runUnguarded(
+  runtime: CellRuntime,
   built: BuiltCell,
   tries: number,
   progress: (done: number) => void,
@@ -30,10 +30,10 @@ export async function ordeal(
     const members = new Set(batch);
     const open = (): ReadonlyMap<string, string> =>
       narrowed(built.selection, (name) => members.has(name) && !decided.has(name)).tests;
-    const stopped = await lab.withWorkspace(built, async (workspace) => {
+    const stopped = await runtime.withWorkspace(built, async (workspace) => {
       await provenFacts(workspace);
       for (let tests = open(); tests.size > 0; tests = open()) {
-        const trial = await runTrial(lab, built, workspace, { tests, onResult: note });
+        const trial = await attemptTests(runtime, built, workspace, { tests, onResult: note });
         if (trial.stopped) return trial.stopped;
       }
       return undefined;

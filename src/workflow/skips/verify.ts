@@ -1,4 +1,4 @@
-import { type Check, isSteadyPass, summarise, type Verification } from '../../analysis/skips/verification.js';
+import { type GuardCheck, isSteadyPass, summarise, type Verification } from '../../analysis/skips/verification.js';
 import { allEnded } from '../../core/async/all-ended.js';
 import { type CellError, errorData } from '../../core/error.js';
 import { count } from '../../core/text/quantity.js';
@@ -7,15 +7,15 @@ import type { Matrix } from '../../matrix/definition/load.js';
 import { findSection, parsePhpt } from '../../phpt/sections.js';
 import { lacksExtension, type TestResult } from '../../results/test-result.js';
 import { cellsAmong } from '../../run/plan/rerun.js';
-import { Lab } from '../../runtime/cell-runtime.js';
+import { CellRuntime } from '../../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../../runtime/session.js';
-import { type Prepared, selectForAll, selectionOf } from '../../runtime/sources.js';
+import { type SourceWithTests, selectForAll, selectionOf } from '../../runtime/sources.js';
 import { cellStep, stepsOf } from '../../runtime/steps.js';
 import { type Run, readResults } from '../../store/read/run-reader.js';
 import { narrowed } from '../../suite/selection/selection.js';
 import { unguarded } from '../../suite/selection/test-files.js';
 import { UNGUARDED_MEMORY } from '../../suite/workspace/workspace.js';
-import { ordeal } from './unguarded.js';
+import { runUnguarded } from './unguarded.js';
 
 export const DEFAULT_TRIES = 3;
 /** Shorter than a run's, because without their guards many tests never end. */
@@ -47,15 +47,15 @@ export async function verifySkips(
     cellsAmong(planned, [...skips.keys()], run.record.id, strict),
   );
   const errors: CellError[] = [];
-  const checks = await Lab.use(
+  const checks = await CellRuntime.use(
     session,
     { steps: stepsOf(session.cells, 'verify'), memory: UNGUARDED_MEMORY },
-    async (lab) => {
-      const sources = await selectForAll(await lab.fetch(), selectionOf(session), session.warn);
-      const attempt = (cell: Cell): Promise<Check[]> =>
-        checkCell(lab, run, cell, sources.get(cell.target.php), skips.get(cell.id) ?? [], tries).catch(
+    async (runtime) => {
+      const sources = await selectForAll(await runtime.fetch(), selectionOf(session), session.warn);
+      const attempt = (cell: Cell): Promise<GuardCheck[]> =>
+        checkCell(runtime, run, cell, sources.get(cell.target.php), skips.get(cell.id) ?? [], tries).catch(
           (error: unknown) => {
-            lab.steps.fail(cellStep(cell), error);
+            runtime.steps.fail(cellStep(cell), error);
             errors.push({ cell: cell.id, ...errorData(error) });
             return [];
           },
@@ -68,19 +68,19 @@ export async function verifySkips(
 }
 
 async function checkCell(
-  lab: Lab,
+  runtime: CellRuntime,
   { record }: Run,
   cell: Cell,
-  prepared: Prepared | Error | undefined,
+  prepared: SourceWithTests | Error | undefined,
   skips: readonly TestResult[],
   tries: number,
-): Promise<Check[]> {
+): Promise<GuardCheck[]> {
   if (!prepared || prepared instanceof Error) throw prepared;
   const { source } = prepared;
   const then = record.cells.find(({ id }) => id === cell.id)?.facts;
   const { commit, checksum } = source.tree.revision;
   if (then && (then.checksum ?? then.commit) !== (checksum ?? commit)) {
-    lab.session.warn(`${cell.target.php} has changed since the run, and its guards were tried as it is now`);
+    runtime.session.warn(`${cell.target.php} has changed since the run, and its guards were tried as it is now`);
   }
 
   const names = new Set(skips.map(({ test }) => test));
@@ -96,13 +96,13 @@ async function checkCell(
   const total = selection.tests.size;
   let results = new Map<string, TestResult>();
   if (total > 0) {
-    const { image } = await lab.build(cell, prepared);
+    const { image } = await runtime.build(cell, prepared);
     const progress = (done: number): void =>
-      lab.steps.progress(cellStep(cell), { text: 'without guards', done, total });
+      runtime.steps.progress(cellStep(cell), { text: 'without guards', done, total });
     progress(0);
-    results = await ordeal(lab, { cell, source, selection, image }, tries, progress);
+    results = await runUnguarded(runtime, { cell, source, selection, image }, tries, progress);
   }
-  lab.steps.finish(
+  runtime.steps.finish(
     cellStep(cell),
     'ok',
     `${[...results.values()].filter(isSteadyPass).length} of ${count(total, 'test')} passed without a guard`,

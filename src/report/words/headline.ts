@@ -6,7 +6,7 @@ import { type Gate, isAllSkipped, isFinished, isIdleShard, type RunRecord } from
 import { failureCount } from '../../results/test-result.js';
 import { describeNothingRan } from './nothing-ran.js';
 
-export interface Verdict {
+export interface Headline {
   readonly tone: 'good' | 'bad' | 'doubtful';
   readonly word: 'PASSED' | 'FAILED' | 'INCOMPLETE' | 'INTERRUPTED' | 'NOTHING WAS TESTED';
   /** What follows the word, with its punctuation. */
@@ -23,7 +23,7 @@ export interface Obstacle {
 
 export { isAllSkipped };
 
-export function verdictOf(record: RunRecord, failingTests: number): Verdict {
+export function headlineOf(record: RunRecord, failingTests: number): Headline {
   const { cells, status, interrupted, gate, baseline, shard, gaps = [] } = record;
   const some = (amount: number): string =>
     amount === cells.length && amount === 1 ? '1 cell' : `${amount} of ${count(cells.length, 'cell')}`;
