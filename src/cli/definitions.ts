@@ -25,6 +25,8 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
   const program = new Command('phpmatrix')
     .description('Build PHP for every version and platform in a matrix, test it in containers, and merge the coverage.')
     .version(packageVersion())
+    .option('--verbose', 'log every engine call and command on stderr, with its time')
+    .configureHelp({ showGlobalOptions: true })
     .exitOverride()
     .configureOutput({ writeOut: (text) => io.stdout.write(text), writeErr: (text) => io.stderr.write(text) })
     .showHelpAfterError('Add --help to see the usage.');

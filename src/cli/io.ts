@@ -13,6 +13,8 @@ export interface Io {
 
 export interface Context extends Io {
   readonly settings: Settings;
+  /** The debug log goes to stderr. */
+  readonly verbose: boolean;
 }
 
 /** Follows NO_COLOR, then FORCE_COLOR, then whether the stream is a terminal. */

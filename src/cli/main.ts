@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
-import { EXIT, errnoOf } from '../core/error.js';
+import { EXIT, errnoOf, UNEXPECTED_HINT } from '../core/error.js';
 import { main } from './program.js';
 
 // By default the heap may grow to four times what is in use, and the containers have more need of that memory.
@@ -29,6 +29,7 @@ for (const stream of [process.stdout, process.stderr]) {
 // Node's own code for a crash is 1, which here would claim a complete run.
 process.on('uncaughtException', (error) => {
   console.error(error);
+  console.error(UNEXPECTED_HINT);
   process.exit(EXIT.incomplete);
 });
 

@@ -1,5 +1,14 @@
 import { CommanderError } from 'commander';
-import { describeError, EXIT, errnoOf, PhpMatrixError } from '../core/error.js';
+import { wantsDebugLog, withDebugLog } from '../core/debug-log.js';
+import {
+  describeError,
+  EXIT,
+  errnoOf,
+  indent,
+  maskCredentials,
+  PhpMatrixError,
+  UNEXPECTED_HINT,
+} from '../core/error.js';
 import { MatrixError } from '../core/problem.js';
 import { readSettings } from '../core/settings.js';
 import { printable, withoutCommands } from '../report/text.js';
@@ -10,7 +19,9 @@ import type { Io } from './io.js';
 export async function main(args: readonly string[], io: Io): Promise<number> {
   let exitCode: number = EXIT.passed;
   const program = defineCommands(io, async (command) => {
-    exitCode = await command({ ...io, settings: readSettings(io.env) });
+    const verbose = program.opts().verbose === true || wantsDebugLog(io.env);
+    const work = (): Promise<number> => command({ ...io, verbose, settings: readSettings(io.env) });
+    exitCode = await (verbose ? withDebugLog((line) => io.stderr.write(line), io.env, work) : work());
   });
   try {
     await program.parseAsync(args, { from: 'user' });
@@ -26,7 +37,9 @@ function reportError(error: unknown, { stderr, signal }: Io): number {
   // A stack trace helps with a bug of ours, and not with a full disk.
   const isBug =
     error instanceof Error && !(error instanceof PhpMatrixError) && !errnoOf(error) && !('statusCode' in error);
-  const text = isBug ? String(error.stack) : describeError(error);
+  const text = isBug ? maskCredentials(String(error.stack)) : describeError(error);
   stderr.write(`${error instanceof MatrixError ? '' : 'phpmatrix: '}${withoutCommands(printable(text))}\n`);
-  return error instanceof PhpMatrixError ? error.exitCode : EXIT.incomplete;
+  if (error instanceof PhpMatrixError) return error.exitCode;
+  stderr.write(`${indent(UNEXPECTED_HINT)}\n`);
+  return EXIT.incomplete;
 }

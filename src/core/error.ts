@@ -52,8 +52,10 @@ export interface CellError extends ErrorData {
   readonly cell: string;
 }
 
+export const UNEXPECTED_HINT = 'Run it again with --verbose, or PHPMATRIX_DEBUG=1, for a log of what led to this.';
+
 export function errorData(error: unknown): ErrorData {
-  const { code, hint } = error instanceof PhpMatrixError ? error : { code: 'unexpected', hint: undefined };
+  const { code, hint } = error instanceof PhpMatrixError ? error : { code: 'unexpected', hint: UNEXPECTED_HINT };
   return { code, message: messageOf(error), hint };
 }
 

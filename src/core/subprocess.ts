@@ -2,8 +2,10 @@ import { spawn } from 'node:child_process';
 import { accessSync, constants } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { logStart } from './debug-log.js';
 import { errnoOf, indent, PhpMatrixError } from './error.js';
 import { OutputTail } from './text/lines.js';
+import { quoted } from './text/quote.js';
 
 export interface ProgramOptions {
   readonly cwd?: string;
@@ -28,7 +30,9 @@ export class ProgramFailed extends PhpMatrixError {
 /** Runs a program on this machine, without a shell, and yields its standard output. Throws unless it exits 0. */
 export async function* streamProgram(argv: readonly string[], options: ProgramOptions = {}): AsyncGenerator<Buffer> {
   const [program = '', ...args] = argv;
+  const logEnd = logStart('host', argv.map(quoted).join(' '), options.env);
   const child = spawn(program, args, { cwd: options.cwd, env: options.env, signal: options.signal });
+  child.once('close', (code, signal) => logEnd(signal ?? `exit code ${code}`));
   const tail = new OutputTail();
   child.stderr.on('data', (chunk: Buffer) => tail.push(chunk));
   // A program that exits without reading its input is judged by its exit code.

@@ -2,8 +2,10 @@ import { addAbortSignal, type Duplex, type Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
-import { indent, PhpMatrixError } from '../core/error.js';
+import { logStart } from '../core/debug-log.js';
+import { indent, messageOf, PhpMatrixError } from '../core/error.js';
 import { OutputTail } from '../core/text/lines.js';
+import { quoted } from '../core/text/quote.js';
 import { type Files, packFiles } from './archive.js';
 import type { Connection } from './connection/connection.js';
 import { demultiplex, type Frame } from './connection/frames.js';
@@ -143,6 +145,24 @@ export class Container {
 
   /** Runs a command and yields its output as it comes. Throws `CommandFailed` unless it exits 0. */
   async *exec(command: readonly string[], options: ExecOptions = {}): AsyncGenerator<Frame> {
+    const logEnd = this.#logStart(command, options.env);
+    let outcome = 'stopped';
+    try {
+      yield* this.#exec(command, options);
+      outcome = 'exit code 0';
+    } catch (error) {
+      outcome = error instanceof CommandFailed ? `exit code ${error.status}` : messageOf(error);
+      throw error;
+    } finally {
+      logEnd(outcome);
+    }
+  }
+
+  #logStart(command: readonly string[], env?: Environment): (outcome: string) => void {
+    return logStart('exec', `${this.#container.id.slice(0, 12)} ${command.map(quoted).join(' ')}`, env);
+  }
+
+  async *#exec(command: readonly string[], options: ExecOptions): AsyncGenerator<Frame> {
     const { env = {}, cwd, input, user = this.#user } = options;
     const signal = options.signal ? AbortSignal.any([this.#signal, options.signal]) : this.#signal;
     signal.throwIfAborted();
@@ -171,10 +191,13 @@ export class Container {
 
   /** Runs a command on a terminal of its own, joined to the user's, and gives its exit code. */
   async interact(command: readonly string[], env: Environment, terminal: Terminal): Promise<number> {
+    const logEnd = this.#logStart(command, env);
     const exec = await this.#create(command, env, { AttachStdin: true, Tty: true, DetachKeys: UNLIKELY_DETACH_KEYS });
     const socket = addAbortSignal(this.#signal, await this.#ask(exec.start({ hijack: true, stdin: true, Tty: true })));
     await connect(terminal, socket, (size) => exec.resize(size));
-    return exitCodeOf(exec, this.#signal);
+    const status = await exitCodeOf(exec, this.#signal);
+    logEnd(`exit code ${status}`);
+    return status;
   }
 
   #create(command: readonly string[], env: Environment, options: Docker.ExecCreateOptions): Promise<Docker.Exec> {

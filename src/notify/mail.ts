@@ -1,4 +1,5 @@
 import { createTransport } from 'nodemailer';
+import { logStart } from '../core/debug-log.js';
 import { messageOf } from '../core/error.js';
 import type { NightlyChoices } from '../matrix/definition/nightly-schema.js';
 import { textOf } from '../report/words/night-message.js';
@@ -27,14 +28,17 @@ export function mailChannel(mail: NonNullable<NightlyChoices['mail']>, env: Node
     name: 'mail',
     secrets: secretsOf(url),
     async send(message, _, to = mail.to) {
+      const logEnd = logStart('smtp', host);
       const sending = transport.sendMail({
         ...{ from: mail.from, to: [...to], subject: `[phpmatrix] ${message.subject}`, text: textOf(message) },
         messageId: `<${message.id}.phpmatrix@${/@([^@>]+)>?$/.exec(mail.from)?.[1]}>`,
         headers: { 'Auto-Submitted': 'auto-generated' },
       });
-      const { rejectedErrors = [] } = await sending.catch((error: unknown) => {
-        throw new Undelivered(messageOf(error), { refused: isFinal(error as Refusal) });
-      });
+      const { rejectedErrors = [] } = await sending
+        .finally(() => logEnd('ended'))
+        .catch((error: unknown) => {
+          throw new Undelivered(messageOf(error), { refused: isFinal(error as Refusal) });
+        });
       const refusals: readonly Refusal[] = rejectedErrors;
       const left = refusals.flatMap(({ recipient }) => recipient ?? []);
       if (left.length > 0)

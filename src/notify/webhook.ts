@@ -1,6 +1,6 @@
-import { errnoOf, messageOf } from '../core/error.js';
-import { retryAfterMs } from '../core/retry-after.js';
-import { addressIn, type Channel, credentialsOf, PATIENCE_MS, secretsOf, Undelivered, unusable } from './channel.js';
+import type { Response } from 'undici';
+import { networkFault, request } from '../core/http.js';
+import { addressIn, type Channel, credentialsOf, secretsOf, Undelivered, unusable } from './channel.js';
 import { payloadOf } from './payloads.js';
 
 export function webhookChannel(variable: string, format: string, env: NodeJS.ProcessEnv): Channel {
@@ -16,23 +16,13 @@ export function webhookChannel(variable: string, format: string, env: NodeJS.Pro
     name,
     secrets: secretsOf(url),
     async send(message, signal) {
-      const patience = new AbortController();
-      const timer = setTimeout(() => patience.abort(new Error(`no reply in ${PATIENCE_MS / 1000} s`)), PATIENCE_MS);
-      try {
-        const response = await fetch(address, {
-          ...{ method: 'POST', headers, body: JSON.stringify(payloadOf(format, message)) },
-          // Following a redirect would turn the POST into a GET, and a login page into a success.
-          redirect: 'manual',
-          signal: AbortSignal.any([signal, patience.signal]),
-        }).catch((error: unknown) => {
-          const cause = error instanceof Error && error.cause ? error.cause : error;
-          throw new Undelivered(messageOf(cause) || (errnoOf(cause) ?? 'no reply'));
-        });
+      const body = JSON.stringify(payloadOf(format, message));
+      // Following a redirect would turn the POST into a GET, and a login page into a success.
+      await request(address, { method: 'POST', headers, body, redirect: 'manual', signal }, async (response) => {
         if (!response.ok) throw await failureOf(response);
-        await response.body?.cancel().catch(() => {});
-      } finally {
-        clearTimeout(timer);
-      }
+      }).catch((error: unknown) => {
+        throw error instanceof Undelivered ? error : new Undelivered(networkFault(error));
+      });
     },
   };
 }
@@ -47,4 +37,10 @@ async function failureOf(response: Response): Promise<Undelivered> {
     refused: status < 500 && status !== 408 && status !== 429,
     waitMs,
   });
+}
+
+/** The wait that a Retry-After header asks for, whether in seconds or as a date. */
+function retryAfterMs(value: string | null | undefined): number | undefined {
+  const ms = /^\d+(\.\d+)?$/.test(value ?? '') ? Number(value) * 1000 : Date.parse(value ?? '') - Date.now();
+  return Number.isFinite(ms) ? Math.max(0, Math.ceil(ms)) : undefined;
 }

@@ -1,20 +1,14 @@
 import { isUtf8 } from 'node:buffer';
-import { stripVTControlCharacters } from 'node:util';
+import { styleText } from 'node:util';
+import stringWidth from 'string-width';
 import { count } from '../core/text/quantity.js';
 
 export type Style = 'bold' | 'dim' | 'red' | 'green' | 'yellow';
 export type Paint = (style: Style, text: string) => string;
 
-const CODES: Readonly<Record<Style, readonly [number, number]>> = {
-  bold: [1, 22],
-  dim: [2, 22],
-  red: [31, 39],
-  green: [32, 39],
-  yellow: [33, 39],
-};
-
 export function painter(colour: boolean): Paint {
-  return (style, text) => (colour ? `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m` : text);
+  // The caller has looked at the stream, which need not be stdout.
+  return (style, text) => (colour ? styleText(style, text, { validateStream: false }) : text);
 }
 
 /** Controls, what reorders the text around it, and what XML forbids. */
@@ -63,9 +57,8 @@ function escaped(character: string): string {
 
 /** Aligns rows, which may be painted, into columns. */
 export function table(rows: readonly (readonly string[])[], prefix = '  '): string {
-  const width = (text: string): number => stripVTControlCharacters(text).length;
-  const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => width(row[column] ?? ''))));
+  const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => stringWidth(row[column] ?? ''))));
   const pad = (text: string, column: number): string =>
-    text + ' '.repeat(Math.max(0, (widths[column] ?? 0) - width(text)));
+    text + ' '.repeat(Math.max(0, (widths[column] ?? 0) - stringWidth(text)));
   return rows.map((row) => (prefix + row.map(pad).join('   ')).trimEnd()).join('\n');
 }

@@ -7,8 +7,9 @@ export async function withProgress<T>(
   context: Context,
   work: (onEvent: RunListener, close: () => Promise<void>) => Promise<T>,
 ): Promise<T> {
-  const view = canRedraw(context.stderr, context.env)
-    ? (await import('./live.js')).liveProgress(context)
-    : plainProgress(context);
+  const view =
+    !context.verbose && canRedraw(context.stderr, context.env)
+      ? (await import('./live.js')).liveProgress(context)
+      : plainProgress(context);
   return work(view.listen, view.close).finally(view.close);
 }

@@ -13,7 +13,7 @@ interface LockFile extends ProcessMark {
   readonly beat: number;
 }
 
-/** For a folder whose claims do not all exclude each other. */
+/** For a folder whose users do not all exclude each other. */
 export interface LockOptions {
   readonly role?: string;
   /** The roles that cannot be held beside this one. By default every one. */
@@ -30,8 +30,8 @@ const SILENCE_MS = 60_000;
 const TRIES = 4;
 
 /**
- * Has a folder to itself for as long as `work` takes, or throws. Everyone files a claim and then looks for others, so
- * removing a dead claim cannot race with a new one. A claim from this machine lives as long as its process, even a
+ * Has a folder to itself for as long as `work` takes, or throws. Everyone writes a lock file and then looks for others,
+ * so removing a dead one cannot race with a new one. One from this machine lives as long as its process, even a
  * suspended one. Any other lives while its heartbeat goes on. `check` throws if ours has been taken for dead.
  */
 export async function withFolderLock<T>(
@@ -43,14 +43,14 @@ export async function withFolderLock<T>(
   const name = `.lock-${randomBytes(6).toString('hex')}.json`;
   const path = join(folder, name);
   const own = { ...OWN_MARK, role, since: new Date().toISOString() };
-  const claim = (): string => JSON.stringify({ ...own, beat: Date.now() });
-  const heart = setInterval(() => writeFile(path, claim(), { flag: 'r+' }).catch(() => {}), BEAT_MS);
+  const lock = (): string => JSON.stringify({ ...own, beat: Date.now() });
+  const heart = setInterval(() => writeFile(path, lock(), { flag: 'r+' }).catch(() => {}), BEAT_MS);
   const check = (): void => {
     if (!existsSync(path)) throw new PhpMatrixError('store', `another process has taken over ${folder}`);
   };
   try {
     for (let tries = 1; ; tries++) {
-      await writeAtomically(path, claim());
+      await writeAtomically(path, lock());
       const rival = await liveRival(folder, name, excludes, signal);
       if (!rival) return await work(check);
       // Two that came at once both step back.
@@ -79,10 +79,10 @@ async function liveRival(
 ): Promise<LockFile | undefined> {
   for (const name of (await readdir(folder)).filter((one) => LOCK_FILE.test(one) && one !== own)) {
     const path = join(folder, name);
-    const claim = await readCachedJson<LockFile>(path);
-    if (claim && !processHasEnded(claim)) {
-      if (excludes && !excludes.includes(claim.role ?? '')) continue;
-      if (claim.host === OWN_MARK.host || (await isBeating(path, claim, signal))) return claim;
+    const lock = await readCachedJson<LockFile>(path);
+    if (lock && !processHasEnded(lock)) {
+      if (excludes && !excludes.includes(lock.role ?? '')) continue;
+      if (lock.host === OWN_MARK.host || (await isBeating(path, lock, signal))) return lock;
     }
     await rm(path, { force: true });
   }

@@ -3,8 +3,10 @@ import { Agent as HttpsAgent } from 'node:https';
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import Docker from 'dockerode';
+import { logStart } from '../../core/debug-log.js';
 import { errnoOf, maskCredentials, messageOf, PhpMatrixError } from '../../core/error.js';
 import { clientOptions, type Endpoint } from './endpoint.js';
+import { statusOf } from './http-status.js';
 import { dialOverSsh } from './ssh.js';
 
 /** A machine that wakes from sleep misses one ping, and not several. */
@@ -36,6 +38,7 @@ export class Connection {
     };
     this.#address = maskCredentials(endpoint.address);
     this.docker = new Docker({ ...options, agent } as Docker.DockerOptions);
+    logCalls(this.docker);
   }
 
   /** From now on a broken socket is reported as the loss of the engine, and so is a silence of `seconds`. */
@@ -86,4 +89,17 @@ export function reasonOf(error: unknown): string {
     ABORT_ERR: 'it does not reply',
   };
   return reasons[errnoOf(error) ?? ''] ?? messageOf(error);
+}
+
+/** Only the path is logged. The query and the body may hold a mirror's login, or a registry's. */
+function logCalls({ modem }: Docker): void {
+  const dial = modem.dial.bind(modem);
+  modem.dial = (request, done) => {
+    const path = request.path.replace(/\?.*/s, '').replace(/\b([0-9a-f]{12})[0-9a-f]{52}\b/, '$1');
+    const logEnd = logStart('engine', `${request.method} ${path}`);
+    dial(request, (error, reply) => {
+      logEnd(error ? String(statusOf(error) ?? reasonOf(error)) : 'ok');
+      done?.(error, reply);
+    });
+  };
 }

@@ -74,7 +74,8 @@ test('a download that is cut off or rate-limited is tried again', async () => {
     (response) => response.writeHead(429).end(),
   );
   expect(await fetch('8.2')).toBe('8.2.32');
-  expect(site.downloads).toHaveLength(3);
+  // One of them asks for the rest alone, which this server cannot give.
+  expect(site.downloads).toHaveLength(4);
 });
 
 test('a redirect is followed, and what it leads to must still have the checksum', async () => {

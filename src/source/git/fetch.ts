@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
-import { mkdir, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { lock } from 'proper-lockfile';
 import { keyOf } from '../../core/digest.js';
-import { errnoOf, indent, PhpMatrixError } from '../../core/error.js';
+import { indent, PhpMatrixError } from '../../core/error.js';
+import { withFolderLock } from '../../core/files/folder-lock.js';
 import type { Settings } from '../../core/settings.js';
 import { ProgramFailed } from '../../core/subprocess.js';
 import { closest } from '../../core/text/suggest.js';
@@ -111,13 +110,6 @@ async function explain({ output }: ProgramFailed, run: Git, url: string, ref: st
 }
 
 /** Two fetches into one shallow repository would collide, whether from this run or another. */
-export async function exclusively<T>(folder: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-  await mkdir(folder, { recursive: true });
-  for (;;) {
-    const release = await lock(folder, { stale: 30_000, onCompromised: () => {} }).catch((error: unknown) => {
-      if (errnoOf(error) !== 'ELOCKED') throw error;
-    });
-    if (release) return work().finally(() => release().catch(() => {}));
-    await sleep(200, undefined, { signal });
-  }
+export function exclusively<T>(folder: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  return withFolderLock(folder, signal, work, { wait: true });
 }
