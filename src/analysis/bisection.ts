@@ -1,7 +1,5 @@
-import type { TimedBuild } from '../runtime/cell-runtime.js';
-import type { Commit } from '../source/git/commit-log.js';
-
-export type { Commit };
+import type { Compile } from '../results/schemas/cell-record.js';
+import type { Commit } from '../results/schemas/night.js';
 
 export type Mark = 'good' | 'bad' | 'skip';
 
@@ -10,7 +8,7 @@ export interface BisectStep extends Commit {
   /** The test's status, or why it did not run. */
   readonly reason: string;
   readonly diff?: string;
-  readonly compile?: TimedBuild;
+  readonly compile?: Compile;
 }
 
 export interface Bisection {

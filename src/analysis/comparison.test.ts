@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import type { TestResult } from '../results/test-result.js';
+import type { TestResult } from '../results/schemas/test-result.js';
 import { fc } from '../testing/seeded.js';
 import { timelineOf } from '../web/site/timeline.js';
 import { addChanges, emptyComparison, newWarnings, type Side } from './comparison.js';

@@ -1,9 +1,11 @@
 import { byName, groupBy } from '../core/order.js';
-import { type Coverage, type Ratio, totalsOf } from '../coverage/model.js';
-import { type CompilerWarning, warningKey } from '../php/build/warnings.js';
-import { failedBefore } from '../results/fault.js';
-import { isFailing, isPass, type TestResult, type TestStatus } from '../results/test-result.js';
-import type { Commit } from '../source/git/commit-log.js';
+import { type Coverage, totalsOf } from '../coverage/model.js';
+import { failedBefore } from '../results/endings.js';
+import type { Ratio } from '../results/schemas/coverage.js';
+import type { Commit } from '../results/schemas/night.js';
+import type { CompilerWarning } from '../results/schemas/source-notes.js';
+import type { TestResult } from '../results/schemas/test-result.js';
+import { isFailing, isPass, type TestStatus } from '../results/test-result.js';
 
 export interface Place {
   readonly cell: string;
@@ -121,4 +123,9 @@ export function coverageChanges(php: string, before: Coverage, after: Coverage):
   return byName(new Map([...then, ...now]))
     .map(([folder]) => ({ php, folder, before: then.get(folder) ?? none, after: now.get(folder) ?? none }))
     .filter((one) => one.before.hit !== one.after.hit || one.before.found !== one.after.found);
+}
+
+/** Tells one warning from another wherever its line has moved. */
+function warningKey({ file, message, option }: CompilerWarning): string {
+  return JSON.stringify([file, message, option]);
 }

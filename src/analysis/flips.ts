@@ -1,6 +1,7 @@
-import type { Flip } from '../results/night.js';
-import { isFailing, isPass, type TestResult } from '../results/test-result.js';
-import { passedOnRetry } from './causes/explanation.js';
+import { passedOnRetry } from '../results/endings.js';
+import type { Flip } from '../results/schemas/night.js';
+import type { TestResult } from '../results/schemas/test-result.js';
+import { isFailing, isPass } from '../results/test-result.js';
 import type { Side } from './comparison.js';
 
 /** Gathers a night's changes of status, with the cells that changed alike together. */

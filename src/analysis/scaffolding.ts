@@ -1,5 +1,6 @@
 import type { CellError } from '../core/error.js';
 import type { IntSize } from '../phpt/twins.js';
+import type { Ending } from '../results/schemas/ending.js';
 import type { TestStatus } from '../results/test-result.js';
 import type { FunctionReach } from './untested.js';
 
@@ -9,7 +10,7 @@ export interface ScaffoldedTest {
   readonly intSize?: IntSize;
   readonly cases: number;
   /** Calls that are only a comment in it, because no output could be recorded for them. */
-  readonly leftOut: readonly { readonly case: string; readonly reason: string }[];
+  readonly leftOut: readonly { readonly case: string; readonly reason: string; readonly ending?: Ending }[];
   /** Its status as written, by cell. */
   readonly cells: Readonly<Record<string, TestStatus>>;
 }

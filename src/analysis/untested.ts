@@ -1,6 +1,6 @@
 import { compareText } from '../core/order.js';
 import type { Coverage } from '../coverage/model.js';
-import type { CFunction, Implementation } from '../functions/implementations.js';
+import type { CFunction, Implementation } from '../results/schemas/source-notes.js';
 
 /** A PHP function or method, and how much of its C functions ran. */
 export interface FunctionReach {

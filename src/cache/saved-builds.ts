@@ -10,7 +10,7 @@ import { createAtomically, readCachedJson, writeAtomically } from '../core/files
 import type { Container } from '../engine/container.js';
 import type { Engine } from '../engine/engine.js';
 import { COMPILER_CACHE_DIR } from '../engine/layout.js';
-import type { RunRecord } from '../results/run-record.js';
+import type { RunRecord } from '../results/schemas/run-record.js';
 
 const INDEX = 'builds.json';
 const IMAGES = 'images.tar';

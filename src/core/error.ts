@@ -22,9 +22,12 @@ export class PhpMatrixError extends Error {
 /** A failure that one of its cell's logs tells in full. */
 export class LoggedError extends PhpMatrixError {
   readonly log: 'build.log' | 'tests.log';
+  /** The machine ran out of memory or disk, which says nothing about the code. */
+  readonly isExhaustion: boolean;
 
-  constructor(code: 'build' | 'suite', message: string) {
+  constructor(code: 'build' | 'suite', message: string, isExhaustion = false) {
     super(code, message);
+    this.isExhaustion = isExhaustion;
     this.log = code === 'build' ? 'build.log' : 'tests.log';
   }
 }

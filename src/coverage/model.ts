@@ -1,3 +1,4 @@
+import type { CoverageTotals, Ratio } from '../results/schemas/coverage.js';
 import { areComparable, preferredVersion, revisionError } from './revision.js';
 
 /** The count of a branch whose line never ran. lcov writes it as `-`, which is not the same as 0. */
@@ -14,17 +15,6 @@ export interface FileCoverage {
 
 /** By path, relative to the source's root. */
 export type Coverage = Map<string, FileCoverage>;
-
-export interface Ratio {
-  readonly hit: number;
-  readonly found: number;
-}
-
-export interface CoverageTotals {
-  readonly lines: Ratio;
-  readonly functions: Ratio;
-  readonly branches: Ratio;
-}
 
 export function emptyFile(): FileCoverage {
   return { lines: new Map(), functions: new Map(), branches: new Map() };

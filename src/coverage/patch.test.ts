@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { gateOf } from '../results/gate.js';
+import { gateOf } from '../results/verdict.js';
 import { tracefile } from '../testing/sample-run.js';
 import { parseLcov } from './lcov/reader.js';
 import { patchCoverage } from './patch.js';

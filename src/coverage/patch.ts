@@ -1,29 +1,7 @@
 import { byName } from '../core/order.js';
-import type { ChangedFile } from '../source/git/changed-lines.js';
-import type { Ratio } from './model.js';
+import type { PatchCoverage, PatchRange } from '../results/schemas/coverage.js';
 import { type Reach, rangesOf } from './reach.js';
 import { uncompiledStatements } from './uncompiled.js';
-
-export interface PatchRange {
-  readonly path: string;
-  readonly from: number;
-  readonly to: number;
-  /** The cells that ran it. */
-  readonly cells: readonly string[];
-  /** No cell even compiled it. */
-  readonly uncompiled?: boolean;
-}
-
-/** How the cells of one source ran the lines that it has changed. */
-export interface PatchCoverage {
-  readonly ref: string;
-  /** The commit at which the source left `ref`. */
-  readonly base: string;
-  /** The changed lines that have code, and those that some cell ran. */
-  readonly lines: Ratio;
-  readonly notRun: readonly PatchRange[];
-  readonly partlyRun: readonly PatchRange[];
-}
 
 const UNCOMPILED = 'uncompiled';
 
@@ -55,4 +33,11 @@ export function patchCoverage(
     notRun: ranges.filter(({ cells }) => cells.length === 0),
     partlyRun: ranges.filter(({ cells }) => cells.length > 0),
   };
+}
+
+export interface ChangedFile {
+  /** The whole file as it is now, one character for each byte. */
+  readonly text: string;
+  /** Those that are new or differ, in order. */
+  readonly lines: readonly number[];
 }

@@ -1,24 +1,8 @@
 import { groupBy } from '../core/order.js';
 import type { Coverage } from '../coverage/model.js';
+import type { CFunction, Implementation } from '../results/schemas/source-notes.js';
 import { type EntryTable, entryTablesIn } from './entry-tables.js';
 import { type Callable, fullName, signatureOf } from './reflection.js';
-
-export interface CFunction {
-  readonly symbol: string;
-  readonly path: string;
-  /** Its first and last line. */
-  readonly line: number;
-  readonly end: number;
-}
-
-/** A C function that implements PHP functions or methods. */
-export interface Implementation extends CFunction {
-  /** The handlers to which the compiler sends direct calls with a certain number of arguments, past this one. */
-  readonly frameless?: readonly CFunction[];
-  readonly extension?: string;
-  /** Its own name first, and then its aliases. A signature is there if a binary had the function. */
-  readonly names: readonly { readonly name: string; readonly signature?: string }[];
-}
 
 const HANDLER = /^zi([fm])_(.+)/;
 const FRAMELESS = /^zflf_(.+)_\d$/;

@@ -1,6 +1,7 @@
 import type { Coverage } from '../coverage/model.js';
+import type { Implementation } from '../results/schemas/source-notes.js';
 import type { Tree } from '../source/tree.js';
-import { type Implementation, implementationsOf } from './implementations.js';
+import { implementationsOf } from './implementations.js';
 import type { Callable } from './reflection.js';
 
 /** Entry tables have no lines of code, so coverage does not name the files that hold nothing else. */

@@ -1,6 +1,6 @@
 import { Invalid } from '../core/problem.js';
 import { findPlatform } from '../platform/platforms.js';
-import type { CellNames } from './cells.js';
+import type { CellNames } from '../results/schemas/cell-record.js';
 import type { Matrix } from './definition/load.js';
 import { DEFAULT_BUILD, parseBuild } from './tables/builds.js';
 import { DEFAULT_MODE, parseMode } from './tables/modes.js';

@@ -3,6 +3,7 @@ import { keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
 import { sample } from '../core/text/quantity.js';
 import type { Platform } from '../platform/platforms.js';
+import type { CellNames } from '../results/schemas/cell-record.js';
 import { type Combination, checkSize, combine, identityOf, type PlanContext } from './combinations.js';
 import type { Matrix } from './definition/load.js';
 import { buildFor } from './definition/subject.js';
@@ -47,18 +48,6 @@ export interface Cell {
   readonly limits: readonly Limit[];
 }
 
-/** A cell in plain words, as `plan --json` and run.json give it. */
-export interface CellNames {
-  readonly id: string;
-  /** The source's label, as in the id. */
-  readonly php: string;
-  /** The source as a `php` value. */
-  readonly source: string;
-  readonly arch: string;
-  readonly build: string;
-  readonly mode: string;
-}
-
 export function namesOf({ id, target, mode }: Cell): CellNames {
   const { php, source, platform, build } = target;
   return { id, php, source: describeSpec(source), arch: platform.arch, build: build.name, mode: mode.name };
@@ -76,7 +65,7 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
     throw new PhpMatrixError(
       'matrix',
       'the matrix has no cells',
-      'ValueCheck "exclude", "include" and the selectors given.',
+      'Check "exclude", "include" and the selectors given.',
     );
   }
   const label = labeller(combinations.map(({ php }) => php));

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../core/error.js';
 import type { NightlyChoices } from '../matrix/definition/nightly-schema.js';
 import type { Message } from '../report/words/night-message.js';
-import type { Pending } from '../store/history/outbox.js';
+import type { Pending } from '../results/schemas/night.js';
 import { type Channel, Undelivered } from './channel.js';
 import { mailChannel } from './mail.js';
 import { webhookChannel } from './webhook.js';

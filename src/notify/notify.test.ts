@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import type { Message } from '../report/words/night-message.js';
-import type { Pending } from '../store/history/outbox.js';
+import type { Pending } from '../results/schemas/night.js';
 import { mailServer, PASSWORD, webhookServer } from '../testing/receivers.js';
 import { fc } from '../testing/seeded.js';
 import { channelsOf, deliver } from './deliver.js';

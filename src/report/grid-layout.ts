@@ -1,6 +1,6 @@
-import type { CellNames } from '../matrix/cells.js';
 import { DEFAULT_BUILD } from '../matrix/tables/builds.js';
 import { DEFAULT_MODE } from '../matrix/tables/modes.js';
+import type { CellNames } from '../results/schemas/cell-record.js';
 
 export interface GridLayout<T> {
   readonly columns: readonly string[];

@@ -1,3 +1,5 @@
+import type { TestResult } from './schemas/test-result.js';
+
 export const TEST_STATUSES = [
   'passed',
   'failed',
@@ -11,22 +13,6 @@ export const TEST_STATUSES = [
 ] as const;
 
 export type TestStatus = (typeof TEST_STATUSES)[number];
-
-export interface TestResult {
-  readonly test: string;
-  readonly status: TestStatus;
-  readonly reason?: string;
-  readonly ms?: number;
-  /** How PHP crashed in its guard, or in a test that is expected to fail, where the status does not show that. */
-  readonly crash?: string;
-  /** For a test case that went wrong, where the project has it. */
-  readonly file?: string;
-  readonly line?: number;
-  /** Makes an expected failure of what really was a failure. */
-  readonly excused?: { readonly by: 'known' | 'baseline'; readonly status: TestStatus; readonly reason?: string };
-  /** For a failure that an earlier run had too, the start of the first such run. */
-  readonly since?: string;
-}
 
 export type Counts = Readonly<Record<TestStatus, number>>;
 
@@ -87,14 +73,4 @@ export function driverOf(test: string): string {
 /** Whether the test's own script ran and gave what was expected. */
 export function isPass(status: TestStatus): boolean {
   return status === 'passed' || status === 'warned';
-}
-
-/** Whether a failure's reason is a crash or a kill, and not a wrong output. */
-export function isCutShort(reason: string | undefined): boolean {
-  return /^(crashed|timed out|killed|was killed|stopped)\b/.test(reason ?? '');
-}
-
-/** Whether the runner skipped a test for its EXTENSIONS section, before it looked at the SKIPIF. */
-export function lacksExtension(reason: string | undefined): boolean {
-  return /^Required extensions? missing/.test(reason ?? '');
 }

@@ -1,9 +1,9 @@
 import { join, resolve } from 'node:path';
 import { writingRun } from '../cache/locks.js';
-import { asError, EXIT, PhpMatrixError } from '../core/error.js';
+import { asError, PhpMatrixError } from '../core/error.js';
 import type { Cell } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
-import type { RunRecord, ShardRecord } from '../results/run-record.js';
+import type { ShardRecord } from '../results/schemas/run-record.js';
 import { CellRuntime } from '../runtime/cell-runtime.js';
 import type { KeptCells } from '../runtime/kept-cells.js';
 import { openSession, type Session, type SessionOptions } from '../runtime/session.js';
@@ -123,10 +123,6 @@ async function perform(
     });
     return recordCells(runtime, recorder, sources, coverage, { subset, judge, policies, earlier, resumed });
   });
-}
-
-export function exitCodeOf(record: RunRecord): number {
-  return record.interrupted ? EXIT.interrupted : EXIT[record.status];
 }
 
 /** PHP's own suite says nothing about an extension or a library, and must not pass in its name. */

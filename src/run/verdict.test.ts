@@ -5,9 +5,10 @@ import { writingRun } from '../cache/locks.js';
 import { readSettings } from '../core/settings.js';
 import { writeReports } from '../report/files.js';
 import { messageFor } from '../report/words/night-message.js';
-import type { TestResult } from '../results/test-result.js';
+import { withEnding } from '../results/older-results.js';
+import type { TestResult } from '../results/schemas/test-result.js';
 import { AppendFile } from '../store/append-file.js';
-import { judgeSkips } from '../store/nothing-ran.js';
+import { judgeSkips } from '../store/read/skips.js';
 import { phpmatrix, phpmatrixWith } from '../testing/cli.js';
 import { tempFolder, writeFiles } from '../testing/folders.js';
 import { cellWith, concludeNight, nightlyRun } from '../testing/sample-night.js';
@@ -105,7 +106,7 @@ describe('a worse kind of failure', () => {
     leak: { status: 'leaked' },
     sanitizer: { reason: 'a sanitizer reported an error' },
   };
-  const failure = (kind: string): TestResult => ({ test: 'a.phpt', status: 'failed', ...KINDS[kind] });
+  const failure = (kind: string): TestResult => withEnding({ test: 'a.phpt', status: 'failed', ...KINDS[kind] });
   const excusedBy = (review) => Object.keys(KINDS).filter((kind) => review(failure(kind)).excused);
 
   test.each(Object.keys(KINDS))('than the %s of a baseline or an earlier run is new', async (kind) => {

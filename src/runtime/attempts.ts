@@ -1,5 +1,6 @@
 import { asError } from '../core/error.js';
-import type { Artefact, TestResult } from '../results/test-result.js';
+import type { TestResult } from '../results/schemas/test-result.js';
+import type { Artefact } from '../results/test-result.js';
 import { readText } from '../source/tree.js';
 import { runTests } from '../suite/run-suites.js';
 import type { Workspace } from '../suite/workspace/workspace.js';

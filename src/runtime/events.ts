@@ -1,4 +1,5 @@
-import type { Counts, TestResult } from '../results/test-result.js';
+import type { TestResult } from '../results/schemas/test-result.js';
+import type { Counts } from '../results/test-result.js';
 
 /** A line of progress: the base image, a source, a build or a cell. */
 export interface Step {

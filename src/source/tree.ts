@@ -2,6 +2,7 @@ import semver from 'semver';
 import { PhpMatrixError } from '../core/error.js';
 import type { ArchiveFile, FileKind } from '../engine/archive.js';
 import { OLDEST_PHP } from '../matrix/source-spec.js';
+import type { Revision } from '../results/schemas/facts.js';
 
 /** A PHP tree at one exact revision, whatever it came from. */
 export interface Tree {
@@ -23,16 +24,6 @@ export interface Input {
   readonly kind: FileKind;
   readonly id: string;
 }
-
-export interface Revision {
-  readonly commit?: string;
-  /** SHA-256 of the archive, or for a working tree a hash of its build inputs. */
-  readonly checksum?: string;
-  /** The build inputs differ from `commit`. */
-  readonly dirty?: boolean;
-}
-
-export { isBuildInput } from './build-inputs.js';
 
 export async function readText(tree: Tree, path: string): Promise<string | undefined> {
   if (!tree.inputs.has(path) && !tree.testFiles.includes(path)) return undefined;

@@ -8,14 +8,13 @@ import { linkTree } from '../core/files/link-tree.js';
 import { inBatches } from '../core/text/text-stream.js';
 import { formatLcov } from '../coverage/lcov/writer.js';
 import type { Coverage } from '../coverage/model.js';
-import type { Implementation } from '../functions/implementations.js';
-import type { CompilerWarning } from '../php/build/warnings.js';
 import { RUN_ENTRIES } from '../results/run-entries.js';
-import type { RunRecord } from '../results/run-record.js';
-import type { Artefact, TestResult } from '../results/test-result.js';
-import type { StoredGuard } from '../suite/selection/guards.js';
+import type { RunRecord } from '../results/schemas/run-record.js';
+import type { CompilerWarning, Implementation, StoredGuard } from '../results/schemas/source-notes.js';
+import type { TestResult } from '../results/schemas/test-result.js';
+import type { Artefact } from '../results/test-result.js';
 import { AppendFile } from './append-file.js';
-import { jsonLines } from './json-lines.js';
+import { jsonLines } from './json-files.js';
 import {
   artefactPath,
   type CellFile,

@@ -6,7 +6,7 @@ import { createGunzip, createGzip } from 'node:zlib';
 import { messageOf } from '../core/error.js';
 import { createAtomically } from '../core/files/atomic-file.js';
 import { type Files, packFiles, unpackFiles } from '../engine/archive.js';
-import { damaged } from './json-lines.js';
+import { damaged } from './json-files.js';
 import { sourcePath } from './paths.js';
 
 /** `code` has the files that coverage reports, by their path. `tests` has the selected tests, by their name. */

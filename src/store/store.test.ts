@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runStatusOf } from '../results/run-record.js';
+import { runStatusOf } from '../results/verdict.js';
 import { tempFolder, writeFiles } from '../testing/folders.js';
 import { writeRun } from '../testing/runs.js';
 import { readResults, readResultsByTest, readRun } from './read/run-reader.js';

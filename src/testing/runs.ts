@@ -1,6 +1,8 @@
-import type { CellRecord, RunRecord } from '../results/run-record.js';
-import { runStatusOf } from '../results/run-record.js';
-import { failureCount, type TestResult, zeroCounts } from '../results/test-result.js';
+import type { CellRecord } from '../results/schemas/cell-record.js';
+import type { RunRecord } from '../results/schemas/run-record.js';
+import type { TestResult } from '../results/schemas/test-result.js';
+import { failureCount, zeroCounts } from '../results/test-result.js';
+import { runStatusOf } from '../results/verdict.js';
 import type { RunWriter } from '../store/run-writer.js';
 
 /** Writes a finished run whose cells, named `<php>-<arch>`, have these results. */

@@ -1,7 +1,9 @@
 import { parseLcov } from '../coverage/lcov/reader.js';
 import { totalsOf } from '../coverage/model.js';
-import { type CellRecord, type RunRecord, runStatusOf } from '../results/run-record.js';
-import type { TestResult } from '../results/test-result.js';
+import type { CellRecord } from '../results/schemas/cell-record.js';
+import type { RunRecord } from '../results/schemas/run-record.js';
+import type { TestResult } from '../results/schemas/test-result.js';
+import { runStatusOf } from '../results/verdict.js';
 import type { Run } from '../store/read/run-reader.js';
 import { RunWriter } from '../store/run-writer.js';
 import { cellRecord } from './cells.js';

@@ -13,7 +13,7 @@ import { valid } from '../core/problem.js';
 import { readSettings, type Settings } from '../core/settings.js';
 import { sample } from '../core/text/quantity.js';
 import { parseSourceSpec, type SourceSpec } from '../matrix/source-spec.js';
-import { isFinished } from '../results/run-record.js';
+import { isFinished } from '../results/verdict.js';
 import { commitsBetween } from '../source/git/commit-log.js';
 import { counterparts } from '../store/merge/pairing.js';
 import { readCoverageOf } from '../store/read/coverage-reader.js';

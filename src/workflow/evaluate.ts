@@ -7,6 +7,7 @@ import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import { type Cell, namesOf } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
+import { describeEnding } from '../results/ending-words.js';
 import { CellRuntime } from '../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../runtime/session.js';
 import { cellStep, stepsOf } from '../runtime/steps.js';
@@ -81,6 +82,7 @@ async function runScript(workspace: Workspace, path: string, timeout: number): P
   }
   const record = /^END\t(.*)/m.exec(Buffer.concat(chunks.stderr).toString())?.[1];
   if (!record) throw new PhpMatrixError('suite', 'the script killed the process that watches it');
-  const { exitCode, killed, crashed } = scriptExitOf(record.split('\t'));
-  return { output: Buffer.concat(chunks.stdout), exitCode, reason: killed ?? crashed };
+  const { ending } = scriptExitOf(record.split('\t'));
+  const output = Buffer.concat(chunks.stdout);
+  return ending.kind === 'exited' ? { output, exitCode: ending.code } : { output, reason: describeEnding(ending) };
 }

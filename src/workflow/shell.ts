@@ -3,11 +3,11 @@ import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR } from '../engine/layout.js';
 import { sizeOf, type Terminal } from '../engine/terminal.js';
 import type { Matrix } from '../matrix/definition/load.js';
+import type { BinaryFacts } from '../results/schemas/facts.js';
 import { type BuiltCell, CellRuntime } from '../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../runtime/session.js';
 import { selectionOf } from '../runtime/sources.js';
 import { cellStep, stepsOf } from '../runtime/steps.js';
-import type { BinaryFacts } from '../suite/workspace/facts.js';
 import { provenFacts, type Workspace } from '../suite/workspace/workspace.js';
 import { addDebugTools, captureTest } from './debugging.js';
 

@@ -1,21 +1,7 @@
-import { type DecidingCell, decidingCell, imaginableCells } from './deciding-cell.js';
-import {
-  type Cause,
-  type Condition,
-  conditionsOn,
-  GENERAL_FACTS,
-  holds,
-  PARTICULAR_FACTS,
-  type Traits,
-} from './traits.js';
-
-/** With neither `cause` nor `candidates`, nothing simple separates the cells. */
-export interface Separation {
-  readonly cause?: Cause;
-  /** Equally simple causes that the cells cannot tell apart. */
-  readonly candidates?: readonly Cause[];
-  readonly decidingCell?: DecidingCell;
-}
+import type { Cause, Condition, Separation } from '../../results/schemas/repro.js';
+import { GENERAL_FACTS, PARTICULAR_FACTS } from '../../results/schemas/repro.js';
+import { decidingCell, imaginableCells } from './deciding-cell.js';
+import { conditionsOn, holds, type Traits } from './traits.js';
 
 /** The simplest thing that is true of every cell in `inside` and of none in `outside`. */
 export function separate(inside: readonly Traits[], outside: readonly Traits[]): Separation {

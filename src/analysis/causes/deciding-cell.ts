@@ -1,16 +1,12 @@
 import semver from 'semver';
 import { withoutJit } from '../../matrix/capabilities.js';
-import { type CellNames, cellId } from '../../matrix/cells.js';
+import { cellId } from '../../matrix/cells.js';
 import { DEFAULT_BUILD } from '../../matrix/tables/builds.js';
 import { DEFAULT_DISTRO, DISTROS } from '../../matrix/tables/distros.js';
 import { DEFAULT_MODE } from '../../matrix/tables/modes.js';
 import { PLATFORMS } from '../../platform/platforms.js';
-import { type Cause, holds, type Traits } from './traits.js';
-
-/** A cell that was not run, and the causes by which the test would fail in it. */
-export interface DecidingCell extends CellNames {
-  readonly failsIf: readonly Cause[];
-}
+import type { Cause, DecidingCell } from '../../results/schemas/repro.js';
+import { holds, type Traits } from './traits.js';
 
 const BUILDS = [
   { build: DEFAULT_BUILD, zts: false, debug: false, libc: 'glibc' },

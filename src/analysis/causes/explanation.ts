@@ -1,19 +1,10 @@
-import type { CellRecord } from '../../results/run-record.js';
-import { isFailure, isPass, type TestResult } from '../../results/test-result.js';
-import { type Separation, separate } from './cause.js';
+import { passedOnRetry } from '../../results/endings.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { Explanation, Separation } from '../../results/schemas/repro.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { isFailure, isPass } from '../../results/test-result.js';
+import { separate } from './cause.js';
 import { type Traits, traitsOf } from './traits.js';
-
-/**
- * `platform`: it fails in some cells and passes in others. `everywhere`: it fails wherever it runs.
- * `flaky`: it did both in one cell. `untested`: it neither failed nor passed anywhere.
- */
-export type Verdict = 'passes' | 'platform' | 'everywhere' | 'flaky' | 'untested';
-
-export interface Explanation extends Separation {
-  readonly verdict: Verdict;
-  /** Every cell in which it fails is emulated, so the emulator may be to blame. */
-  readonly onlyEmulated: boolean;
-}
 
 /** Each try of one test, by cell id. */
 export type Tries = ReadonlyMap<string, readonly (TestResult & { readonly diff?: Buffer })[]>;
@@ -48,9 +39,4 @@ export function explainer(records: readonly CellRecord[]): (tries: Tries) => Exp
     known.set(key, separation);
     return { verdict: 'platform', onlyEmulated, ...separation };
   };
-}
-
-/** The runner itself tries some failures a second time. */
-export function passedOnRetry({ status, reason }: TestResult): boolean {
-  return status === 'warned' && /passed on retry/i.test(reason ?? '');
 }

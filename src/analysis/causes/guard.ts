@@ -1,6 +1,7 @@
 import semver from 'semver';
 import { findPlatform } from '../../platform/platforms.js';
-import { type Cause, type Condition, describeCause, type Fact, holds, type Traits } from './traits.js';
+import type { Cause, Condition } from '../../results/schemas/repro.js';
+import { describeCause, type Fact, holds, type Traits } from './traits.js';
 
 /** A PHP expression that is true where a condition holds, and why a test skips there. */
 type Probe = readonly [expression: string, reason: string];

@@ -1,5 +1,6 @@
 import type { CellError } from '../../core/error.js';
-import { type Separation, separate } from './cause.js';
+import type { Separation } from '../../results/schemas/repro.js';
+import { separate } from './cause.js';
 import type { Traits } from './traits.js';
 
 /** What a script did. It has an exit code, or else a reason why not. */

@@ -1,28 +1,12 @@
 import semver from 'semver';
-import type { CellNames } from '../../matrix/cells.js';
-import type { BinaryFacts } from '../../suite/workspace/facts.js';
+import type { CellNames } from '../../results/schemas/cell-record.js';
+import type { BinaryFacts } from '../../results/schemas/facts.js';
+import type { Cause, Condition } from '../../results/schemas/repro.js';
 
 /** All that could make one cell behave unlike another. */
 export type Traits = Omit<BinaryFacts, 'extensions'> & CellNames;
 
-/** The facts of a binary that a failure is first blamed on. */
-export const GENERAL_FACTS = ['intSize', 'largeFiles', 'endian', 'version', 'zts', 'debug', 'libc', 'mode'] as const;
-/** Blamed only when those do not explain it. With two cells, the architecture would explain anything. */
-export const PARTICULAR_FACTS = ['opcache', 'jit', 'arch', 'build', 'php'] as const;
-
-export type Fact = (typeof GENERAL_FACTS)[number] | (typeof PARTICULAR_FACTS)[number];
-
-/** For `version`, the value is a range: `>=8.2` or `<8.2`. */
-export interface Condition {
-  readonly fact: Fact;
-  readonly value: string | number | boolean;
-}
-
-/** One condition, or two. */
-export interface Cause extends Condition {
-  readonly and?: Condition;
-  readonly or?: Condition;
-}
+export type Fact = Condition['fact'];
 
 export function traitsOf({ id, php, source, arch, build, mode }: CellNames, facts: BinaryFacts): Traits {
   return { ...facts, version: semver.coerce(facts.version)?.version ?? '0.0.0', id, php, source, arch, build, mode };

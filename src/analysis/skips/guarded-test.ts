@@ -1,8 +1,8 @@
 import { type Clause, clausesOf } from '../../phpt/clauses.js';
 import type { IntSize } from '../../phpt/twins.js';
-import type { CellRecord } from '../../results/run-record.js';
-import type { TestResult } from '../../results/test-result.js';
-import type { StoredGuard } from '../../suite/selection/guards.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { StoredGuard } from '../../results/schemas/source-notes.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
 import { extension, type Need, needsOfClause, needsOfReason, sizeNamedBy } from './needs.js';
 
 /** A test in one cell: its result, and what its file asks for, as far as the run kept that. */

@@ -1,7 +1,7 @@
 import { EXTENSIONS } from '../../matrix/tables/extensions.js';
 import type { Clause } from '../../phpt/clauses.js';
 import type { Endian } from '../../platform/platforms.js';
-import type { BinaryFacts } from '../../suite/workspace/facts.js';
+import type { BinaryFacts } from '../../results/schemas/facts.js';
 
 /** What a cell must have before a guard lets its test run. */
 export type Need =

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import type { TestResult } from '../../results/test-result.js';
-import type { StoredGuard } from '../../suite/selection/guards.js';
+import type { StoredGuard } from '../../results/schemas/source-notes.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
 import { cellRecord } from '../../testing/cells.js';
 import { auditSkips } from './skip-audit.js';
 
@@ -80,7 +80,7 @@ test('a platform that the matrix has is not suggested', () => {
 test('finds guards that fail, can never pass, or say the opposite of what they do', () => {
   const borked = (reason: string) => ({ status: 'borked', reason }) as const;
   const { broken, changes } = audit(['8.2-amd64'], {
-    fatal: { in: [borked('invalid output from SKIPIF: Fatal error')] },
+    fatal: { in: [{ ...borked('invalid output from SKIPIF: Fatal error'), ending: { kind: 'broken-guard' } }] },
     sections: { in: [borked('missing section --FILE--')] },
     bits: { skipif: guard('PHP_INT_SIZE != 64', '64-bit only'), in: ['64-bit only'] },
     both: { skipif: ONLY_32 + ONLY_64, in: ['32-bit only'] },

@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
 import { type IntSize, stemOf } from '../../phpt/twins.js';
-import type { CellRecord } from '../../results/run-record.js';
-import { type TestResult, tidyReason } from '../../results/test-result.js';
-import type { StoredGuard } from '../../suite/selection/guards.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { StoredGuard } from '../../results/schemas/source-notes.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { tidyReason } from '../../results/test-result.js';
 import { clausesIn, type GuardedResult, needsOfGuard, sizeGuardedTo } from './guarded-test.js';
 import { sizeNamedBy } from './needs.js';
 import { describeChange, lackOf, type Remedy, remediesFor } from './remedies.js';
@@ -55,16 +56,14 @@ export function auditSkips({ cells, results, guards }: AuditInput): SkipAudit {
   };
 }
 
-export { tidyReason };
-
 function reasonOf(guarded: readonly GuardedResult[]): string {
   return [...new Set(guarded.map(({ result }) => tidyReason(result.reason)))].join('; ');
 }
 
-function faultIn({ cell, result: { status, reason = '', crash }, guard }: GuardedResult): string | undefined {
+function faultIn({ cell, result: { status, reason = '', crash, ending }, guard }: GuardedResult): string | undefined {
   if (status === 'skipped' && crash) return `it says skip, and then PHP ${crash}`;
   if (status === 'borked' && crash) return `PHP ${crash} in it`;
-  if (status === 'borked' && reason.includes('SKIPIF')) return reason;
+  if (status === 'borked' && ending?.kind === 'broken-guard') return reason;
   const needs = needsOfGuard(guard);
   const always = needs.find(({ kind }) => kind === 'impossible');
   if (always) return `it skips on every platform, because ${always.value} is always true`;

@@ -1,7 +1,8 @@
 import type { CellError } from '../../core/error.js';
-import { isPass, type TestResult } from '../../results/test-result.js';
-import { passedOnRetry } from '../causes/explanation.js';
-import { tidyReason } from './skip-audit.js';
+import { passedOnRetry } from '../../results/endings.js';
+import type { Ending } from '../../results/schemas/ending.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { isPass, tidyReason } from '../../results/test-result.js';
 
 export interface Verification {
   readonly tries: number;
@@ -13,7 +14,12 @@ export interface Verification {
     readonly reason: string;
   }[];
   /** Without its guard, the test did not pass in any cell that skips it. */
-  readonly needed: readonly { readonly test: string; readonly cells: readonly string[]; readonly outcome: string }[];
+  readonly needed: readonly {
+    readonly test: string;
+    readonly cells: readonly string[];
+    readonly outcome: string;
+    readonly ending?: Ending;
+  }[];
   /** Skipped by something that cannot be taken out: a redirect, the runner itself, or a file that is gone. */
   readonly unverified: readonly { readonly test: string; readonly cells: readonly string[] }[];
   readonly errors: readonly CellError[];
@@ -62,6 +68,7 @@ export function summarise(checks: readonly GuardCheck[]): Pick<Verification, 'ne
         test,
         cells: ids(failed),
         outcome: failed[0]?.result?.reason ?? failed[0]?.result?.status ?? '',
+        ending: failed[0]?.result?.ending,
       })),
     unverified: tests
       .filter(({ untried }) => untried.length > 0)

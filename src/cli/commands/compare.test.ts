@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { cellRecord } from '../../testing/cells.js';
 import { phpmatrix, phpmatrixWith } from '../../testing/cli.js';
 import { commitAll, git, tempFolder, writeFiles } from '../../testing/folders.js';
 import { CONTROLS } from '../../testing/readers.js';
@@ -40,7 +41,7 @@ test('every kind of change is listed, with the commits of a repository that was 
 });
 
 test('a pull request is held against the branch of its version', async () => {
-  const facts = { version: '8.4.2-dev' } as SampleCell['facts'];
+  const facts = { ...cellRecord('pr12-amd64').facts, version: '8.4.2-dev' };
   const { cwd, ids } = await twoRuns(
     { 'master-amd64': cellWith('passed'), '8.4-amd64': cellWith('failed') },
     { 'pr12-amd64': cellWith('failed', { facts }) },

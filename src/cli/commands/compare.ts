@@ -1,9 +1,9 @@
 import { EXIT } from '../../core/error.js';
 import { formatComparison } from '../../report/terminal/comparison.js';
-import { runStatusOf } from '../../results/run-record.js';
-import { judgeSkips } from '../../store/nothing-ran.js';
+import { runStatusOf } from '../../results/verdict.js';
 import { type CellFilter, narrowRun } from '../../store/read/narrow.js';
 import { type Run, readRun } from '../../store/read/run-reader.js';
+import { judgeSkips } from '../../store/read/skips.js';
 import { compareRuns } from '../../workflow/compare.js';
 import { type Context, present } from '../io.js';
 

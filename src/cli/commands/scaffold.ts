@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { EXIT } from '../../core/error.js';
 import { loadMatrix, type Matrix } from '../../matrix/definition/load.js';
 import { formatScaffolding } from '../../report/terminal/scaffolding.js';
+import { hasCrashed } from '../../results/endings.js';
 import { isFailure } from '../../results/test-result.js';
 import { reloadMatrix } from '../../run/plan/invocation.js';
 import { readRun } from '../../store/read/run-reader.js';
@@ -24,8 +25,7 @@ export async function scaffold(name: string, flags: ScaffoldFlags, context: Cont
   await present(context, flags, (paint) => `\n${formatScaffolding(result, paint, cwd)}`, result);
   if (result.errors.length > 0) return EXIT.incomplete;
   const failed = result.written.some(
-    ({ cells, leftOut }) =>
-      Object.values(cells).some(isFailure) || leftOut.some(({ reason }) => reason.startsWith('crashed')),
+    ({ cells, leftOut }) => Object.values(cells).some(isFailure) || leftOut.some(hasCrashed),
   );
   return failed || result.reach?.calls === 0 ? EXIT.failed : EXIT.passed;
 }

@@ -1,6 +1,6 @@
 import { EXIT, PhpMatrixError } from '../../core/error.js';
 import { formatSkips } from '../../report/terminal/skips.js';
-import { hasEnded } from '../../results/run-record.js';
+import { hasEnded } from '../../results/verdict.js';
 import { hasSelectors, reloadMatrix } from '../../run/plan/invocation.js';
 import { readRun } from '../../store/read/run-reader.js';
 import { auditRun } from '../../workflow/skips/audit.js';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { BOOLEAN_WORDS, matrixSchema } from './schema.js';
+import { matrixSchema } from './schema.js';
+import { BOOLEAN_WORDS } from './schema-parts.js';
 
 type Node = z.core.JSONSchema.BaseSchema;
 

@@ -1,11 +1,8 @@
 import picomatch from 'picomatch';
+import { FAULTS } from '../../results/endings.js';
 import { readOwnFile } from './read-file.js';
 import { parseYaml } from './read-yaml.js';
 import { list, matching, requiring, section } from './schema-parts.js';
-
-/** The kinds of failure that are worse than a wrong output. */
-export const FAULTS = ['crash', 'timeout', 'leak', 'sanitizer'] as const;
-export type Fault = (typeof FAULTS)[number];
 
 export interface KnownFailure {
   /** Files, folders or globs, as results name them. */
@@ -26,12 +23,7 @@ export async function readKnownFailures(path: string, name: string): Promise<Kno
     reason: matching(/\S/, 'a reason', 'Say why it fails, or give a link.'),
   });
   const schema = list(requiring(entry, { test: 'Name a file, a folder or a glob.', reason: 'Say why it fails.' }));
-  const text = await readOwnFile(
-    path,
-    name,
-    'file of known failures',
-    'ValueCheck the path. An empty file lists none.',
-  );
+  const text = await readOwnFile(path, name, 'file of known failures', 'Check the path. An empty file lists none.');
   return parseYaml(text, name, () => schema);
 }
 

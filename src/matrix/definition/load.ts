@@ -193,7 +193,7 @@ function serviceDefinitions({ services = [] }: MatrixFile): Record<string, Servi
 }
 
 async function readMatrixFile(path: string, name: string): Promise<MatrixFile> {
-  const hint = `ValueCheck the path, or write one with "phpmatrix init".\nReady-made: ${readyMadeNames().join(', ')}.`;
+  const hint = `Check the path, or write one with "phpmatrix init".\nReady-made: ${readyMadeNames().join(', ')}.`;
   return parseMatrixFile(await readOwnFile(path, name, 'matrix file', hint), name);
 }
 

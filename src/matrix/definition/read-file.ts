@@ -25,11 +25,11 @@ export async function readOwnFile(
     throw new PhpMatrixError(
       'usage',
       `${name} is over ${limit / 1_000_000} MB, too large for a ${kind}`,
-      'ValueCheck the path.',
+      'Check the path.',
     );
   }
   const content = await readFile(path).catch((error: unknown) => {
-    throw new PhpMatrixError('usage', `cannot read ${name}: ${messageOf(error)}`, 'ValueCheck its permissions.');
+    throw new PhpMatrixError('usage', `cannot read ${name}: ${messageOf(error)}`, 'Check its permissions.');
   });
   return decodeText(content);
 }

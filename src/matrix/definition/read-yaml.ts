@@ -69,7 +69,7 @@ export function parseYaml<T>(written: string, name: string, schemaFor: (data: un
   try {
     data = withoutAnchorHolders(document.toJS({ maxAliasCount: 1000 }));
   } catch (error) {
-    fail([{ offset: 0, message: messageOf(error), hint: 'ValueCheck the anchors, aliases and merge keys.' }]);
+    fail([{ offset: 0, message: messageOf(error), hint: 'Check the anchors, aliases and merge keys.' }]);
   }
   const result = schemaFor(data).safeParse(data);
   findings.push(...(result.error?.issues ?? []).flatMap((issue) => valueFindings(issue, issue.path, document)));
@@ -107,7 +107,7 @@ function syntaxFinding({ code, message, pos: [offset] }: YAMLError, text: string
   }
   const hint = /(^|[\s[,{])>=?\s*\d/.test(line)
     ? 'Put a range in quotes: ">=8.1".'
-    : 'ValueCheck the indentation, brackets and quotes on this line and the one above.';
+    : 'Check the indentation, brackets and quotes on this line and the one above.';
   return { offset, message, hint };
 }
 

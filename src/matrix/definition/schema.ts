@@ -13,8 +13,6 @@ import { flag, list, matching, ownName, report, section, table, text, toBoolean 
 import { type SubjectChoices, subjectSchema } from './subject-schema.js';
 import { MAX_TIMEOUT, valueChecks } from './values.js';
 
-export { BOOLEAN_WORDS } from './schema-parts.js';
-
 export interface Entry {
   php?: string;
   arch?: string;

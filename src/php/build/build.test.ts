@@ -4,7 +4,7 @@ import { planCells } from '../../runtime/plan-cells.js';
 import { tempFolder } from '../../testing/folders.js';
 import { recipeFor } from '../source/recipe.js';
 import { changesBetween } from './changes.js';
-import { BuildErrors } from './diagnosis.js';
+import { BuildErrors } from './errors.js';
 
 describe('an incremental build', () => {
   const inputs = (files: Record<string, string>) =>

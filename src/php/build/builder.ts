@@ -9,6 +9,7 @@ import { type Engine, limitsOn } from '../../engine/engine.js';
 import type { Labels } from '../../engine/labels.js';
 import { COMPILER_CACHE_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
 import type { Target } from '../../matrix/cells.js';
+import type { Compile } from '../../results/schemas/cell-record.js';
 import type { ProjectFiles } from '../../source/disk/project-files.js';
 import type { Source } from '../../source/fetch.js';
 import { extensionJobs } from '../extension.js';
@@ -18,17 +19,7 @@ import { type BuildJob, canFollow, coresFor, type PhpJob, phpJob } from './job.j
 import { identityOf, inputsKey, nearestBuild, recordBuild } from './lineage.js';
 import { WarningCollector } from './warnings.js';
 
-export interface BuiltImage {
-  readonly image: string;
-  readonly how: 'cached' | 'incremental' | 'clean';
-  /** A cached build that came from the matrix's registry in this run. */
-  readonly pulled?: boolean;
-  /** How many files went to the compiler, or to its cache. */
-  readonly compiled: number;
-  readonly configure: readonly string[];
-  /** Where phpize added extensions: PHP's own build, then each of theirs. The last is `image`. */
-  readonly parts?: readonly (BuiltImage & { readonly name: string })[];
-}
+export type BuiltImage = Omit<Compile, 'ms'>;
 
 export interface BuilderContext {
   readonly engine: Engine;
@@ -181,6 +172,8 @@ export function asExtension<T>(
     log: (line) => observer.log(line.replaceAll(`${folder}/`, '')),
     progress: (text, done, total) => observer.progress(`${name}: ${text}`, done, total),
   }).catch((error: unknown) => {
-    throw error instanceof LoggedError ? new LoggedError('build', `${name}: ${messageOf(error)}`) : error;
+    throw error instanceof LoggedError
+      ? new LoggedError('build', `${name}: ${messageOf(error)}`, error.isExhaustion)
+      : error;
   });
 }

@@ -7,7 +7,7 @@ import { CommandFailed, type Container } from '../../engine/container.js';
 import { BUILD_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
 import type { Tree } from '../../source/tree.js';
 import type { Recipe } from '../source/recipe.js';
-import { BuildErrors } from './diagnosis.js';
+import { BuildErrors } from './errors.js';
 
 const SILENCE_MINUTES = 60;
 
@@ -92,21 +92,25 @@ async function runStep(
   env: StepEnv,
   onLine: (line: string) => void,
 ): Promise<void> {
-  const diagnosis = new BuildErrors(env.ROOT);
+  const errors = new BuildErrors(env.ROOT);
   const silence = new AbortController();
   const watchdog = setTimeout(() => silence.abort(), SILENCE_MINUTES * 60_000);
   try {
     const output = container.stdout([`${SCRIPTS_DIR}/${step}.sh`, ...args], { env, signal: silence.signal });
     for await (const line of linesOf(output)) {
       watchdog.refresh();
-      diagnosis.read(line);
+      errors.read(line);
       onLine(line);
     }
   } catch (error) {
     if (silence.signal.aborted) throw new LoggedError('build', `${step} was silent for ${SILENCE_MINUTES} minutes`);
     if (!(error instanceof CommandFailed)) throw error;
     const how = error.status === 137 ? 'was killed, perhaps for lack of memory' : 'failed';
-    throw new LoggedError('build', `${step} ${how}\n${indent(diagnosis.summary() || error.output)}`);
+    throw new LoggedError(
+      'build',
+      `${step} ${how}\n${indent(errors.summary() || error.output)}`,
+      error.status === 137 || errors.diskIsFull,
+    );
   } finally {
     clearTimeout(watchdog);
   }

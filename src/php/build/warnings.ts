@@ -2,15 +2,7 @@ import { posix } from 'node:path';
 import { deflateSync, inflateSync } from 'node:zlib';
 import type { Labels } from '../../engine/labels.js';
 import { BUILD_DIR } from '../../engine/layout.js';
-
-export interface CompilerWarning {
-  /** From the source's root, unless it is a system header. */
-  readonly file: string;
-  readonly line: number;
-  readonly message: string;
-  /** The switch that turns it on, such as `-Wformat=`. */
-  readonly option?: string;
-}
+import type { CompilerWarning } from '../../results/schemas/source-notes.js';
 
 /** With the file whose compile gave it, which for a header is another. */
 type Attributed = CompilerWarning & { readonly unit: string };
@@ -54,11 +46,6 @@ export class WarningCollector {
 export function warningsIn(labels: Labels): CompilerWarning[] | undefined {
   const all = decode(labels)?.map(({ unit: _, ...warning }) => [JSON.stringify(warning), warning] as const);
   return all && [...new Map(all).values()].sort((a, b) => a.file.localeCompare(b.file, 'en') || a.line - b.line);
-}
-
-/** Tells one warning from another wherever its line has moved. */
-export function warningKey({ file, message, option }: CompilerWarning): string {
-  return JSON.stringify([file, message, option]);
 }
 
 function decode(labels: Labels): Attributed[] | undefined {

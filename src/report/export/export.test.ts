@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
-import { gateOf } from '../../results/gate.js';
 import { TEST_STATUSES } from '../../results/test-result.js';
+import { gateOf } from '../../results/verdict.js';
 import { cellPath } from '../../store/paths.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { tempFolder } from '../../testing/folders.js';

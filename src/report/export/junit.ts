@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { OWN_CLASS } from '../../ci/junit.js';
-import type { CellRecord } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
 import {
   type Counts,
   countsOf,

@@ -1,6 +1,8 @@
 import { count, percent } from '../../core/text/quantity.js';
-import type { CellRecord, RunRecord } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import { describeCounts } from '../../results/test-result.js';
+import { isAllSkipped } from '../../results/verdict.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { collectFailures, explainFailures, type Failure } from '../failures.js';
 import { gridLayout } from '../grid-layout.js';
@@ -8,7 +10,7 @@ import { diffLines } from '../terminal/blocks.js';
 import { clipped, painter } from '../text.js';
 import { type CauseGroup, causeGroups } from '../words/causes.js';
 import { reproCommands } from '../words/command-line.js';
-import { describeGate, describeTotals, headlineOf, isAllSkipped, obstaclesOf } from '../words/headline.js';
+import { describeGate, describeTotals, headlineOf, obstaclesOf } from '../words/headline.js';
 import { describePatch, describeRange, placeOf } from '../words/patch-words.js';
 import { describeWants, readWants } from '../words/wants.js';
 import { code, codeBlock, markdownTable, prose } from './markdown-text.js';

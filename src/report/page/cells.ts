@@ -1,15 +1,15 @@
 import { open } from 'node:fs/promises';
 import { unlessMissing } from '../../core/error.js';
 import { bytes } from '../../core/text/quantity.js';
-import type { CompilerWarning } from '../../php/build/warnings.js';
-import type { CellRecord } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { CompilerWarning } from '../../results/schemas/source-notes.js';
 import { cellPath } from '../../store/paths.js';
 import type { ResultTable } from '../../store/read/result-table.js';
 import { type Run, readWarnings } from '../../store/read/run-reader.js';
 import { printable, readable } from '../text.js';
 import { extensionsOfCell, shellCommand } from '../words/command-line.js';
 import type { ChunkWriter } from './chunks.js';
-import type { CellDetail, Chunks, Finding, LogName, Outcome } from './data.js';
+import type { CellDetail, Chunks, LogName, Outcome, PageFinding } from './data.js';
 
 const MAX_LOG_BYTES = 4_000_000;
 /** The line that sums up a report of a sanitizer, of valgrind, or of a debug build's allocator. */
@@ -23,11 +23,11 @@ const REPORTS = [
 
 /** What the tests of each cell showed, beyond their status. */
 export class Findings {
-  readonly reports = new Map<number, Finding[]>();
-  readonly expected = new Map<number, Finding[]>();
+  readonly reports = new Map<number, PageFinding[]>();
+  readonly expected = new Map<number, PageFinding[]>();
 
   add(test: string, { cells, status, reason, out = '', mem }: Outcome): void {
-    const file = (list: Map<number, Finding[]>, text: string): void => {
+    const file = (list: Map<number, PageFinding[]>, text: string): void => {
       for (const cell of cells) {
         if (!list.has(cell)) list.set(cell, []);
         list.get(cell)?.push({ test, text: text.slice(0, 300) });

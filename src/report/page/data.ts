@@ -1,10 +1,10 @@
 // What the page's data files hold. src/web/report reads them.
 
 import type { FunctionReach } from '../../analysis/untested.js';
-import type { CoverageTotals } from '../../coverage/model.js';
 import type { LineClass, Pattern } from '../../coverage/reach.js';
-import type { CompilerWarning } from '../../php/build/warnings.js';
-import type { RunRecord } from '../../results/run-record.js';
+import type { CoverageTotals } from '../../results/schemas/coverage.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
+import type { CompilerWarning } from '../../results/schemas/source-notes.js';
 import type { Artefact, TestStatus } from '../../results/test-result.js';
 import type { GridLayout } from '../grid-layout.js';
 import type { Headline } from '../words/headline.js';
@@ -78,7 +78,7 @@ export interface TestDetail {
   readonly ms: readonly (number | null)[];
 }
 
-export interface Finding {
+export interface PageFinding {
   readonly test: string;
   readonly text: string;
 }
@@ -87,8 +87,8 @@ export interface CellDetail {
   readonly shell: string;
   /** `only` has the architectures that give it, unless all of the source's do. */
   readonly warnings?: readonly (CompilerWarning & { readonly only?: readonly string[] })[];
-  readonly reports: readonly Finding[];
-  readonly expected: readonly Finding[];
+  readonly reports: readonly PageFinding[];
+  readonly expected: readonly PageFinding[];
   readonly logs: readonly LogName[];
   /** In the order of the test index. */
   readonly ms: readonly number[];

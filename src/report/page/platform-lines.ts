@@ -2,7 +2,7 @@ import { separate } from '../../analysis/causes/cause.js';
 import { describeCause, type Traits, traitsOf } from '../../analysis/causes/traits.js';
 import { groupBy } from '../../core/order.js';
 import { differsInShape, type Pattern, type Reach, rangesOf } from '../../coverage/reach.js';
-import type { CellRecord } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
 import type { PlatformLines, PlatformRange } from './data.js';
 
 /** Timing alone makes many small groups, and each cause takes a search. */

@@ -1,6 +1,7 @@
 import { groupBy } from '../../core/order.js';
 import { count } from '../../core/text/quantity.js';
-import { ARTEFACTS, driverOf, isFailure, type TestResult } from '../../results/test-result.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { ARTEFACTS, driverOf, isFailure } from '../../results/test-result.js';
 import type { ResultTable } from '../../store/read/result-table.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { readSources } from '../../store/sources.js';

@@ -1,9 +1,9 @@
 import { makeBadge } from 'badge-maker';
 import { percent } from '../../core/text/quantity.js';
-import type { Night } from '../../results/night.js';
-import { type RunStatus, runStatusOf } from '../../results/run-record.js';
+import type { Night } from '../../results/schemas/night.js';
+import type { RunStatus } from '../../results/schemas/run-record.js';
+import { isAllSkipped, runStatusOf } from '../../results/verdict.js';
 import type { LastSeenCell } from '../../store/history/history.js';
-import { isAllSkipped } from '../words/headline.js';
 
 const LOOKS = {
   passed: { message: 'passing', color: 'green' },

@@ -1,8 +1,9 @@
 // What the site's data files hold. src/web/site reads them. Nights and tests are named, not numbered, so that files of
 // two updates still fit together if the second was cut short.
 
-import type { Night, NightCell } from '../../results/night.js';
-import type { CellStatus, RunStatus } from '../../results/run-record.js';
+import type { CellStatus } from '../../results/schemas/cell-record.js';
+import type { Night, NightCell } from '../../results/schemas/night.js';
+import type { RunStatus } from '../../results/schemas/run-record.js';
 import type { TestStatus } from '../../results/test-result.js';
 import type { GridLayout } from '../grid-layout.js';
 

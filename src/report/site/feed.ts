@@ -1,4 +1,4 @@
-import type { Night } from '../../results/night.js';
+import type { Night } from '../../results/schemas/night.js';
 import { element, XML_DECLARATION, xmlText } from '../export/xml.js';
 import { headlineOf } from '../words/change-words.js';
 import { messageFor, siteUrl } from '../words/night-message.js';

@@ -1,7 +1,7 @@
-import type { Ratio } from '../../coverage/model.js';
-import type { Night } from '../../results/night.js';
-import { isFinished } from '../../results/run-record.js';
+import type { Ratio } from '../../results/schemas/coverage.js';
+import type { Night } from '../../results/schemas/night.js';
 import { failureCount } from '../../results/test-result.js';
+import { isFinished } from '../../results/verdict.js';
 import type { CellSeries, SiteOverview } from './data.js';
 
 /** The figures of every cell and source that there has been, night by night. */

@@ -1,5 +1,6 @@
-import type { Bisection, BisectStep, Commit } from '../../analysis/bisection.js';
+import type { Bisection, BisectStep } from '../../analysis/bisection.js';
 import { count } from '../../core/text/quantity.js';
+import type { Commit } from '../../results/schemas/night.js';
 import { type Paint, printable, table } from '../text.js';
 import { barred, diffLines, paragraphs, warningLines } from './blocks.js';
 

@@ -3,7 +3,7 @@
 import { relative } from 'node:path';
 import { type CellError, indent } from '../../core/error.js';
 import { count } from '../../core/text/quantity.js';
-import type { LeftOut } from '../../results/run-record.js';
+import type { LeftOut } from '../../results/schemas/run-record.js';
 import { type Paint, printable, table } from '../text.js';
 
 const SHOWN = { lines: 30, lineLength: 300 };

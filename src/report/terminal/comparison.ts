@@ -1,7 +1,8 @@
 import type { Comparison } from '../../analysis/comparison.js';
 import { count, sample } from '../../core/text/quantity.js';
-import type { ChangeList } from '../../results/night.js';
-import { isFinished, type RunRecord } from '../../results/run-record.js';
+import type { ChangeList } from '../../results/schemas/night.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
+import { isFinished } from '../../results/verdict.js';
 import { type Paint, printable } from '../text.js';
 import { changeLists } from '../words/change-lists.js';
 import { CHANGE_TITLES, changePhrases, totalOf } from '../words/change-words.js';

@@ -1,4 +1,4 @@
-import type { CellNames } from '../../matrix/cells.js';
+import type { CellNames } from '../../results/schemas/cell-record.js';
 import { gridLayout } from '../grid-layout.js';
 import { type Paint, table } from '../text.js';
 

@@ -1,7 +1,6 @@
 import { count } from '../../core/text/quantity.js';
 import type { Merged } from '../../coverage/merge.js';
-import type { CoverageTotals } from '../../coverage/model.js';
-import type { Gate } from '../../results/run-record.js';
+import type { CoverageTotals, Gate } from '../../results/schemas/coverage.js';
 import { type Paint, printable } from '../text.js';
 import { describeGate, describeTotals } from '../words/headline.js';
 import { labelled, paragraphs, rows, warningLines } from './blocks.js';

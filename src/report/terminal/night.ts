@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Night } from '../../results/night.js';
+import type { Night } from '../../results/schemas/night.js';
 import { type Paint, printable } from '../text.js';
 import { headlineOf } from '../words/change-words.js';
 import { regressionBlock } from '../words/night-message.js';

@@ -1,6 +1,6 @@
 import { count } from '../../core/text/quantity.js';
-import type { PatchRange } from '../../coverage/patch.js';
-import type { RunRecord } from '../../results/run-record.js';
+import type { PatchRange } from '../../results/schemas/coverage.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import { type Paint, printable } from '../text.js';
 import { describePatch, describeRange, placeOf } from '../words/patch-words.js';
 import { rows } from './blocks.js';

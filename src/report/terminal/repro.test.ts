@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { explainer } from '../../analysis/causes/explanation.js';
 import { outcomesOf } from '../../analysis/causes/findings.js';
-import type { RunRecord } from '../../results/run-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import type { Attempt } from '../../runtime/attempts.js';
 import { cellRecord } from '../../testing/cells.js';
 import { painter } from '../text.js';
@@ -55,7 +55,9 @@ test('a flaky test shows how often it failed', () => {
 
 test('a missing extension gets the flag that builds it, and not the advice to ignore the guard', () => {
   const text = report('a.phpt', {
-    '8.2-amd64': [{ status: 'skipped', reason: 'Required extensions missing: gmp, redis' }],
+    '8.2-amd64': [
+      { status: 'skipped', reason: 'Required extensions missing: gmp, redis', ending: { kind: 'lacks-extension' } },
+    ],
   });
   expect([text.includes('--ext bcmath,gmp, for 1 test'), text.includes('--ignore-skipif')]).toEqual([true, false]);
 });

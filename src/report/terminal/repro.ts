@@ -1,9 +1,11 @@
-import type { Finding, ReproReport } from '../../analysis/causes/findings.js';
 import { needsOfReason } from '../../analysis/skips/needs.js';
 import { count, sample } from '../../core/text/quantity.js';
 import { EXTENSIONS } from '../../matrix/tables/extensions.js';
-import type { CellRecord, RunRecord } from '../../results/run-record.js';
-import { isFailure, lacksExtension } from '../../results/test-result.js';
+import { lacksExtension } from '../../results/endings.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { Finding, ReproReport } from '../../results/schemas/repro.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
+import { isFailure } from '../../results/test-result.js';
 import { cellPath } from '../../store/paths.js';
 import { type Paint, printable } from '../text.js';
 import { causeSummary, describeDecider, describeVerdict, EMULATED } from '../words/causes.js';
@@ -112,7 +114,7 @@ function testBlocks(finding: Finding, record: RunRecord, complete: boolean, pain
       return [title, ...barred([...diffLines(diff, paint), ...diffLines(mem, paint)], paint)].join('\n');
     });
   const failingCell = Object.entries(cells).find(([, status]) => isFailure(status))?.[0];
-  const isGuarded = outcomes.some(({ status, reason }) => status === 'skipped' && !lacksExtension(reason));
+  const isGuarded = outcomes.some((one) => one.status === 'skipped' && !lacksExtension(one));
   const runs = Math.max(...Object.values(finding.tries).map((tried) => tried.runs));
   const paths = (all: readonly string[] = []): string => all.map((path) => shownPath(path, cwd)).join('\n');
   const advice = labelled(

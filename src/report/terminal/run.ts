@@ -1,14 +1,16 @@
 import { existsSync } from 'node:fs';
 import { count, duration, percent } from '../../core/text/quantity.js';
 import { quoted } from '../../core/text/quote.js';
-import type { CellRecord, RunRecord } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import { describeCounts } from '../../results/test-result.js';
+import { isAllSkipped } from '../../results/verdict.js';
 import { cellPath, mergedCoveragePath, pagePath } from '../../store/paths.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { collectFailures, explainFailures, type Failure } from '../failures.js';
 import { type Paint, printable, type Style, table } from '../text.js';
 import { causeSummary } from '../words/causes.js';
-import { describeGate, describeTotals, headlineOf, isAllSkipped } from '../words/headline.js';
+import { describeGate, describeTotals, headlineOf } from '../words/headline.js';
 import { describeWants, readWants } from '../words/wants.js';
 import {
   barred,

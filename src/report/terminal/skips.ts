@@ -1,7 +1,8 @@
 import type { SkipAudit } from '../../analysis/skips/skip-audit.js';
 import type { Verification } from '../../analysis/skips/verification.js';
 import { count } from '../../core/text/quantity.js';
-import { hasEnded, type RunRecord } from '../../results/run-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
+import { hasEnded } from '../../results/verdict.js';
 import { type Paint, printable } from '../text.js';
 import { paragraphs, rows, section, warningLines } from './blocks.js';
 import { verificationBlocks } from './verification.js';

@@ -1,7 +1,7 @@
 import type { FunctionReach } from '../../analysis/untested.js';
 import { count, sample, share } from '../../core/text/quantity.js';
 import { quoted } from '../../core/text/quote.js';
-import type { RunRecord } from '../../results/run-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import { type Paint, printable } from '../text.js';
 import { labelled, paragraphs, rows } from './blocks.js';
 

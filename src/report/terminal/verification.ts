@@ -1,6 +1,6 @@
 import type { Verification } from '../../analysis/skips/verification.js';
 import { count } from '../../core/text/quantity.js';
-import { isCutShort } from '../../results/test-result.js';
+import { isCutShort } from '../../results/endings.js';
 import type { Paint } from '../text.js';
 import { errorBlocks, rows, section, warningLines } from './blocks.js';
 
@@ -27,11 +27,7 @@ export function verificationBlocks(verification: Verification, paint: Paint): (s
     );
   const others = listed(false);
   const all = [...listed(true), ...(others.length > 0 ? [paint('dim', OTHERS)] : []), ...others];
-  const wild = rows(
-    needed
-      .filter(({ outcome }) => isCutShort(outcome))
-      .map(({ test, cells, outcome }) => [test, cells.join(', '), outcome]),
-  );
+  const wild = rows(needed.filter(isCutShort).map(({ test, cells, outcome }) => [test, cells.join(', '), outcome]));
   const aboutNeeded = `  Without its guard, each test fails wherever it is skipped.${wild.length > 0 ? ' These do not even finish:' : ''}`;
   return [
     section(title, all, paint) || (errors.length === 0 && paint('bold', 'No needless guard was found')),

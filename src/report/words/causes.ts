@@ -1,8 +1,7 @@
-import type { Separation } from '../../analysis/causes/cause.js';
-import type { Explanation } from '../../analysis/causes/explanation.js';
 import { describeCause } from '../../analysis/causes/traits.js';
 import { groupBy } from '../../core/order.js';
 import { count } from '../../core/text/quantity.js';
+import type { Explanation, Separation } from '../../results/schemas/repro.js';
 import { type Paint, printable } from '../text.js';
 
 const SHOWN_TESTS = 5;

@@ -1,7 +1,7 @@
 import type { Comparison, Place } from '../../analysis/comparison.js';
 import { groupBy } from '../../core/order.js';
 import { percent, share } from '../../core/text/quantity.js';
-import type { ChangeKind, ChangeList } from '../../results/night.js';
+import type { ChangeKind, ChangeList } from '../../results/schemas/night.js';
 import { printable } from '../text.js';
 
 type Item = ChangeList['items'][number];

@@ -1,7 +1,7 @@
 // The words for changes, which the terminal, notifications and the site share.
 
 import { count, sample } from '../../core/text/quantity.js';
-import type { ChangeKind, ChangeList, Night, Regression } from '../../results/night.js';
+import type { ChangeKind, ChangeList, Night, Regression } from '../../results/schemas/night.js';
 
 export const CHANGE_TITLES: Readonly<Record<ChangeKind, string>> = {
   newFailures: 'New failures',

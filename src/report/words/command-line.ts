@@ -9,7 +9,7 @@ import { parseSourceSpec } from '../../matrix/source-spec.js';
 import { EXTENSIONS, withDependencies } from '../../matrix/tables/extensions.js';
 import { PRESETS } from '../../matrix/tables/presets.js';
 import { findProject } from '../../project/find-project.js';
-import type { Invocation, RunRecord } from '../../results/run-record.js';
+import type { Invocation, RunRecord } from '../../results/schemas/run-record.js';
 import { driverOf } from '../../results/test-result.js';
 import { shownPath } from '../terminal/blocks.js';
 

@@ -1,9 +1,10 @@
 // The words for how a run went, which every format shares.
 
 import { count, percent, sample, share } from '../../core/text/quantity.js';
-import type { CoverageTotals } from '../../coverage/model.js';
-import { type Gate, isAllSkipped, isFinished, isIdleShard, type RunRecord } from '../../results/run-record.js';
+import type { CoverageTotals, Gate } from '../../results/schemas/coverage.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import { failureCount } from '../../results/test-result.js';
+import { endingOfRun, isAllSkipped, isFinished, isIdleShard } from '../../results/verdict.js';
 import { describeNothingRan } from './nothing-ran.js';
 
 export interface Headline {
@@ -21,10 +22,9 @@ export interface Obstacle {
   readonly message: string;
 }
 
-export { isAllSkipped };
-
 export function headlineOf(record: RunRecord, failingTests: number): Headline {
-  const { cells, status, interrupted, gate, baseline, shard, gaps = [] } = record;
+  const ending = endingOfRun(record);
+  const { cells, gate, baseline, shard, gaps = [] } = record;
   const some = (amount: number): string =>
     amount === cells.length && amount === 1 ? '1 cell' : `${amount} of ${count(cells.length, 'cell')}`;
   const failing = `${count(failingTests, 'test')} failed in ${some(cells.filter(({ counts }) => failureCount(counts) > 0).length)}`;
@@ -32,13 +32,13 @@ export function headlineOf(record: RunRecord, failingTests: number): Headline {
     const note = describeNothingRan(record.nothingRan, record.cells).join('\n');
     return { tone: 'bad', word: 'NOTHING WAS TESTED', rest: ': every test was skipped', note };
   }
-  if (status === 'incomplete') {
+  if (ending === 'incomplete' || ending === 'interrupted') {
     const unfinished = cells.filter((cell) => !isFinished(cell)).length;
     const stopped = unfinished > 0 ? `${some(unfinished)} did not finish` : 'the run did not end';
     const own = cells.length === 0 ? 'every cell was left out' : stopped;
     const what = gaps.length > 0 ? [...gaps, ...(unfinished > 0 ? [stopped] : [])].join('; ') : own;
     const rest = `: ${what}${failingTests > 0 ? `, and ${failing}` : ''}`;
-    return { tone: 'bad', word: interrupted ? 'INTERRUPTED' : 'INCOMPLETE', rest };
+    return { tone: 'bad', word: ending === 'interrupted' ? 'INTERRUPTED' : 'INCOMPLETE', rest };
   }
   if (isIdleShard(record))
     return { tone: 'doubtful', word: 'NOTHING WAS TESTED', rest: ': the other shards have all the work' };
@@ -50,7 +50,7 @@ export function headlineOf(record: RunRecord, failingTests: number): Headline {
     excused > 0 && `Not counted, as known${baseline ? ' or in the baseline' : ''}: ${count(excused, 'failure')}`,
   ];
   const note = notes.filter(Boolean).join('. ') || undefined;
-  if (status === 'failed') {
+  if (ending === 'failed') {
     const reasons = [failingTests > 0 && failing, gate?.passed === false && describeGate(gate)].filter(Boolean);
     return { tone: 'bad', word: 'FAILED', rest: `: ${reasons.join(', and ')}`, note };
   }

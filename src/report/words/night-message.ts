@@ -1,6 +1,6 @@
 import { indent } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
-import type { ChangeKind, Night, Regression } from '../../results/night.js';
+import type { ChangeKind, Night, Regression } from '../../results/schemas/night.js';
 import { changeLines } from '../terminal/comparison.js';
 import { clipped, printable } from '../text.js';
 import { CHANGE_TITLES, headlineOf, suspectLines, totalOf } from './change-words.js';

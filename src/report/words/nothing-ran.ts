@@ -1,7 +1,8 @@
 import { isMet, needsOfReason, wantOfReason } from '../../analysis/skips/needs.js';
 import { count } from '../../core/text/quantity.js';
 import { EXTENSIONS, NOT_IN_DEBIAN } from '../../matrix/tables/extensions.js';
-import type { CellRecord, NothingRan } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { NothingRan } from '../../results/schemas/run-record.js';
 
 /** A line for each of the commonest reasons, with its remedy, and one on what else can be done. */
 export function describeNothingRan({ tests, reasons }: NothingRan, cells: readonly CellRecord[]): string[] {

@@ -1,5 +1,5 @@
 import { percent, sample, share } from '../../core/text/quantity.js';
-import type { PatchCoverage, PatchRange } from '../../coverage/patch.js';
+import type { PatchCoverage, PatchRange } from '../../results/schemas/coverage.js';
 
 export function describePatch({ ref, lines }: PatchCoverage): string {
   if (lines.found === 0) return `no line with code has changed since ${ref}`;

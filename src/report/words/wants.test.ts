@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { PRESETS } from '../../matrix/tables/presets.js';
-import type { TestResult } from '../../results/test-result.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
 import { tempFolder } from '../../testing/folders.js';
 import { sampleRun } from '../../testing/sample-run.js';
 import { describeWants, readWants } from './wants.js';

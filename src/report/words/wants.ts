@@ -2,7 +2,8 @@
 
 import { tallyWants, type Want, type Wants, wantOf } from '../../analysis/skips/wants.js';
 import { count, sample } from '../../core/text/quantity.js';
-import { isFinished, type RunRecord } from '../../results/run-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
+import { isFinished } from '../../results/verdict.js';
 import { type Run, readGuards, readResults } from '../../store/read/run-reader.js';
 import { runCommand } from './command-line.js';
 

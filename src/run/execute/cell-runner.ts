@@ -3,7 +3,8 @@ import { Slots } from '../../core/async/slots.js';
 import { asError, PhpMatrixError } from '../../core/error.js';
 import type { Cell } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
-import { describeCounts, failureCount, type TestResult, totalCount } from '../../results/test-result.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { describeCounts, failureCount, totalCount } from '../../results/test-result.js';
 import { codeUnderTest, collectCoverage, isMeasured } from '../../runtime/cell-coverage.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { coverageScope, markVersions } from '../../runtime/coverage-scope.js';
@@ -159,7 +160,12 @@ export class CellRunner {
     for (const [path, test] of selection.whole ? selection.tests : []) {
       const extension = path.startsWith('ext/') ? ownerOf(path) : undefined;
       if (!extension || facts.extensions.includes(extension) || workspace.modules.includes(extension)) continue;
-      record({ test, status: 'skipped', reason: `Required extension missing: ${extension}` });
+      record({
+        test,
+        status: 'skipped',
+        reason: `Required extension missing: ${extension}`,
+        ending: { kind: 'lacks-extension' },
+      });
       tests.delete(path);
       owed.delete(test);
     }

@@ -2,7 +2,7 @@ import { allEnded } from '../../core/async/all-ended.js';
 import { groupBy } from '../../core/order.js';
 import type { Cell } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
-import type { RunRecord } from '../../results/run-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import { codeUnderTest } from '../../runtime/cell-coverage.js';
 import type { CellRuntime } from '../../runtime/cell-runtime.js';
 import type { SourceWithTests } from '../../runtime/sources.js';

@@ -1,18 +1,15 @@
 import { errorData, LoggedError } from '../../core/error.js';
-import { addCoverage, type Coverage, type CoverageTotals, totalsOf } from '../../coverage/model.js';
+import { addCoverage, type Coverage, totalsOf } from '../../coverage/model.js';
 import { type Cell, namesOf } from '../../matrix/cells.js';
-import {
-  type CellRecord,
-  isIdleShard,
-  type LeftOut,
-  RUN_FORMAT,
-  type RunRecord,
-  runStatusOf,
-  tallyOf,
-} from '../../results/run-record.js';
-import { type Counts, countsOf, type TestResult, zeroCounts } from '../../results/test-result.js';
-import { judgeSkips } from '../../store/nothing-ran.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { CoverageTotals } from '../../results/schemas/coverage.js';
+import type { LeftOut, RunRecord } from '../../results/schemas/run-record.js';
+import { RUN_FORMAT } from '../../results/schemas/run-record.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { type Counts, countsOf, zeroCounts } from '../../results/test-result.js';
+import { isIdleShard, runStatusOf, tallyOf } from '../../results/verdict.js';
 import { type Run, readResults, type StoredCell } from '../../store/read/run-reader.js';
+import { judgeSkips } from '../../store/read/skips.js';
 import type { RunWriter } from '../../store/run-writer.js';
 
 export type Judgement = Pick<RunRecord, 'patch' | 'gate' | 'staleKnownFailures'>;

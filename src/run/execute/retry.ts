@@ -1,5 +1,6 @@
 import { count } from '../../core/text/quantity.js';
-import { isFailure, isPass, type TestResult } from '../../results/test-result.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { isFailure, isPass } from '../../results/test-result.js';
 import { attemptTests } from '../../runtime/attempts.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { cellStep } from '../../runtime/steps.js';
@@ -31,6 +32,7 @@ export async function retryNewFailures(
     ...result,
     status: 'warned',
     reason: `flaky: ${result.reason ?? result.status}, and passed on retry`,
+    ending: { kind: 'passed-on-retry' },
   });
   return passed.size === 0 ? undefined : results.map((result) => (passed.has(result.test) ? flaky(result) : result));
 }

@@ -1,12 +1,14 @@
 import { PhpMatrixError } from '../../core/error.js';
-import { type PatchCoverage, patchCoverage } from '../../coverage/patch.js';
+import type { ChangedFile } from '../../coverage/patch.js';
+import { patchCoverage } from '../../coverage/patch.js';
 import type { Matrix } from '../../matrix/definition/load.js';
-import { gateOf } from '../../results/gate.js';
+import type { PatchCoverage } from '../../results/schemas/coverage.js';
+import { gateOf } from '../../results/verdict.js';
 import { codeUnderTest, isMeasured } from '../../runtime/cell-coverage.js';
 import { coverageScope } from '../../runtime/coverage-scope.js';
 import type { Session } from '../../runtime/session.js';
 import type { SourceWithTests } from '../../runtime/sources.js';
-import { type Base, baseOf, type ChangedFile, changedLines } from '../../source/git/changed-lines.js';
+import { type Base, baseOf, changedLines } from '../../source/git/changed-lines.js';
 import { gitOriginOf, hasHistory } from '../../source/git/origin.js';
 import { coveredSources, readReach } from '../../store/read/coverage-reader.js';
 import type { Run } from '../../store/read/run-reader.js';

@@ -27,7 +27,7 @@ test('a baseline excuses the failure that it had, but not a crash in its place',
   const run = await sampleRun(tempFolder(), { '8.2-amd64': cellWith('failed') });
   const review = await reviewFor('8.2-amd64', [], { run, cell: run.record.cells[0] }, true);
   const failure = { test: 'a.phpt', status: 'failed' } as const;
-  expect([review(failure), review({ ...failure, reason: 'crashed with signal 11' })]).toMatchObject([
+  expect([review(failure), review({ ...failure, ending: { kind: 'crashed', signal: 'SIGSEGV' } })]).toMatchObject([
     { status: 'xfailed', excused: { by: 'baseline' }, since: run.record.startedAt },
     failure,
   ]);

@@ -1,8 +1,9 @@
 import { sample } from '../../core/text/quantity.js';
 import { coversCell, type KnownFailure } from '../../matrix/definition/known-failures.js';
-import { failedBefore, faultOf } from '../../results/fault.js';
-import { isFinished } from '../../results/run-record.js';
-import { driverOf, isFailing, isFailure, isPass, type TestResult } from '../../results/test-result.js';
+import { failedBefore, faultOf } from '../../results/endings.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { driverOf, isFailing, isFailure, isPass } from '../../results/test-result.js';
+import { isFinished } from '../../results/verdict.js';
 import { type Run, readAllResults, readResultMap, type StoredCell } from '../../store/read/run-reader.js';
 import { testMatcher } from '../../suite/selection/patterns.js';
 

@@ -6,7 +6,7 @@ import { closest } from '../../core/text/suggest.js';
 import { parseCellId, sourceOfLabel } from '../../matrix/cell-id.js';
 import { type Cell, cellId } from '../../matrix/cells.js';
 import { loadMatrix, type Matrix, type Selectors } from '../../matrix/definition/load.js';
-import type { RunRecord } from '../../results/run-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import { type PlanOptions, planCells } from '../../runtime/plan-cells.js';
 import { reprosFolder } from '../../store/paths.js';
 import { listFolders, listRuns } from '../../store/read/latest.js';

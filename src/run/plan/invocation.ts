@@ -6,7 +6,7 @@ import { capabilitiesOfRelease } from '../../matrix/capabilities.js';
 import { loadMatrix, type Matrix, matrixPath, type Selectors } from '../../matrix/definition/load.js';
 import { parseSourceSpec } from '../../matrix/source-spec.js';
 import { findProject } from '../../project/find-project.js';
-import type { Invocation, RunRecord } from '../../results/run-record.js';
+import type { Invocation, RunRecord } from '../../results/schemas/run-record.js';
 import type { RunOptions } from '../run.js';
 
 const SELECTORS = ['file', 'job', 'php', 'arch', 'build', 'mode', 'ext', 'service', 'distro', 'cell'] as const;

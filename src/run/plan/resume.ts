@@ -3,8 +3,10 @@
 import { PhpMatrixError } from '../../core/error.js';
 import { count } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
-import { type CellRecord, isFinished } from '../../results/run-record.js';
-import { describeCounts, driverOf, isCase, type TestResult } from '../../results/test-result.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { describeCounts, driverOf, isCase } from '../../results/test-result.js';
+import { isFinished } from '../../results/verdict.js';
 import { isMeasured } from '../../runtime/cell-coverage.js';
 import type { CellRuntime } from '../../runtime/cell-runtime.js';
 import type { SourceWithTests } from '../../runtime/sources.js';

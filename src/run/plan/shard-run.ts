@@ -1,7 +1,7 @@
 import { keyOf } from '../../core/digest.js';
 import { PhpMatrixError } from '../../core/error.js';
 import type { Pins } from '../../matrix/pins.js';
-import type { ShardRecord } from '../../results/run-record.js';
+import type { ShardRecord } from '../../results/schemas/run-record.js';
 import type { Run } from '../../store/read/run-reader.js';
 import type { CoverageDemands } from '../judge/coverage-demands.js';
 import type { Subset } from '../run.js';

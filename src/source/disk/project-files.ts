@@ -8,8 +8,9 @@ import { bytes, count } from '../../core/text/quantity.js';
 import type { ArchiveFile } from '../../engine/archive.js';
 import type { Subject } from '../../matrix/definition/subject.js';
 import type { Module } from '../../project/modules.js';
+import type { Revision } from '../../results/schemas/facts.js';
 import { git } from '../git/command.js';
-import type { Input, Revision, Tree } from '../tree.js';
+import type { Input, Tree } from '../tree.js';
 import { isLitter, isPhpizeProduct } from './products.js';
 import { isCheckout, listWorktree, readFiles } from './worktree-files.js';
 

@@ -5,9 +5,10 @@ import { blobId } from '../../core/digest.js';
 import { errnoOf, messageOf, PhpMatrixError, unlessMissing } from '../../core/error.js';
 import { createAtomically, readCachedJson, writeAtomically } from '../../core/files/atomic-file.js';
 import { type ArchiveFile, type FileKind, unpackFiles } from '../../engine/archive.js';
+import { isBuildInput } from '../build-inputs.js';
 import type { FetchContext } from '../context.js';
 import { isBuildProduct } from '../disk/products.js';
-import { isBuildInput, notPhp, type Tree } from '../tree.js';
+import { notPhp, type Tree } from '../tree.js';
 import { decompress } from './decompress.js';
 
 // An archive is unpacked into one flat file and an index, so that none of its paths ever names a file on this machine.

@@ -2,6 +2,7 @@ import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PhpMatrixError } from '../../core/error.js';
+import type { ChangedFile } from '../../coverage/patch.js';
 import { describeSpec } from '../../matrix/source-spec.js';
 import type { Tree } from '../tree.js';
 import { git, listCommit, readBlobs } from './command.js';
@@ -11,13 +12,6 @@ import { commitIn, type GitOrigin } from './origin.js';
 export interface Base {
   readonly repository: string;
   readonly commit: string;
-}
-
-export interface ChangedFile {
-  /** The whole file as it is now, one character for each byte. */
-  readonly text: string;
-  /** Those that are new or differ, in order. */
-  readonly lines: readonly number[];
 }
 
 export async function baseOf(origin: GitOrigin, ref: string, signal: AbortSignal): Promise<Base> {

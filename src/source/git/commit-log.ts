@@ -5,15 +5,9 @@ import { keyOf } from '../../core/digest.js';
 import { PhpMatrixError, unlessMissing } from '../../core/error.js';
 import type { Settings } from '../../core/settings.js';
 import type { SourceSpec } from '../../matrix/source-spec.js';
+import type { Commit } from '../../results/schemas/night.js';
 import { git } from './command.js';
 import { exclusively } from './fetch.js';
-
-export interface Commit {
-  readonly commit: string;
-  readonly subject: string;
-  readonly author: string;
-  readonly date: string;
-}
 
 /** Runs fetch only a branch's tip. Its whole history would be hundreds of megabytes, so it is deepened by steps. */
 const DEPTHS = [50, 500, 5000];

@@ -8,9 +8,10 @@ import type { Settings } from '../../core/settings.js';
 import { ProgramFailed } from '../../core/subprocess.js';
 import { closest } from '../../core/text/suggest.js';
 import type { SourceSpec } from '../../matrix/source-spec.js';
+import { isBuildInput } from '../build-inputs.js';
 import type { FetchContext } from '../context.js';
 import { isLitter } from '../disk/products.js';
-import { isBuildInput, type Tree } from '../tree.js';
+import type { Tree } from '../tree.js';
 import { git, listCommit, readBlobs } from './command.js';
 
 type Git = (...args: string[]) => Promise<string>;

@@ -5,11 +5,12 @@ import { oncePerKey } from '../../core/async/once.js';
 import { asError, errnoOf, messageOf, unlessMissing } from '../../core/error.js';
 import { writeAtomically } from '../../core/files/atomic-file.js';
 import { compareText } from '../../core/order.js';
-import type { Night, NightCell } from '../../results/night.js';
-import { isFinished } from '../../results/run-record.js';
+import type { Night, NightCell } from '../../results/schemas/night.js';
+import { HISTORY_FORMAT, NIGHT } from '../../results/schemas/night.js';
+import { isFinished } from '../../results/verdict.js';
+import { NewerFormat, readVersioned } from '../json-files.js';
 import { listFolders } from '../read/latest.js';
 import { type Run, readAllResults, readRecord, readWarnings, type StoredCell } from '../read/run-reader.js';
-import { NewerFormat, readNight } from './night-file.js';
 
 const DISCARDED = '.discarded';
 
@@ -45,7 +46,7 @@ export class History {
     for (const path of (await listFolders(join(folder, 'nights'))).filter((one) =>
       /^\w.*\.json$/.test(basename(one)),
     )) {
-      const night = await readNight(path).catch(asError);
+      const night = await readVersioned<Night>(path, HISTORY_FORMAT, 'the summary of a night', NIGHT).catch(asError);
       if (night instanceof NewerFormat) throw night;
       if (night instanceof Error) warn(`a night is left out of the history: ${messageOf(night)}`);
       else nights.set(night.id, night);

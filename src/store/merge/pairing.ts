@@ -1,5 +1,4 @@
-import type { CellNames } from '../../matrix/cells.js';
-import type { CellRecord } from '../../results/run-record.js';
+import type { CellNames, CellRecord } from '../../results/schemas/cell-record.js';
 
 /** A cell, with its PHP's version if that is known. */
 export type Versioned = CellNames & { readonly version?: string };

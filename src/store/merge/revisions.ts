@@ -1,6 +1,5 @@
 import { revisionError } from '../../coverage/revision.js';
-import type { Facts } from '../../results/run-record.js';
-import type { Revision } from '../../source/tree.js';
+import type { Facts, Revision } from '../../results/schemas/facts.js';
 import type { Run } from '../read/run-reader.js';
 
 /** Throws if a source's label stands for different revisions in these runs. */

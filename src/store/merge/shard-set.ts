@@ -1,6 +1,6 @@
 import { messageOf } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
-import type { ShardRecord } from '../../results/run-record.js';
+import type { ShardRecord } from '../../results/schemas/run-record.js';
 import type { Run } from '../read/run-reader.js';
 import { checkRevisions } from './revisions.js';
 

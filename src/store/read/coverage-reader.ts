@@ -4,8 +4,10 @@ import { decodeText } from '../../core/text/decode.js';
 import { parseLcov } from '../../coverage/lcov/reader.js';
 import { addCoverage, type Coverage } from '../../coverage/model.js';
 import { Reach } from '../../coverage/reach.js';
-import { type Implementation, implementationsOf } from '../../functions/implementations.js';
-import { damaged, type Fields, readJsonLines } from '../json-lines.js';
+import { implementationsOf } from '../../functions/implementations.js';
+import type { Implementation } from '../../results/schemas/source-notes.js';
+import { IMPLEMENTATION } from '../../results/schemas/source-notes.js';
+import { damaged, readJsonLines } from '../json-files.js';
 import { cellPath, mergedCoveragePath, sourcePath } from '../paths.js';
 import { type Run, readCoverage, type StoredCell } from './run-reader.js';
 
@@ -66,11 +68,6 @@ export async function readReach(run: Run, php: string): Promise<{ coverage: Cove
 
 /** The C functions behind a source's PHP functions. For a run that has not kept them, they are read off `coverage`. */
 export async function readImplementations({ folder }: Run, php: string, coverage: Coverage): Promise<Implementation[]> {
-  const isValid = (entry: Fields): entry is Fields & Implementation =>
-    [entry.symbol, entry.path].every((value) => typeof value === 'string') &&
-    [entry.line, entry.end].every(Number.isInteger) &&
-    Array.isArray(entry.names) &&
-    Array.isArray(entry.frameless ?? []);
-  const stored = await readJsonLines(sourcePath(folder, php, 'functions.jsonl'), { noun: 'function', isValid });
+  const stored = await readJsonLines(sourcePath(folder, php, 'functions.jsonl'), 'function', IMPLEMENTATION);
   return stored ?? implementationsOf(coverage);
 }

@@ -1,7 +1,8 @@
 import picomatch from 'picomatch';
 import { PhpMatrixError } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
-import { type CellRecord, runStatusOf } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import { runStatusOf } from '../../results/verdict.js';
 import type { Run } from './run-reader.js';
 
 export interface CellFilter {

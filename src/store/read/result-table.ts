@@ -1,5 +1,6 @@
 import { compareText } from '../../core/order.js';
-import { TEST_STATUSES, type TestResult, type TestStatus } from '../../results/test-result.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { TEST_STATUSES, type TestStatus } from '../../results/test-result.js';
 import { type Run, readAllResults, type StoredCell } from './run-reader.js';
 
 interface Column {

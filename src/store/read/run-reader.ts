@@ -6,19 +6,17 @@ import { readSettings, type Settings } from '../../core/settings.js';
 import { decodeText } from '../../core/text/decode.js';
 import { parseLcov } from '../../coverage/lcov/reader.js';
 import type { Coverage } from '../../coverage/model.js';
-import type { CompilerWarning } from '../../php/build/warnings.js';
 import { findProject } from '../../project/find-project.js';
-import { type CellRecord, RUN_FORMAT, type RunRecord } from '../../results/run-record.js';
-import {
-  type Artefact,
-  TEST_STATUSES,
-  type TestResult,
-  type TestStatus,
-  totalCount,
-} from '../../results/test-result.js';
-import type { StoredGuard } from '../../suite/selection/guards.js';
-import { reportIn } from '../../suite/workspace/supervisor.js';
-import { damaged, type Fields, parseJson, readJsonLines } from '../json-lines.js';
+import { reportIn, withEnding } from '../../results/older-results.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
+import { RUN_FORMAT, RUN_RECORD } from '../../results/schemas/run-record.js';
+import type { CompilerWarning, StoredGuard } from '../../results/schemas/source-notes.js';
+import { COMPILER_WARNING, GUARD } from '../../results/schemas/source-notes.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { TEST_RESULT } from '../../results/schemas/test-result.js';
+import { type Artefact, totalCount } from '../../results/test-result.js';
+import { damaged, readJsonLines, readVersioned } from '../json-files.js';
 import { artefactPath, cellPath, guardsPath, runsFolder } from '../paths.js';
 import { listRuns } from './latest.js';
 
@@ -52,24 +50,8 @@ export async function readRun(name?: string, cwd = '.', settings: Settings = rea
   return { folder, record: await readRecord(folder) };
 }
 
-export async function readRecord(folder: string): Promise<RunRecord> {
-  const path = join(folder, 'run.json');
-  const record = parseJson(decodeText(await readFile(path)), path) as Partial<Record<keyof RunRecord, unknown>> | null;
-  if (typeof record?.format === 'number' && record.format > RUN_FORMAT) {
-    throw new PhpMatrixError(
-      'usage',
-      `${path} has format ${record.format}, and this version reads up to ${RUN_FORMAT}`,
-      'Upgrade phpmatrix.',
-    );
-  }
-  if (record?.format !== RUN_FORMAT || !/^\w[\w.-]*$/.test(String(record.id)) || !Array.isArray(record.cells)) {
-    throw new PhpMatrixError(
-      'usage',
-      `${path} is not the record of a run`,
-      'Name a folder that "phpmatrix run" wrote.',
-    );
-  }
-  return record as RunRecord;
+export function readRecord(folder: string): Promise<RunRecord> {
+  return readVersioned(join(folder, 'run.json'), RUN_FORMAT, 'the record of a run', RUN_RECORD);
 }
 
 /** A cell's results, in the order in which they arrived. */
@@ -82,8 +64,8 @@ export async function readResults({ folder, record }: Run, cell: string): Promis
     );
   }
   // A run that was killed may have stopped in the middle of its last line.
-  const format = { noun: 'test', isValid: isResult };
-  return (await readJsonLines(cellPath(folder, cell, 'results.jsonl'), format, record.finishedAt === undefined)) ?? [];
+  const path = cellPath(folder, cell, 'results.jsonl');
+  return ((await readJsonLines(path, 'test', TEST_RESULT, record.finishedAt === undefined)) ?? []).map(withEnding);
 }
 
 /** The same, unless some that the record counts are lost. */
@@ -102,9 +84,8 @@ export async function readResultMap({ run, cell }: StoredCell): Promise<Map<stri
   for (const [test, result] of debug || asan || ubsan ? results : []) {
     const { status, reason: said } = result.excused ?? result;
     if (status !== 'failed' || said) continue;
-    const reason = reportIn((await readArtefact(run, cell.id, test, 'out'))?.toString('latin1') ?? '');
-    if (reason)
-      results.set(test, { ...result, ...(result.excused ? { excused: { ...result.excused, reason } } : { reason }) });
+    const ending = reportIn((await readArtefact(run, cell.id, test, 'out'))?.toString('latin1') ?? '');
+    if (ending) results.set(test, { ...result, ending });
   }
   return results;
 }
@@ -122,32 +103,12 @@ export async function readResultsByTest(run: Run): Promise<Map<string, Map<strin
 
 /** What the tests of one source say about when they run. A run need not have this. */
 export async function readGuards({ folder }: Run, php: string): Promise<StoredGuard[]> {
-  return (await readJsonLines(guardsPath(folder, php), { noun: 'test', isValid: isGuard })) ?? [];
+  return (await readJsonLines(guardsPath(folder, php), 'test', GUARD)) ?? [];
 }
 
 /** What the compiler said of a cell's build, if the run has kept that. */
 export function readWarnings({ folder }: Run, cell: string): Promise<CompilerWarning[] | undefined> {
-  return readJsonLines(cellPath(folder, cell, 'warnings.jsonl'), { noun: 'warning', isValid: isWarning });
-}
-
-function isResult(entry: Fields): entry is Fields & TestResult {
-  const { test, status, reason, since } = entry;
-  const isKnown = TEST_STATUSES.includes(status as TestStatus);
-  return typeof test === 'string' && isKnown && isOptionalText(reason) && isOptionalText(since);
-}
-
-function isGuard(entry: Fields): entry is Fields & StoredGuard {
-  const { test, skipif, extensions = [] } = entry;
-  const names = Array.isArray(extensions) ? [test, ...extensions] : [undefined];
-  return isOptionalText(skipif) && names.every((name) => typeof name === 'string');
-}
-
-function isWarning(entry: Fields): entry is Fields & CompilerWarning {
-  return typeof entry.file === 'string' && typeof entry.message === 'string' && isOptionalText(entry.option);
-}
-
-function isOptionalText(value: unknown): boolean {
-  return value === undefined || typeof value === 'string';
+  return readJsonLines(cellPath(folder, cell, 'warnings.jsonl'), 'warning', COMPILER_WARNING);
 }
 
 export function readArtefact({ folder }: Run, cell: string, test: string, kind: Artefact): Promise<Buffer | undefined> {

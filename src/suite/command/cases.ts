@@ -1,6 +1,7 @@
 // How the test cases of a command are named and chosen.
 
 import { posix } from 'node:path';
+import type { Ending } from '../../results/schemas/ending.js';
 import type { TestStatus } from '../../results/test-result.js';
 import { testMatcher } from '../selection/patterns.js';
 
@@ -11,6 +12,7 @@ export interface Case {
   readonly name: string;
   readonly status: TestStatus;
   readonly reason?: string;
+  readonly ending?: Ending;
   readonly ms?: number;
   /** What the suite says about the failure. */
   readonly detail?: string;

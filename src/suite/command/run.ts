@@ -1,6 +1,8 @@
 import { indent, LoggedError } from '../../core/error.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
 import type { CommandSuite, Suite } from '../../project/suites.js';
+import { describeEnding } from '../../results/ending-words.js';
+import { endingOfStatus, isCutShort } from '../../results/endings.js';
 import { isFailure } from '../../results/test-result.js';
 import { shortened } from '../run-tests/artefacts.js';
 import type { SuiteObserver } from '../run-tests/runner.js';
@@ -32,8 +34,8 @@ export async function setUp(
 ): Promise<void> {
   const { name, setup: command, env } = suite;
   if (command === undefined || workspace.project?.setUp.has(name)) return;
-  const { fault, lastLines } = await runShell(workspace, { command, env, seconds: timeout * TESTS_PER_COMMAND, log });
-  if (fault) throw new LoggedError('suite', `the set-up of ${name} ${fault}\n${indent(lastLines)}`);
+  const { ending, lastLines } = await runShell(workspace, { command, env, seconds: timeout * TESTS_PER_COMMAND, log });
+  if (ending) throw new LoggedError('suite', `the set-up of ${name} ${describeEnding(ending)}\n${indent(lastLines)}`);
   workspace.project?.setUp.add(name);
 }
 
@@ -65,9 +67,14 @@ export async function runCommand(
   if (capture) return patterns;
   workspace.project?.ran.add(suite);
   if (!suite.results) {
-    const { fault, ms, lastLines, output } = exit;
-    const failure = fault && { reason: fault, detail: `${lastLines}\n`, output: output.toString() };
-    await report(suite.name, { name: '', status: fault ? 'failed' : 'passed', ms, ...failure }, observer);
+    const { ending, ms, lastLines, output } = exit;
+    const failure = ending && {
+      ending,
+      reason: describeEnding(ending),
+      detail: `${lastLines}\n`,
+      output: output.toString(),
+    };
+    await report(suite.name, { name: '', status: ending ? 'failed' : 'passed', ms, ...failure }, observer);
     return patterns.filter((pattern) => pattern === suite.name);
   }
 
@@ -83,7 +90,7 @@ export async function runCommand(
   };
   let { cases, problem, found } = await read();
   // A class need not be named as its file is, or as a report shows it.
-  if (classes && !exit.abrupt && found.length < patterns.length) {
+  if (classes && !isCutShort(exit) && found.length < patterns.length) {
     exit = await attempt();
     ({ cases, problem, found } = await read());
   }
@@ -91,20 +98,21 @@ export async function runCommand(
   for (const [name, one] of cases)
     if (matchers.some(({ fits }) => fits(name, one.file))) await report(name, one, observer);
   const lost = problem?.message ?? (cases.size === 0 ? 'it reported no test' : undefined);
-  const explained = !exit.abrupt && !lost && [...cases.values()].some(({ status }) => isFailure(status));
-  if (exit.fault && !explained) {
-    const reason = lost || exit.abrupt ? exit.fault : `${exit.fault}, though no test failed`;
+  const explained = !isCutShort(exit) && !lost && [...cases.values()].some(({ status }) => isFailure(status));
+  const how = describeEnding(exit.ending ?? { kind: 'exited', code: 0 });
+  if (exit.ending && !explained) {
+    const reason = lost || isCutShort(exit) ? how : `${how}, though no test failed`;
     const detail = `${exit.lastLines}\n`;
     await report(
       exitName,
-      { name: EXIT_CASE, status: 'failed', reason, detail, output: exit.output.toString() },
+      { name: EXIT_CASE, status: 'failed', reason, ending: exit.ending, detail, output: exit.output.toString() },
       observer,
     );
   } else if (!lost && patterns.includes(exitName))
     await report(exitName, { name: EXIT_CASE, status: 'passed' }, observer);
   if (!lost) return found;
   const last = exit.lastLines && `\nIts last output:\n${indent(exit.lastLines)}`;
-  throw new LoggedError('suite', `${suite.name} ${exit.fault ?? 'exited with code 0'}, and ${lost}${last}`);
+  throw new LoggedError('suite', `${suite.name} ${how}, and ${lost}${last}`);
 }
 
 function argumentsOf({ framework }: CommandSuite, classes: readonly string[] | undefined): string[] {
@@ -116,7 +124,8 @@ function argumentsOf({ framework }: CommandSuite, classes: readonly string[] | u
 async function report(test: string, one: Case, observer: SuiteObserver): Promise<void> {
   const { status, reason, ms, detail, output, file, line } = one;
   const isWrong = status !== 'passed' && status !== 'skipped';
-  observer.result({ test, status, reason: reason?.slice(0, MAX_REASON), ms, ...(isWrong && { file, line }) });
+  const ending = one.ending ?? endingOfStatus(status);
+  observer.result({ test, status, reason: reason?.slice(0, MAX_REASON), ending, ms, ...(isWrong && { file, line }) });
   if (isWrong && detail?.trim()) await observer.artefact(test, 'diff', shortened(Buffer.from(detail)));
   if (isWrong && output) await observer.artefact(test, 'out', shortened(Buffer.from(output)));
 }

@@ -1,9 +1,9 @@
 import { OutputTail } from '../../core/text/lines.js';
-import { bytes } from '../../core/text/quantity.js';
 import { quoted } from '../../core/text/quote.js';
 import { CommandFailed } from '../../engine/container.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
-import { describeExit } from '../../results/signals.js';
+import { endingOfExit } from '../../results/endings.js';
+import type { Ending } from '../../results/schemas/ending.js';
 import { SUITE_INI } from '../workspace/project.js';
 import { directEnv, type Workspace } from '../workspace/workspace.js';
 
@@ -21,10 +21,8 @@ export interface ShellJob {
 
 /** How a command ended. */
 export interface Exit {
-  /** What went wrong, in words. */
-  readonly fault?: string;
-  /** It did not get to choose its exit code. */
-  readonly abrupt: boolean;
+  /** Absent if it exited with 0. */
+  readonly ending?: Ending;
   readonly ms: number;
   readonly stdout: Buffer;
   /** The end of stdout and stderr together. */
@@ -62,17 +60,16 @@ export async function runShell(
     clearTimeout(watchdog);
   }
   const ms = Date.now() - started;
-  const killed =
+  const killed: Ending | false =
     size > OUTPUT_LIMIT
-      ? `killed after printing more than ${bytes(OUTPUT_LIMIT)}`
-      : status === 137 && ms >= seconds * 1000 && `timed out after ${seconds} s`;
+      ? { kind: 'over-limit', limit: 'output', amount: OUTPUT_LIMIT }
+      : status === 137 && ms >= seconds * 1000 && { kind: 'timed-out', seconds };
   if (killed) await workspace.container.killAll();
   const output = Buffer.concat(all).subarray(-KEPT_BYTES);
   const tail = new OutputTail();
   tail.push(output);
   return {
-    fault: killed || (status === 0 ? undefined : describeExit(status)),
-    abrupt: killed !== false || (status > 128 && status < 160),
+    ending: killed || (status === 0 ? undefined : endingOfExit(status)),
     ...{ ms, stdout: Buffer.concat(stdout), output, lastLines: tail.text() },
   };
 }

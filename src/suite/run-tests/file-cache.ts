@@ -1,6 +1,7 @@
 import { LoggedError } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
-import { driverOf, isFailure, isPass, type TestResult } from '../../results/test-result.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { driverOf, isFailure, isPass } from '../../results/test-result.js';
 import type { SuiteObserver } from './runner.js';
 
 type Tests = ReadonlyMap<string, string>;

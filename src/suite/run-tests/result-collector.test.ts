@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { withEnding } from '../../results/older-results.js';
 import { fc } from '../../testing/seeded.js';
 import { ResultCollector } from './result-collector.js';
 
@@ -112,7 +113,9 @@ test.each([
   ],
   ['a status from the future', [], [], 'MAYBE', { status: 'borked', reason: 'unknown status MAYBE' }],
 ])('%s', (_, log, supervisor, status, expected) => {
-  expect(resultsOf(log, [...supervisor, `${status}\t/php/t/a.phpt`])).toEqual([{ test: 't/a.phpt', ...expected }]);
+  // The ending is the one that a stored run of the first release gets for the same words.
+  const result = withEnding({ test: 't/a.phpt', ...expected });
+  expect(resultsOf(log, [...supervisor, `${status}\t/php/t/a.phpt`])).toEqual([result]);
 });
 
 test('a path may hold spaces and brackets', () => {

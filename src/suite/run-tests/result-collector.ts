@@ -1,14 +1,12 @@
 import { posix } from 'node:path';
 import { TEST_DIR } from '../../engine/layout.js';
-import { isPass, TEST_STATUSES, type TestResult, type TestStatus } from '../../results/test-result.js';
-import { describeReport, type ScriptExit, scriptExitOf } from '../workspace/supervisor.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { TEST_STATUSES } from '../../results/test-result.js';
+import type { Logged, Observed, RecordedStatus } from './test-outcome.js';
+import { resultOf, withRecord } from './test-outcome.js';
 
 const MAX_REASON = 500;
-const FROM_CLEAN_UP = 'invalid output from CLEAN';
 const RESULT_LINE = /^((?:X?FAIL|X?LEAK|WARN|PASS|SKIP|BORK)(?:&[A-Z]+)*) (.*)$/s;
-/** One of PHP's guards means to skip where namespaces are forbidden, as in any container, but prints a warning first. */
-const REFUSED_NAMESPACE =
-  /^invalid output from SKIPIF: Warning: pcntl_unshare\(\): Error 1: [\w ]+ in \S+ on line \d+ skip (.+)$/;
 
 export interface PlacedResult {
   readonly result: TestResult;
@@ -23,11 +21,6 @@ interface Mention {
   readonly after: string;
 }
 
-interface RecordedStatus {
-  readonly test: string;
-  readonly status: TestStatus;
-}
-
 /**
  * Accounts for every selected test. Statuses come only from the runner's `-W` records. Reasons come from its log,
  * which tests can write to, and which may arrive before or after the record.
@@ -36,12 +29,10 @@ export class ResultCollector {
   readonly #names: ReadonlyMap<string, string>;
   readonly #prefix: string;
   readonly #unreported: Set<string>;
-  readonly #observed = new Map<string, ScriptExit>();
-  /** What the supervisor saw in a test's output. */
-  readonly #seen = new Map<string, { readonly report?: string; readonly cleanUp?: string }>();
+  readonly #observed = new Map<string, Observed>();
   readonly #begun = new Set<string>();
   readonly #awaitingLog = new Map<string, RecordedStatus>();
-  readonly #logged = new Map<string, { readonly label: string; readonly reason: string }>();
+  readonly #logged = new Map<string, Logged>();
   #openLine = '';
   #summarised = false;
   #excused = false;
@@ -82,8 +73,7 @@ export class ResultCollector {
   readRecord(line: string): PlacedResult[] {
     const [kind = '', ...fields] = line.split('\t');
     if (kind === 'START') this.#begun.add(inTree(fields[0]));
-    if (kind === 'END') this.#observe(fields);
-    if (kind === 'REPORT' || kind === 'CLEAN') this.#see(kind, fields);
+    if (['END', 'REPORT', 'CLEAN'].includes(kind)) this.#observe(kind, fields);
     if (['START', 'END', 'REPORT', 'CLEAN'].includes(kind)) return [];
 
     // A redirected test is recorded as "# driver: shared", and its driver is not recorded at all.
@@ -96,7 +86,11 @@ export class ResultCollector {
     const status = TEST_STATUSES.find((known) => known !== 'missing' && known.toUpperCase() === kind);
     const earlier = this.#settle(place);
     // A status from a newer runner, which we cannot vouch for, is never green.
-    if (!status) return [...earlier, { place, result: { test, status: 'borked', reason: `unknown status ${kind}` } }];
+    if (!status)
+      return [
+        ...earlier,
+        { place, result: { test, status: 'borked', reason: `unknown status ${kind}`, ending: { kind: 'broken' } } },
+      ];
     this.#awaitingLog.set(place, { test, status });
     return this.#logged.has(place) ? [...earlier, ...this.#settle(place)] : earlier;
   }
@@ -127,15 +121,9 @@ export class ResultCollector {
     return [...this.#awaitingLog.keys()].flatMap((place) => this.#settle(place));
   }
 
-  #observe(fields: readonly string[]): void {
-    const path = inTree(fields[3]);
-    const [earlier, ending] = [this.#observed.get(path), scriptExitOf(fields)];
-    this.#observed.set(path, { ...earlier, ...ending, ms: ending.ms + (earlier?.ms ?? 0) });
-  }
-
-  #see(kind: string, [text = '', test]: readonly string[]): void {
-    const seen = kind === 'CLEAN' ? { cleanUp: text.trim() } : { report: describeReport(text) };
-    this.#seen.set(inTree(test), { ...this.#seen.get(inTree(test)), ...seen });
+  #observe(kind: string, fields: readonly string[]): void {
+    const path = inTree(fields[kind === 'END' ? 3 : 1]);
+    this.#observed.set(path, withRecord(this.#observed.get(path) ?? {}, kind, fields));
   }
 
   /** Finds "[path] " in a line whose title and reason may hold brackets too. */
@@ -166,28 +154,10 @@ export class ResultCollector {
     const verdict = this.#awaitingLog.get(place);
     if (!verdict) return [];
     const [logged, observed] = [this.#logged.get(place), this.#observed.get(place)];
-    const { report, cleanUp } = this.#seen.get(place) ?? {};
-    for (const pending of [this.#awaitingLog, this.#logged, this.#observed, this.#seen]) pending.delete(place);
-
-    // The runner passes a test whose output matches in spite of a kill, a crash or a tool's report, and records "WARN&FAIL" as a warning.
-    const failed =
-      observed?.killed !== undefined ||
-      ((observed?.isFault || report) && isPass(verdict.status)) ||
-      (verdict.status === 'warned' && logged?.label.endsWith('&FAIL'));
-    const [, excuse] = (verdict.status === 'borked' && !failed && REFUSED_NAMESPACE.exec(logged?.reason ?? '')) || [];
-    if (excuse) this.#excused = true;
-    const status = failed ? 'failed' : excuse ? 'skipped' : verdict.status;
-    const isBroken = status === 'failed' || status === 'borked';
-    const isOfCleanUp = status === 'borked' && logged?.reason.startsWith(FROM_CLEAN_UP);
-    const said = isOfCleanUp && cleanUp ? `${FROM_CLEAN_UP}: ${cleanUp}` : status === 'passed' ? '' : logged?.reason;
-    // A skip or an expected failure keeps its status. A guard that is borked is known by its reason.
-    const hidesCrash =
-      status === 'skipped' || status === 'xfailed' || (status === 'borked' && said?.includes('SKIPIF'));
-    const crash = hidesCrash ? observed?.crashed : undefined;
-    const worse = observed?.killed ?? (isBroken ? (observed?.crashed ?? report) : undefined);
-    const reason = worse ?? [excuse ?? said, crash && `then PHP ${crash}`].filter(Boolean).join('; ');
-    const details = { ...(reason && { reason }), ...(observed && { ms: observed.ms }), ...(crash && { crash }) };
-    return [{ place, result: { test: verdict.test, status, ...details } }];
+    for (const pending of [this.#awaitingLog, this.#logged, this.#observed]) pending.delete(place);
+    const result = resultOf(verdict, logged, observed);
+    this.#excused ||= verdict.status === 'borked' && result.status === 'skipped';
+    return [{ place, result }];
   }
 
   #nameOf(path: string): string {

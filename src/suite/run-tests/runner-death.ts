@@ -1,5 +1,7 @@
 import { LoggedError } from '../../core/error.js';
-import { driverOf, type TestResult } from '../../results/test-result.js';
+import { describeExit } from '../../results/ending-words.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { driverOf } from '../../results/test-result.js';
 
 type Tests = ReadonlyMap<string, string>;
 
@@ -15,9 +17,9 @@ export class RunnerDied extends LoggedError {
   /** Results may have been lost that no selected test stands for. */
   readonly hasGaps: boolean;
 
-  constructor(message: string, how: string, suspects: readonly string[], hasGaps: boolean) {
-    super('suite', message);
-    this.how = how;
+  constructor(message: string, status: number, suspects: readonly string[], hasGaps: boolean) {
+    super('suite', message, status === 137);
+    this.how = `run-tests.php ${describeExit(status)}`;
     this.suspects = suspects;
     this.hasGaps = hasGaps;
   }
@@ -52,7 +54,8 @@ export async function restartingRunner(
       for (const test of death.suspects) {
         const again = await attempt(new Set([test]));
         if (again && !again.suspects.includes(test)) throw again;
-        if (again) take({ test, status: 'failed', reason: `stopped the runner: ${again.how}` });
+        if (again)
+          take({ test, status: 'failed', reason: `stopped the runner: ${again.how}`, ending: { kind: 'runner-died' } });
         isExplained ||= again !== undefined;
       }
       if (!isExplained || death.hasGaps) unexplained ??= death;
@@ -60,5 +63,6 @@ export async function restartingRunner(
   } finally {
     for (const test of open) report({ test, status: 'missing' });
   }
-  if (unexplained) throw new LoggedError('suite', unexplained.message.replace(/\nNo result for .*/, ''));
+  if (unexplained)
+    throw new LoggedError('suite', unexplained.message.replace(/\nNo result for .*/, ''), unexplained.isExhaustion);
 }

@@ -3,8 +3,9 @@ import { LineSplitter, OutputTail } from '../../core/text/lines.js';
 import { count, sample } from '../../core/text/quantity.js';
 import { CommandFailed } from '../../engine/container.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
-import { describeExit } from '../../results/signals.js';
-import { isFailure, type TestResult } from '../../results/test-result.js';
+import { describeExit } from '../../results/ending-words.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { isFailure } from '../../results/test-result.js';
 import { supervisorEnv } from '../workspace/supervisor.js';
 import { SUPERVISED, type Workspace } from '../workspace/workspace.js';
 import { ArtefactCollector, type SaveArtefact } from './artefacts.js';
@@ -93,7 +94,7 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
     const { message } = runnerError(`${describeExit(status)} before it finished`, collector, tail);
     // Its workers and their tests may have outlived it.
     await container.killAll();
-    throw new RunnerDied(message, `run-tests.php ${describeExit(status)}`, collector.running, collector.redirected);
+    throw new RunnerDied(message, status, collector.running, collector.redirected);
   }
   if (collector.unreported.length > 0) throw runnerError('finished without running every test', collector, tail);
   if (status === 1 && failures === 0 && !collector.excused)

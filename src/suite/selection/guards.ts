@@ -2,19 +2,11 @@ import { posix } from 'node:path';
 import { keyOf } from '../../core/digest.js';
 import { bodyOf, parsePhpt } from '../../phpt/sections.js';
 import { stemOf } from '../../phpt/twins.js';
+import type { StoredGuard } from '../../results/schemas/source-notes.js';
 import type { Tree } from '../../source/tree.js';
 import { isTest } from './patterns.js';
 import type { Selection } from './selection.js';
 import { readTests } from './test-files.js';
-
-/** What a test says about when it runs. A run keeps these, so that it can be audited without its source. */
-export interface StoredGuard {
-  readonly test: string;
-  readonly skipif?: string;
-  readonly extensions?: readonly string[];
-  /** A hash of its script, by which a twin with an unrelated name is known. */
-  readonly script?: string;
-}
 
 /** The guards of the selected tests that have any, and an entry for each unselected twin of a selected test. */
 export async function collectGuards(tree: Tree, selection: Selection): Promise<StoredGuard[]> {

@@ -1,43 +1,7 @@
 import { indent, PhpMatrixError } from '../../core/error.js';
 import type { Cell } from '../../matrix/cells.js';
 import { EXTENSIONS } from '../../matrix/tables/extensions.js';
-import type { Endian } from '../../platform/platforms.js';
-
-/** What the compiler recorded in a binary. One without debug information has none of it. */
-interface CompilerFacts {
-  readonly compiler?: 'gcc' | 'clang';
-  readonly optimised?: boolean;
-  readonly asan?: boolean;
-  readonly ubsan?: boolean;
-  readonly msan?: boolean;
-}
-
-/** What a built binary says about itself. A stored run need not have the optional facts. */
-export interface BinaryFacts extends CompilerFacts {
-  readonly version: string;
-  readonly intSize: number;
-  readonly endian: Endian;
-  readonly zts: boolean;
-  readonly debug: boolean;
-  readonly libc: string;
-  readonly emulated: boolean;
-  readonly extensions: readonly string[];
-  readonly opcache: boolean;
-  readonly jit: boolean;
-  /** `tracing`, `function` or `other`, where the JIT is on. */
-  readonly jitKind?: string;
-  /** Whether it can handle a file of over 2 GB. */
-  readonly largeFiles?: boolean;
-  readonly fileCache?: boolean;
-  readonly fileCacheOnly?: boolean;
-  readonly observer?: boolean;
-  readonly repeat?: boolean;
-  readonly valgrind?: boolean;
-  readonly werror?: boolean;
-  readonly sapis?: readonly string[];
-  /** The code name of the system that it was built and run on. */
-  readonly distro?: string;
-}
+import type { BinaryFacts } from '../../results/schemas/facts.js';
 
 const NAMES = [
   'version',
@@ -91,7 +55,7 @@ export function parseFacts(output: string): BinaryFacts {
   };
 }
 
-function compilerFacts(producer: string): CompilerFacts {
+function compilerFacts(producer: string): Pick<BinaryFacts, 'compiler' | 'optimised' | 'asan' | 'ubsan' | 'msan'> {
   const words = producer.split(' ');
   const sanitizers = words.flatMap((word) => /^-fsanitize=(.*)/.exec(word)?.[1]?.split(',') ?? []);
   return {

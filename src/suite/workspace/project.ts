@@ -7,7 +7,7 @@ import { type ArchiveFile, plainFiles, readScripts } from '../../engine/archive.
 import { CommandFailed, type Container } from '../../engine/container.js';
 import { BUILD_DIR, PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import type { CommandSuite } from '../../project/suites.js';
-import { describeExit } from '../../results/signals.js';
+import { describeExit } from '../../results/ending-words.js';
 import type { ProjectFiles } from '../../source/disk/project-files.js';
 
 /** The php.ini of a suite's command, and of every PHP that it starts. */

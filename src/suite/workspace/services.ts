@@ -5,7 +5,7 @@ import { CommandFailed, type Container } from '../../engine/container.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Image } from '../../engine/images.js';
 import type { Service } from '../../matrix/tables/services.js';
-import { describeExit } from '../../results/signals.js';
+import { describeExit } from '../../results/ending-words.js';
 
 const READY_SECONDS = 120;
 const POLL_MS = 200;

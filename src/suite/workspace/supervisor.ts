@@ -1,18 +1,15 @@
 // Our side of images/test/supervise.c.
 
-import { bytes } from '../../core/text/quantity.js';
-import { describeSignal } from '../../results/signals.js';
+import { endingOfSignal } from '../../results/endings.js';
+import type { Ending } from '../../results/schemas/ending.js';
 
 const OUTPUT_LIMIT = 8_000_000;
 
-/** How a script ended. */
 export interface ScriptExit {
   readonly ms: number;
-  readonly killed?: string;
-  readonly crashed?: string;
-  /** The crash is one that no expectation covers, whatever it matches. */
-  readonly isFault?: boolean;
-  readonly exitCode?: number;
+  readonly ending: Ending;
+  /** No expectation covers that ending, whatever it matches. */
+  readonly isFault: boolean;
 }
 
 export function supervisorEnv(timeout: number): Record<string, string> {
@@ -20,26 +17,12 @@ export function supervisorEnv(timeout: number): Record<string, string> {
 }
 
 /** Reads the fields of an END record. */
-export function scriptExitOf([ms, how, number]: readonly string[]): ScriptExit {
-  return {
-    ms: Number(ms) || 0,
-    ...(how === 'timeout' && { killed: `timed out after ${number} s` }),
-    ...(how === 'output' && { killed: `killed after printing more than ${bytes(Number(number))}` }),
-    ...(how === 'processes' && { killed: `killed after starting more than ${number} processes` }),
-    ...(how === 'signal' && { crashed: describeSignal(Number(number)) }),
-    ...(how === 'fault' && { crashed: describeSignal(Number(number)), isFault: true }),
-    ...(how === 'exit' && { exitCode: Number(number) }),
-  };
+export function scriptExitOf([ms, how = '', number]: readonly string[]): ScriptExit {
+  return { ms: Number(ms) || 0, ending: endingOf(how, Number(number)), isFault: how !== 'exit' && how !== 'signal' };
 }
 
-/** Reads the kind in a REPORT record. */
-export function describeReport(kind: string): string {
-  return kind === 'leak' ? 'leaked memory' : 'a sanitizer reported an error';
-}
-
-/** What the supervisor would have said of a stored output. */
-export function reportIn(output: string): string | undefined {
-  if (/ERROR: AddressSanitizer|UndefinedBehaviorSanitizer|\d: runtime error: /.test(output))
-    return describeReport('sanitizer');
-  return /ERROR: LeakSanitizer| memory leaks detected/.test(output) ? describeReport('leak') : undefined;
+function endingOf(how: string, amount: number): Ending {
+  if (how === 'timeout') return { kind: 'timed-out', seconds: amount };
+  if (how === 'output' || how === 'processes') return { kind: 'over-limit', limit: how, amount };
+  return how === 'exit' ? { kind: 'exited', code: amount } : endingOfSignal(amount);
 }

@@ -5,10 +5,11 @@ import { CommandFailed, type Container, type ContainerSpec } from '../../engine/
 import { type EngineInfo, limitsOn } from '../../engine/engine.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import type { Cell } from '../../matrix/cells.js';
-import { describeExit } from '../../results/signals.js';
+import { describeExit } from '../../results/ending-words.js';
+import type { BinaryFacts } from '../../results/schemas/facts.js';
 import type { Tree } from '../../source/tree.js';
 import type { Selection } from '../selection/selection.js';
-import { type BinaryFacts, parseFacts, verifyFacts } from './facts.js';
+import { parseFacts, verifyFacts } from './facts.js';
 import { allocatorEnv, type Instruments, instrumentsOf, REPEAT_ARGUMENTS, toolEnv } from './instruments.js';
 import {
   checkLoading,
@@ -134,10 +135,8 @@ export async function probeFacts(workspace: Workspace): Promise<BinaryFacts> {
     for await (const { data } of container.exec(command, { env })) output += data.toString();
   } catch (error) {
     if (!(error instanceof CommandFailed)) throw error;
-    throw new PhpMatrixError(
-      'suite',
-      `the built PHP cannot run a simple script: it ${describeExit(error.status)}\n${indent(output.trim().slice(0, 2000))}`,
-    );
+    const message = `the built PHP cannot run a simple script: it ${describeExit(error.status)}\n${indent(output.trim().slice(0, 2000))}`;
+    throw new PhpMatrixError(error.status === 137 ? 'engine' : 'suite', message);
   }
   return parseFacts(output);
 }

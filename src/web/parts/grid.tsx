@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { percent } from '../../core/text/quantity.js';
-import type { Ratio } from '../../coverage/model.js';
 import type { GridLayout } from '../../report/grid-layout.js';
-import { isAllSkipped } from '../../report/words/headline.js';
-import type { CellRecord } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
+import type { Ratio } from '../../results/schemas/coverage.js';
 import { describeCounts } from '../../results/test-result.js';
+import { isAllSkipped } from '../../results/verdict.js';
 import { Scroller } from './layout.js';
 import { LOOKS, Status } from './status.js';
 

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import type { CellStatus, RunStatus } from '../../results/run-record.js';
+import type { CellStatus } from '../../results/schemas/cell-record.js';
+import type { RunStatus } from '../../results/schemas/run-record.js';
 import type { TestStatus } from '../../results/test-result.js';
 
 export type Tone = 'good' | 'bad' | 'doubtful' | 'quiet';

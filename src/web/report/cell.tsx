@@ -2,9 +2,9 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { count, duration } from '../../core/text/quantity.js';
 import { quoted } from '../../core/text/quote.js';
-import type { CellDetail, Finding, TestIndex } from '../../report/page/data.js';
+import type { CellDetail, PageFinding, TestIndex } from '../../report/page/data.js';
 import { describeTotals } from '../../report/words/headline.js';
-import type { CellRecord } from '../../results/run-record.js';
+import type { CellRecord } from '../../results/schemas/cell-record.js';
 import { TEST_STATUSES } from '../../results/test-result.js';
 import { Command } from '../parts/controls.js';
 import { Listing } from '../parts/diff.js';
@@ -93,7 +93,7 @@ function Details({
   const { failing, slowest } = useMemo(() => {
     const found = (status?: string): number[] =>
       filterTests(index, { matches: () => true, status, cell: at, differs: false });
-    const finding = (test: number, text: string): Finding => ({ test: index.names[test] ?? '', text });
+    const finding = (test: number, text: string): PageFinding => ({ test: index.names[test] ?? '', text });
     const timed = found()
       .filter((test) => detail.ms[test])
       .sort((a, b) => (detail.ms[b] ?? 0) - (detail.ms[a] ?? 0));
@@ -155,7 +155,7 @@ function factsOf({
   ];
 }
 
-function Findings({ title, items }: { readonly title: string; readonly items: readonly Finding[] }): VNode | null {
+function Findings({ title, items }: { readonly title: string; readonly items: readonly PageFinding[] }): VNode | null {
   const [shown, more] = useFirst(items, 20);
   if (items.length === 0) return null;
   return (

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { sample } from '../../core/text/quantity.js';
 import { type NightDetail, type NightRow, nightsFile } from '../../report/site/data.js';
 import { CHANGE_TITLES, suspectLines } from '../../report/words/change-words.js';
-import type { ChangeKind, ChangeList, Regression } from '../../results/night.js';
+import type { ChangeKind, ChangeList, Regression } from '../../results/schemas/night.js';
 import { Command } from '../parts/controls.js';
 import { Diff, Listing } from '../parts/diff.js';
 import { Grid } from '../parts/grid.js';
@@ -30,7 +30,7 @@ export function NightView({ overview: { nights }, route }: ViewProps): VNode {
       <p class="meta">
         <span>{timeOf(row)}</span>
         {row.hasReport ? <a href={reportHref(row)}>Its report</a> : <span>Only this summary is kept</span>}
-        {step(nights[at - 1], '← EarlierBuild')}
+        {step(nights[at - 1], '← Earlier')}
         {step(nights[at + 1], 'Later →')}
       </p>
       {night ? <Details night={night} row={row} /> : <Pending of={loading} />}

@@ -51,7 +51,7 @@ export function Plot({ title, unit, nights, lines }: PlotProps): VNode {
       series: [
         { label: 'Night', value: (_, __, ___, at) => dayOf(nights[at ?? last]) },
         ...lines.map(
-          ([label, figures], n): uPlot.NightlySeries => ({
+          ([label, figures], n): uPlot.Series => ({
             ...{ label, width: 2, stroke: COLOURS[n % COLOURS.length], dash: DASHES[n % DASHES.length] },
             value: (_, __, ___, at) => shown(figures[at ?? last]),
           }),

@@ -2,9 +2,10 @@ import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PhpMatrixError } from '../../core/error.js';
 import { describeSpec, type SourceSpec } from '../../matrix/source-spec.js';
+import type { Commit } from '../../results/schemas/night.js';
 import type { FetchContext } from '../../source/context.js';
 import { git } from '../../source/git/command.js';
-import { type Commit, logOf } from '../../source/git/commit-log.js';
+import { logOf } from '../../source/git/commit-log.js';
 import { commitIn, gitOriginOf } from '../../source/git/origin.js';
 
 /** A bare repository of our own that has two commits and all between them. */

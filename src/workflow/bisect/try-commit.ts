@@ -1,7 +1,9 @@
-import type { BisectStep, Commit, Mark } from '../../analysis/bisection.js';
+import type { BisectStep, Mark } from '../../analysis/bisection.js';
 import { LoggedError, messageOf, PhpMatrixError } from '../../core/error.js';
 import type { Cell } from '../../matrix/cells.js';
-import { isFailure, isPass, type TestResult } from '../../results/test-result.js';
+import type { Commit } from '../../results/schemas/night.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { isFailure, isPass } from '../../results/test-result.js';
 import { attemptAllTests } from '../../runtime/attempts.js';
 import type { CellRuntime, TimedBuild } from '../../runtime/cell-runtime.js';
 import { sourceOf } from '../../source/fetch.js';
@@ -47,8 +49,10 @@ export async function tryCommit(
   } catch (error) {
     runtime.session.signal.throwIfAborted();
     const isCommits =
-      error instanceof LoggedError || (error instanceof PhpMatrixError && /^(suite|source)$/.test(error.code));
-    if (!isCommits || /No space left|lack of memory/.test(messageOf(error))) throw error;
+      error instanceof LoggedError
+        ? !error.isExhaustion
+        : error instanceof PhpMatrixError && (error.code === 'suite' || error.code === 'source');
+    if (!isCommits) throw error;
     return { mark: 'skip', reason: messageOf(error), compile };
   }
 }

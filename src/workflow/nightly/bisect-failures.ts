@@ -3,8 +3,9 @@ import type { Mark } from '../../analysis/bisection.js';
 import { messageOf } from '../../core/error.js';
 import { count } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
-import type { Regression } from '../../results/night.js';
-import { isFailure, type TestResult } from '../../results/test-result.js';
+import type { Regression } from '../../results/schemas/night.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { isFailure } from '../../results/test-result.js';
 import { CellRuntime } from '../../runtime/cell-runtime.js';
 import type { Session } from '../../runtime/session.js';
 import { selectionOf } from '../../runtime/sources.js';
@@ -86,8 +87,7 @@ async function walk({ runtime, cell, span, test, progress, onImage }: Walk): Pro
   if ((await judge(span.bad)) !== 'bad')
     return { note: 'It does not fail when it runs alone, so it was not bisected.' };
   const before = await judge(good);
-  if (before === 'bad')
-    return { note: `It now fails at ${good.slice(0, 10)} too, so no new commit is to bisectFailures.` };
+  if (before === 'bad') return { note: `It now fails at ${good.slice(0, 10)} too, so no new commit is to blame.` };
   if (before === 'skip') return { note: `It was not bisected, since ${good.slice(0, 10)} can no longer be tested.` };
   const found = await search(span, judge, signal);
   return { suspects: await Promise.all(found.map((commit) => describeCommit(span, commit, signal))) };

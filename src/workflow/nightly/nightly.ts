@@ -8,7 +8,7 @@ import { NIGHTLY_DEFAULTS } from '../../matrix/definition/nightly-schema.js';
 import { channelsOf, type Delivery } from '../../notify/deliver.js';
 import { writeReports } from '../../report/files.js';
 import { checkSite } from '../../report/site/write.js';
-import type { Night } from '../../results/night.js';
+import type { Night } from '../../results/schemas/night.js';
 import { checkSuite, type RunOptions, runSession } from '../../run/run.js';
 import { openSession, type Session } from '../../runtime/session.js';
 import { History } from '../../store/history/history.js';

@@ -3,9 +3,9 @@ import type { Channel } from '../../notify/channel.js';
 import { type Delivery, deliver } from '../../notify/deliver.js';
 import { writeSite } from '../../report/site/write.js';
 import { type Message, messageFor } from '../../report/words/night-message.js';
-import type { Night } from '../../results/night.js';
+import type { Night, Pending } from '../../results/schemas/night.js';
 import type { History } from '../../store/history/history.js';
-import { type Pending, readOutbox, saveOutbox } from '../../store/history/outbox.js';
+import { readOutbox, saveOutbox } from '../../store/history/outbox.js';
 import type { Run } from '../../store/read/run-reader.js';
 
 /** Older news is on the site, and would only bury the new. */

@@ -1,9 +1,12 @@
-import { type Explanation, explainer, passedOnRetry } from '../../analysis/causes/explanation.js';
-import { type Finding, outcomesOf, type Writing } from '../../analysis/causes/findings.js';
+import { explainer } from '../../analysis/causes/explanation.js';
+import { outcomesOf, type Writing } from '../../analysis/causes/findings.js';
 import { traitsOf } from '../../analysis/causes/traits.js';
 import { allEnded } from '../../core/async/all-ended.js';
 import { type CellError, errorData } from '../../core/error.js';
-import { ARTEFACTS, isCase, isFailure, type TestResult } from '../../results/test-result.js';
+import { hasCrashed, passedOnRetry } from '../../results/endings.js';
+import type { Explanation, Finding } from '../../results/schemas/repro.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { ARTEFACTS, isCase, isFailure } from '../../results/test-result.js';
 import type { Attempt } from '../../runtime/attempts.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { type Run, readArtefact, readResultsByTest } from '../../store/read/run-reader.js';
@@ -121,7 +124,7 @@ function questionsFor(
   const isDoubtful = ({ first }: FirstTry): boolean =>
     [...first.values()].some((one) => isFailure(one.status) || passedOnRetry(one));
   const crashes = cases.flatMap(({ test, first }) => {
-    const where = [...first].filter(([, { reason }]) => reason?.startsWith('crashed')).map(([cell]) => cell);
+    const where = [...first].filter(([, attempt]) => hasCrashed(attempt)).map(([cell]) => cell);
     const cell = where.find((one) => !isEmulated(one)) ?? where[0];
     return cell && test.endsWith('.phpt') ? [{ test, cell }] : [];
   });

@@ -1,11 +1,12 @@
-import type { Explanation } from '../../analysis/causes/explanation.js';
 import { guardFor } from '../../analysis/causes/guard.js';
 import type { Traits } from '../../analysis/causes/traits.js';
 import { TEST_DIR } from '../../engine/layout.js';
 import { expecting } from '../../phpt/expectation.js';
 import { asGuard, withGuard } from '../../phpt/skipif.js';
 import { type IntSize, otherSize, twinOf } from '../../phpt/twins.js';
-import { isCutShort, isFailure, isPass } from '../../results/test-result.js';
+import { isCutShort } from '../../results/endings.js';
+import type { Explanation } from '../../results/schemas/repro.js';
+import { isFailure, isPass } from '../../results/test-result.js';
 import type { Attempt } from '../../runtime/attempts.js';
 
 /** A test as one cell ran it. */
@@ -73,8 +74,6 @@ function obstacleToSplit(
 ): string | undefined {
   if (!twin) return 'the cause is not the integer size alone';
   if (taken.has(twin)) return `${twin} already exists`;
-  const odd = failures.find(
-    ({ first }) => first.status !== 'failed' || !first.out || !first.exp || isCutShort(first.reason),
-  );
+  const odd = failures.find(({ first }) => first.status !== 'failed' || !first.out || !first.exp || isCutShort(first));
   return odd && `in ${odd.cell.id} it ${odd.first.reason ?? odd.first.status}, which is no output to expect`;
 }

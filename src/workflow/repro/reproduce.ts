@@ -1,11 +1,12 @@
 import { join } from 'node:path';
-import type { Finding, ReproReport } from '../../analysis/causes/findings.js';
 import { writingRun } from '../../cache/locks.js';
 import type { LoggedFailures } from '../../ci/found.js';
 import { EXIT } from '../../core/error.js';
 import { writeAtomically } from '../../core/files/atomic-file.js';
 import { count, sample } from '../../core/text/quantity.js';
 import type { Matrix } from '../../matrix/definition/load.js';
+import type { Finding, ReproReport } from '../../results/schemas/repro.js';
+import { REPRO } from '../../results/schemas/repro.js';
 import { isFailure } from '../../results/test-result.js';
 import { recordCells } from '../../run/execute/execute.js';
 import { RunRecorder } from '../../run/execute/recorder.js';
@@ -96,7 +97,7 @@ async function reproduceIn(session: Session, options: ReproOptions): Promise<Rep
         ...{ status, tests, errors: [...firstErrors, ...errors], notFound, folder: run.folder },
         ...(gaps.length > 0 && { gaps }),
       };
-      await writeAtomically(join(run.folder, 'repro.json'), `${JSON.stringify(report, null, 2)}\n`);
+      await writeAtomically(join(run.folder, 'repro.json'), `${JSON.stringify(REPRO.parse(report), null, 2)}\n`);
       return { report, run, runtime, cells };
     },
   );

@@ -2,6 +2,7 @@ import { existsSync, lstatSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { guardFor } from '../../analysis/causes/guard.js';
+import type { ScaffoldedTest } from '../../analysis/scaffolding.js';
 import { errnoOf, messageOf, PhpMatrixError } from '../../core/error.js';
 import { TEST_DIR } from '../../engine/layout.js';
 import type { TestKind } from '../../functions/cases.js';
@@ -19,7 +20,7 @@ export interface TestFile {
   /** The one integer size that it runs with, if the output depends on that. */
   readonly intSize?: IntSize;
   readonly cases: number;
-  readonly leftOut: readonly { readonly case: string; readonly reason: string }[];
+  readonly leftOut: ScaffoldedTest['leftOut'];
 }
 
 /** In a checkout, beside the extension's other tests. */
@@ -41,6 +42,7 @@ export function fileInTheWay(folder: string, callable: Callable, kind: TestKind)
 export function filesOf(bySize: ReadonlyMap<IntSize, Recorded>, all: readonly Recorded[]): TestFile[] {
   const setting = { root: TEST_DIR, now: new Date(), all: all.map(({ tries }) => tries) };
   const leftOut = new Map([...bySize.values()].flatMap((one) => [...one.leftOut]));
+  const endings = new Map([...bySize.values()].flatMap((one) => [...(one.endings ?? [])]));
   const files = [...bySize]
     .sort(([a], [b]) => b - a)
     .map(([intSize, recorded]) => {
@@ -49,7 +51,7 @@ export function filesOf(bySize: ReadonlyMap<IntSize, Recorded>, all: readonly Re
       return {
         ...{ name: `${stemFor(recorded.callable, recorded.kind)}.phpt`, content: Buffer.from(text, 'latin1'), intSize },
         cases: cases.length,
-        leftOut: [...leftOut].map(([label, reason]) => ({ case: label, reason })),
+        leftOut: [...leftOut].map(([label, reason]) => ({ case: label, reason, ending: endings.get(label) })),
       };
     });
   const [first] = files;

@@ -4,7 +4,8 @@ import { plainFiles } from '../../engine/archive.js';
 import { TEST_DIR } from '../../engine/layout.js';
 import { type Recording, splitOutput } from '../../functions/recording.js';
 import { stemFor, type TestDraft, testText } from '../../functions/test-text.js';
-import { isCutShort } from '../../results/test-result.js';
+import { isCutShort } from '../../results/endings.js';
+import type { Ending } from '../../results/schemas/ending.js';
 import { type Attempt, attemptAllTests } from '../../runtime/attempts.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { cellStep } from '../../runtime/steps.js';
@@ -20,6 +21,8 @@ const NO_EXPECTATION = '--EXPECT--\nnothing has been recorded yet';
 /** A draft as one cell ran it, without the cases that could not be recorded there. */
 export interface Recorded extends TestDraft {
   readonly tries: readonly Recording[];
+  /** By label, how the cases that crashed or were killed ended. */
+  readonly endings?: ReadonlyMap<string, Ending>;
 }
 
 /** Runs tests that are not on disk, by their file names. */
@@ -73,11 +76,14 @@ function advanced(draft: Recorded, attempt: Attempt): Recorded {
     if (label === recording.stoppedIn) leftOut.set(label, whyStopped(text, attempt));
     else if (text.length > MAX_OUTPUT) leftOut.set(label, `prints over ${bytes(MAX_OUTPUT)}`);
   }
-  return { ...draft, leftOut, tries: leftOut.size > draft.leftOut.size ? [] : [...draft.tries, recording] };
+  const endings = new Map(draft.endings);
+  if (recording.stoppedIn !== undefined && attempt.ending && isCutShort(attempt))
+    endings.set(recording.stoppedIn, attempt.ending);
+  return { ...draft, leftOut, endings, tries: leftOut.size > draft.leftOut.size ? [] : [...draft.tries, recording] };
 }
 
-function whyStopped(output: string, { reason }: Attempt): string {
-  if (reason && isCutShort(reason)) return reason;
+function whyStopped(output: string, attempt: Attempt): string {
+  if (attempt.reason && isCutShort(attempt)) return attempt.reason;
   const fatal = /^Fatal error: (.*?)( \(tried to| in \/|$)/m.exec(output)?.[1];
   return fatal ? `ends the script: ${fatal.slice(0, 200)}` : 'ends the script';
 }

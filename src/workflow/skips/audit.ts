@@ -1,6 +1,6 @@
 import { auditSkips, type SkipAudit } from '../../analysis/skips/skip-audit.js';
+import type { StoredGuard } from '../../results/schemas/source-notes.js';
 import { type Run, readGuards, readResultsByTest } from '../../store/read/run-reader.js';
-import type { StoredGuard } from '../../suite/selection/guards.js';
 
 /** Audits a stored run. Needs neither an engine nor the run's sources. */
 export async function auditRun(run: Run): Promise<SkipAudit> {

@@ -1,5 +1,5 @@
 import { isSteadyPass } from '../../analysis/skips/verification.js';
-import type { TestResult } from '../../results/test-result.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
 import { attemptTests } from '../../runtime/attempts.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { narrowed } from '../../suite/selection/selection.js';
@@ -40,7 +40,13 @@ export async function runUnguarded(
     });
     const left = [...open().values()];
     const [alone] = batch.length === 1 ? left : [];
-    if (stopped && alone) note({ test: alone, status: 'failed', reason: 'stopped the runner or its container' });
+    if (stopped && alone)
+      note({
+        test: alone,
+        status: 'failed',
+        reason: 'stopped the runner or its container',
+        ending: { kind: 'runner-died' },
+      });
     else
       batches.push(
         ...[left.slice(left.length >> 1), left.slice(0, left.length >> 1)].filter((half) => half.length > 0),

@@ -5,7 +5,8 @@ import { count } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import { findSection, parsePhpt } from '../../phpt/sections.js';
-import { lacksExtension, type TestResult } from '../../results/test-result.js';
+import { lacksExtension } from '../../results/endings.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
 import { cellsAmong } from '../../run/plan/rerun.js';
 import { CellRuntime } from '../../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../../runtime/session.js';
@@ -37,7 +38,7 @@ export async function verifySkips(
   const skips = new Map<string, TestResult[]>();
   for (const { id } of run.record.cells) {
     const skipped = (await readResults(run, id)).filter(({ status }) => status === 'skipped');
-    const byGuard = skipped.filter(({ reason }) => !lacksExtension(reason));
+    const byGuard = skipped.filter((result) => !lacksExtension(result));
     if (byGuard.length > 0) skips.set(id, byGuard);
   }
   if (skips.size === 0) return { tries, ...summarise([]), errors: [], warnings: [] };

@@ -12,6 +12,7 @@ export class BuildErrors {
   readonly #last: string[] = [];
   #following: 'nothing' | 'context' | 'everything' = 'nothing';
   readonly #root: string;
+  diskIsFull = false;
 
   /** Paths are given from `root`. */
   constructor(root = BUILD_DIR) {
@@ -21,6 +22,7 @@ export class BuildErrors {
   read(raw: string): void {
     const line = raw.replaceAll(`${this.#root}/`, '').trimEnd().slice(0, 400);
     if (line === '' || line.startsWith('CC ')) return;
+    this.diskIsFull ||= line.includes('No space left');
     if (this.#last.push(line) > 10) this.#last.shift();
     // configure stops at its error, and explains it on the lines below.
     if (/^configure: error:/.test(line)) this.#following = 'everything';

@@ -1,14 +1,7 @@
 import { readFile } from 'node:fs/promises';
+import type { z } from 'zod';
 import { messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
 import { decodeText } from '../core/text/decode.js';
-
-export type Fields = Readonly<Record<string, unknown>>;
-
-export interface LineFormat<T> {
-  /** What a line is an entry for. */
-  readonly noun: string;
-  readonly isValid: (entry: Fields) => entry is Fields & T;
-}
 
 export function jsonLines(entries: readonly unknown[]): string {
   return entries.map((entry) => `${JSON.stringify(entry)}\n`).join('');
@@ -17,7 +10,8 @@ export function jsonLines(entries: readonly unknown[]): string {
 /** `undefined` if there is no such file. `dropLast` is for one whose writer may have been killed in mid-line. */
 export async function readJsonLines<T>(
   path: string,
-  format: LineFormat<T>,
+  noun: string,
+  schema: z.ZodType<T>,
   dropLast = false,
 ): Promise<T[] | undefined> {
   const content = await unlessMissing(readFile(path));
@@ -30,9 +24,9 @@ export async function readJsonLines<T>(
     for (const line of lines) {
       number++;
       if (line.trim() === '') continue;
-      const entry = JSON.parse(line) as Fields | null;
-      if (!entry || !format.isValid(entry)) throw new Error(`the line is not an entry for a ${format.noun}`);
-      entries.push(entry);
+      const entry = JSON.parse(line) as unknown;
+      if (!schema.safeParse(entry).success) throw new Error(`the line is not an entry for a ${noun}`);
+      entries.push(entry as T);
     }
   } catch (error) {
     throw damaged(`${path}:${number}`, messageOf(error));
@@ -50,4 +44,20 @@ export function parseJson(text: string, place: string): unknown {
 
 export function damaged(place: string, problem: string): PhpMatrixError {
   return new PhpMatrixError('usage', `${place}  ${problem}`, 'The file is damaged. Restore it, or run again.');
+}
+
+export class NewerFormat extends PhpMatrixError {}
+
+/** Reads a file that says its own format. `what` it is goes into the error. Fields that the schema lacks are kept. */
+export async function readVersioned<T>(path: string, format: number, what: string, schema: z.ZodType<T>): Promise<T> {
+  const data = parseJson(decodeText(await readFile(path)), path) as { readonly format?: unknown } | null;
+  if (typeof data?.format === 'number' && data.format > format) {
+    const message = `${path} has format ${data.format}, and this version reads up to ${format}`;
+    throw new NewerFormat('usage', message, 'Upgrade phpmatrix.');
+  }
+  if (data?.format !== format)
+    throw new PhpMatrixError('usage', `${path} is not ${what}`, 'Name a folder that phpmatrix wrote.');
+  const [issue] = schema.safeParse(data).error?.issues ?? [];
+  if (issue) throw damaged(path, `"${issue.path.join('.')}" is not as in ${what}`);
+  return data as T;
 }
