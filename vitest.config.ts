@@ -42,6 +42,8 @@ export default defineConfig({
           name: 'unit',
           include: ['src/**/*.test.ts'],
           maxWorkers: '100%',
+          // Loading the source again for each file would take longer than the tests.
+          isolate: false,
           testTimeout: 30_000,
           sequence: { groupOrder: 1 },
         },

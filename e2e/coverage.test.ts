@@ -1,21 +1,18 @@
 import { Readable } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { Slots } from '../src/core/async/slots.js';
 import { parseLcov } from '../src/coverage/lcov/reader.js';
 import { totalsOf } from '../src/coverage/model.js';
-import { type Coverage, formatLcov, loadMatrix, planCells, readCoverage } from '../src/index.js';
-import { Builder } from '../src/php/build/builder.js';
+import { type Coverage, formatLcov, loadMatrix, readCoverage } from '../src/index.js';
+import { attemptAllTests } from '../src/runtime/attempts.js';
+import { CellRuntime } from '../src/runtime/cell-runtime.js';
 import { coverageScope } from '../src/runtime/coverage-scope.js';
-import { fetchSource } from '../src/source/fetch.js';
-import { readText } from '../src/source/tree.js';
-import { runPhpt } from '../src/suite/run-tests/runner.js';
+import { openSession } from '../src/runtime/session.js';
 import { selectTests } from '../src/suite/selection/selection.js';
 import { captureCoverage } from '../src/suite/workspace/gcov.js';
-import { prepareWorkspace, testContainer } from '../src/suite/workspace/workspace.js';
 import { tempFolder } from '../src/testing/folders.js';
 import { phpt, run } from './support/cli.js';
-import { engine, settings, signal, toolchains } from './support/engine.js';
+import { engine, signal } from './support/engine.js';
 import { toolsImage } from './support/tools.js';
 
 test("only the tests count: not the build, the probes or the runner's own PHP", async () => {
@@ -39,33 +36,20 @@ test('on the same counters, every line and function equals lcov --capture, and g
   const cwd = tempFolder();
   const tests = ['ext/date/tests/00*', 'ext/json/tests/00*', 'tests/basic/002.phpt'];
   const matrix = await loadMatrix({ cwd, php: ['debian:8.2'], arch: [engine.info.platform.arch], tests });
-  const [cell] = await planCells(matrix);
-  const quiet = { log: () => {}, progress: () => {}, warn: () => {}, result: () => {}, artefact: async () => {} };
-  const source = await fetchSource(cell.target.source, {
-    engine,
-    settings,
-    signal,
-    debianImage: () => toolchains.base(),
-    ...quiet,
-  });
-  const builder = new Builder({
-    engine,
-    toolchains,
-    signal,
-    cores: new Slots(engine.info.cpus),
-    cacheDir: settings.cacheDir,
-  });
-  const { image } = await builder.build(cell.target, source, quiet);
+  const session = await openSession(matrix, {});
+  const [cell] = session.cells;
   const lcovImage = await toolsImage();
+  const inCell = (work) =>
+    CellRuntime.use(session, { steps: [] }, async (runtime) => {
+      const [source] = (await runtime.fetch()).values();
+      const built = await runtime.buildCell(cell, source, selectTests(matrix.tests, source.tree, cwd));
+      await runtime.withWorkspace(built, async (workspace) => {
+        await attemptAllTests(runtime, built, workspace, built.selection);
+        await work(workspace);
+      });
+    });
 
-  await engine.withContainer(testContainer(image, engine.info), signal, async (container) => {
-    const selection = selectTests(matrix.tests, source.tree, cwd);
-    const runner = (await readText(source.tree, 'run-tests.php')) ?? '';
-    await runPhpt(
-      await prepareWorkspace(container, cell, source.tree, selection),
-      { tests: selection.tests, runner, jobs: 2, timeout: 60 },
-      quiet,
-    );
+  await inCell(async ({ container, source }) => {
     const scope = await coverageScope(source.tree, { enabled: true, bundled: true, exclude: [] });
     const ours = await captureCoverage(container, cell.target.platform, scope);
 

@@ -9,7 +9,7 @@ import { mergeTracefiles } from './coverage/merge.js';
 import { mergeCoverage } from './coverage/model.js';
 import { parsePhpt } from './phpt/sections.js';
 import { withoutGuard } from './phpt/skipif.js';
-import { TEST_STATUSES } from './results/test-result.js';
+import { TEST_STATUSES } from './results/test-status.js';
 import { ResultCollector } from './suite/run-tests/result-collector.js';
 import { damaged } from './testing/damage.js';
 import { fc } from './testing/seeded.js';

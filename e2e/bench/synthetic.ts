@@ -1,7 +1,7 @@
 import type { SampleCell } from '../../src/testing/sample-run.js';
 
 export const TESTS = Array.from({ length: 20_000 }, (_, at) => `ext/e${at % 60}/tests/case_${at}.phpt`);
-export const CELLS = ['master', 'PHP-8.5', 'PHP-8.4'].flatMap((php) =>
+const CELLS = ['master', 'PHP-8.5', 'PHP-8.4'].flatMap((php) =>
   ['amd64', 'i386', 'arm64', 's390x'].flatMap((arch) => [`${php}-${arch}`, `${php}-${arch}-debug`]),
 );
 

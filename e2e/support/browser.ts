@@ -11,7 +11,7 @@ import { expect, onTestFinished } from 'vitest';
 const QUIET = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map((name) => `--disable-${name}`);
 export const PHONE = { viewport: { width: 375, height: 700 }, colorScheme: 'dark' } as const;
 
-export function launchBrowser() {
+function launchBrowser() {
   const found = (process.env.PATH ?? '')
     .split(delimiter)
     .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)));

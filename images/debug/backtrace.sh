@@ -3,7 +3,7 @@
 # Usage: backtrace.sh SECONDS
 set -eu
 
-timeout --signal=KILL "$1" /opt/phpmatrix/rerun.sh gdb -batch \
+timeout -s KILL "$1" /opt/phpmatrix/rerun.sh gdb -batch \
 	-ex 'set print frame-arguments scalars' \
 	-ex 'set width unlimited' \
 	-ex 'handle SIGPIPE SIGUSR1 SIGUSR2 SIGHUP SIGTERM nostop noprint pass' \

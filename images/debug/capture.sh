@@ -1,15 +1,20 @@
-#!/bin/bash
+#!/bin/sh
 # Stands in for a test's script, and saves how run-tests.php would have started it, for rerun.sh.
 # Usage: capture.sh PHP ARGUMENT…
 set -eu
 saved=/opt/phpmatrix/captured
 
-case ${*: -1} in
+for last; do :; done
+case $last in
 *.skip.php) exec "$@" ;;
 esac
 
 mkdir -p "$saved"
-printf '%s\0' "$@" >"$saved/command"
-env --null --unset=_ --unset=SHLVL >"$saved/environment"
+export -p >"$saved/environment"
+for word; do
+	printf "'"
+	printf "%s" "$word" | sed "s/'/'\\\\''/g"
+	printf "' "
+done >"$saved/command"
 pwd >"$saved/folder"
 cat >"$saved/input"

@@ -1,4 +1,4 @@
-#!/bin/bash
+#!/bin/sh
 # Runs the captured test's script with the settings, environment and input that run-tests.php gives it.
 # Usage: rerun [gdb|valgrind [ARGUMENT…]]
 set -eu
@@ -8,18 +8,18 @@ if [ ! -f "$saved/command" ]; then
 	echo 'rerun: no test is ready here. "phpmatrix repro TEST --shell" prepares one.' >&2
 	exit 2
 fi
-mapfile -d '' command <"$saved/command"
-mapfile -d '' environment <"$saved/environment"
+command=$(cat "$saved/command")
 cd "$(cat "$saved/folder")"
 
 case ${1:-} in
-'') ;;
+'') eval "set -- $command" ;;
 gdb)
 	shift
-	exec /opt/phpmatrix/gdb.sh -iex 'set exec-wrapper /opt/phpmatrix/rerun.sh --' "$@" --args "${command[@]}"
+	eval "set -- \"\$@\" --args $command"
+	exec /opt/phpmatrix/gdb.sh -iex 'set exec-wrapper /opt/phpmatrix/rerun.sh --' "$@"
 	;;
-valgrind) command=("$@" "${command[@]}") ;;
---) command=("${@:2}") ;;
+valgrind) eval "set -- \"\$@\" $command" ;;
+--) shift ;;
 *)
 	echo 'Usage: rerun [gdb|valgrind [ARGUMENT…]]' >&2
 	exit 2
@@ -27,5 +27,6 @@ valgrind) command=("$@" "${command[@]}") ;;
 esac
 
 unset PHPRC LINES COLUMNS
-export "${environment[@]}"
-exec "${command[@]}" <"$saved/input"
+# shellcheck source=/dev/null
+. "$saved/environment"
+exec "$@" <"$saved/input"

@@ -1,25 +1,13 @@
 #!/bin/sh
-# Runs phpize and configure for the extension in FOLDER, against the PHP that is built in /build.
-# Usage: FOLDER=… configure.sh [ARGUMENT…]
+# Runs phpize and configure for the extension in FOLDER.
+# Usage: FOLDER=… PHPIZE=… configure.sh [ARGUMENT…]
 set -eu
 exec 2>&1
-kit=/home/php/kit
 
-if [ ! -d $kit ]; then
-	cd /build
-	# The kit must have this file, which a build is never given.
-	touch run-tests.php
-	make --silent INSTALL_ROOT=$kit INSTALL='install -c' prefix= exec_prefix= bindir=/bin includedir=/include \
-		libdir=/lib/php mandir=/man program_prefix= program_suffix= install-headers install-build install-programs
-	rm run-tests.php
-	sed -i -e "s|^prefix=.*|prefix=$kit|" -e "s|^exec_prefix=.*|exec_prefix=$kit|" \
-		-e "s|^phpdir=.*|phpdir=$kit/lib/php/build|" -e "s|^\(include_\?dir\)=.*|\1=$kit/include/php|" \
-		$kit/bin/phpize $kit/bin/php-config
-	ln -s /build/sapi/cli/php $kit/bin/php
-fi
-
+[ -x "$PHPIZE" ] || /opt/phpmatrix/make-phpize.sh
 cd "$FOLDER"
-export PATH="$kit/bin:$PATH"
-phpize
-sh ./configure --with-php-config=$kit/bin/php-config "$@"
+export PATH="${PHPIZE%/*}:$PATH"
+"$PHPIZE"
+# php-config lies beside it, and has the same suffix.
+sh ./configure --with-php-config="${PHPIZE%phpize*}php-config${PHPIZE##*phpize}" "$@"
 rm -rf autom4te.cache run-tests.php

@@ -1,16 +1,19 @@
-#!/bin/bash
+#!/bin/sh
 # Runs a suite's shell command in the project, with the cell's PHP on the PATH.
 # Usage: command.sh SECONDS COMMAND [ARGUMENT…]    COMMAND gets the arguments as "$@".
 set -eu
 seconds=$1 command=$2
 shift 2
 
-ulimit -n 65536 2>/dev/null || ulimit -n hard
-ulimit -c 0
+# shellcheck source=images/test/limits.sh
+. /opt/phpmatrix/limits.sh
 cd /php/project
 export PATH="/opt/phpmatrix/bin:$PATH"
 
-if [ -n "${PHPMATRIX_WRAPPER:-}" ]; then
-	exec env --unset=PHPMATRIX_WRAPPER "$PHPMATRIX_WRAPPER" /bin/bash -eo pipefail -c "$command" suite "$@"
-fi
-exec timeout --signal=KILL "$seconds" bash -eo pipefail -c "$command" suite "$@"
+shell=$(command -v bash || command -v sh)
+set -- -e -c "$command" suite "$@"
+! "$shell" -o pipefail -c : 2>/dev/null || set -- -o pipefail "$@"
+wrapper=${PHPMATRIX_WRAPPER:-}
+unset PHPMATRIX_WRAPPER
+[ -z "$wrapper" ] || exec "$wrapper" "$shell" "$@"
+exec timeout -s KILL "$seconds" "$shell" "$@"

@@ -5,7 +5,7 @@ set -eu
 cd /php
 
 for file; do
-	if [ -f "$file" ]; then
-		printf '%s\0' "$file"
-	fi
-done | tar --create --null --verbatim-files-from --files-from -
+	shift
+	[ ! -f "$file" ] || set -- "$@" "./$file"
+done
+[ $# -eq 0 ] || tar -c -f - "$@"

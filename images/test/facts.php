@@ -11,7 +11,7 @@ if (is_file(ini_get('extension_dir') . '/dl_test.so')) {
 ob_start();
 phpinfo(INFO_GENERAL);
 $info = ob_get_clean();
-$sapis = ['cli' => 'cli/php', 'cgi' => 'cgi/php-cgi', 'fpm' => 'fpm/php-fpm', 'phpdbg' => 'phpdbg/phpdbg'];
+$sapis = ['cli' => 'php', 'cgi' => 'php-cgi', 'fpm' => 'php-fpm', 'phpdbg' => 'phpdbg'];
 $opcache = function_exists('opcache_get_status') ? @opcache_get_status(false) : false;
 // Without large-file support, a file of over 2 GB cannot even be asked for its size. This one takes no room.
 $large = trim((string) shell_exec('f=$(mktemp) && truncate -s 3G "$f" && echo "$f"'));
@@ -36,7 +36,7 @@ $facts = [
     'observer' => (int) ini_get('zend_test.observer.enabled'),
     'valgrind' => (int) $valgrind,
     'werror' => (int) (strpos($info, "'--enable-werror'") !== false),
-    'sapis' => implode(',', array_keys(array_filter($sapis, fn($path) => is_executable("/php/sapi/$path")))),
+    'sapis' => implode(',', array_keys(array_filter($sapis, fn($name) => is_executable("/opt/phpmatrix/bin/$name")))),
 ];
 foreach ($facts as $name => $value) {
     echo "\n$name\t$value\n";

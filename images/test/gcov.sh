@@ -4,5 +4,6 @@
 set -eu
 cd "$2"
 
-find . -name '*.gcno' -printf '%s %p\n' | sort -rn | awk -v part="$3" -v parts="$4" 'NR % parts == part' | cut -d ' ' -f 2- |
-	xargs --no-run-if-empty --delimiter='\n' "$1" --json-format --stdout --branch-probabilities
+find . -name '*.gcno' -exec wc -c {} + | sort -rn |
+	awk -v part="$3" -v parts="$4" '/\.gcno$/ && ++count % parts == part { sub(/^ *[0-9]+ /, ""); print }' | tr '\n' '\0' |
+	xargs -0 -r "$1" --json-format --stdout --branch-probabilities

@@ -1,31 +1,28 @@
-#!/bin/bash
-# Runs the tree's own run-tests.php. Its log goes to stdout. Its records, and the supervisor's, go to stderr.
-# Usage: run-tests.sh [ARGUMENT…]
-# With PHPMATRIX_EMULATED=1 the runner itself gets a native PHP, if that has the tree's major version.
+#!/bin/sh
+# Runs run-tests.php. Its log goes to stdout. Its records, and the supervisor's, go to stderr.
+# Usage: run-tests.sh PHP MAJOR RUNNER [ARGUMENT…]
+# MAJOR is the version of a PHP that is emulated, or else "-". The runner itself gets a native PHP of that version, if there is one.
 set -eu
 exec 3>&2 2>&1
+php=$1 major=$2 runner=$3
+shift 3
 cd /php
 # What an earlier round had to kill gets a new try.
 rm -f /opt/phpmatrix/killed/*
-# Nor may it leave stale scripts in opcache's file cache, whose folder is named by a hash.
+# Nor may it leave stale scripts in opcache's file cache, whose folder is named by a hash of 32 digits.
+eight='[0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f]'
 case " $* " in
-*' --file-cache-prime '*) find /tmp -maxdepth 1 -regextype posix-extended -regex '/tmp/[0-9a-f]{32}' -exec rm -rf {} + ;;
+*' --file-cache-prime '*) find /tmp -maxdepth 1 -name "$eight$eight$eight$eight" -exec rm -rf {} + ;;
 esac
+# shellcheck source=images/test/limits.sh
+. /opt/phpmatrix/limits.sh
 
-# Tests break with few descriptors, and some crawl with the billion that an engine may allow.
-ulimit -n 65536 2>/dev/null || ulimit -n hard
-ulimit -c 0
-
-php=/opt/phpmatrix/uncounted/sapi/cli/php
 native=/usr/local/lib/phpmatrix/php
-if [ "${PHPMATRIX_EMULATED:-}" = 1 ] && [ -x $native ]; then
-	major=$($native -n -r 'echo PHP_MAJOR_VERSION;')
-	if grep -qx "#define PHP_MAJOR_VERSION $major" main/php_version.h && $native -n -l run-tests.php >/dev/null 2>&1; then
-		echo 'The tests are emulated, and run-tests.php runs on a native PHP.'
-		php=$native
-	fi
+if [ "$major" != - ] && [ -x $native ] && [ "$($native -n -r 'echo PHP_MAJOR_VERSION;')" = "$major" ] &&
+	$native -n -l "$runner" >/dev/null 2>&1; then
+	echo 'The tests are emulated, and run-tests.php runs on a native PHP.'
+	php=$native
 fi
-unset PHPMATRIX_EMULATED
 
 # The runner starts "valgrind PHP", and the supervisor has to be outside of both.
-PATH=/opt/phpmatrix/supervised/bin:$PATH exec $php -n -d memory_limit=-1 run-tests.php "$@"
+PATH=/opt/phpmatrix/supervised/bin:$PATH exec "$php" -n -d memory_limit=-1 "$runner" "$@"

@@ -39,7 +39,7 @@ test.each([
   ['failed', 'missing', []],
   ['skipped', 'passed', []],
 ])('%j and then %j is %j', (before, after, kinds) => {
-  const sideOf = (one) => side(one ? [typeof one === 'string' ? { status: one } : one] : []);
+  const sideOf = (one) => side(one ? [withEnding(typeof one === 'string' ? { status: one } : one)] : []);
   expect(Object.keys(changesOf(sideOf(before), sideOf(after)))).toEqual(kinds);
 });
 

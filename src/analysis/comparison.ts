@@ -5,7 +5,9 @@ import type { Ratio } from '../results/schemas/coverage.js';
 import type { Commit } from '../results/schemas/night.js';
 import type { CompilerWarning } from '../results/schemas/source-notes.js';
 import type { TestResult } from '../results/schemas/test-result.js';
-import { isFailing, isPass, type TestStatus } from '../results/test-result.js';
+import { isFailing } from '../results/test-result.js';
+import type { TestStatus } from '../results/test-status.js';
+import { isPass } from '../results/test-status.js';
 
 export interface Place {
   readonly cell: string;

@@ -1,7 +1,8 @@
 import { passedOnRetry } from '../results/endings.js';
 import type { Flip } from '../results/schemas/night.js';
 import type { TestResult } from '../results/schemas/test-result.js';
-import { isFailing, isPass } from '../results/test-result.js';
+import { isFailing } from '../results/test-result.js';
+import { isPass } from '../results/test-status.js';
 import type { Side } from './comparison.js';
 
 /** Gathers a night's changes of status, with the cells that changed alike together. */

@@ -1,7 +1,7 @@
 import type { CellError } from '../core/error.js';
 import type { IntSize } from '../phpt/twins.js';
 import type { Ending } from '../results/schemas/ending.js';
-import type { TestStatus } from '../results/test-result.js';
+import type { TestStatus } from '../results/test-status.js';
 import type { FunctionReach } from './untested.js';
 
 export interface ScaffoldedTest {

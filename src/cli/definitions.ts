@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { packageVersion } from '../core/files/package-files.js';
 import { MAX_TIMEOUT } from '../matrix/definition/values.js';
-import { EXPORT_FORMATS } from '../report/export/format-names.js';
+import { EXPORT_FORMATS } from '../report/export/formats.js';
 import { MAX_SHARDS } from '../run/plan/shards.js';
 import type { Context, Io } from './io.js';
 import { commaList, percentage, shardNumber, wholeNumber, withCellFilter, withSelectors } from './options.js';

@@ -5,6 +5,9 @@ import { expect, test } from 'vitest';
 import { packageFile } from '../core/files/package-files.js';
 import { matrixJsonSchema } from '../matrix/definition/json-schema.js';
 import { RUN_ENTRIES } from '../results/run-entries.js';
+import { CELL_RECORD } from '../results/schemas/cell-record.js';
+import { RUN_RECORD } from '../results/schemas/run-record.js';
+import { TEST_RESULT } from '../results/schemas/test-result.js';
 import { phpmatrix } from '../testing/cli.js';
 import { defineCommands } from './definitions.js';
 
@@ -61,7 +64,8 @@ test('the reference is in step with the commands and the schema', async () => {
   const parts = [
     '# Reference',
     'Made by `npm run schema` from the commands and the validator. The [run folder](run-folder.md) and the\n[environment variables](setup.md#base-image-and-mirrors) have pages of their own.',
-    ...['## Commands', '### Selectors', table('Flag', selectors.map(flagRow)), ...sections],
+    ...['## Commands', 'Every command takes these.', table('Flag', program.options.map(flagRow))],
+    ...['### Selectors', table('Flag', selectors.map(flagRow)), ...sections],
     ...['## Matrix keys', table('Key', [...new Map(keyRows(matrixJsonSchema()))])],
   ];
   await expect(`${parts.join('\n\n')}\n`).toMatchFileSnapshot(packageFile('docs/reference.md'));
@@ -69,10 +73,9 @@ test('the reference is in step with the commands and the schema', async () => {
 
 test('the manual has every entry of a run folder, every field of its record, and every variable', () => {
   const read = (path: string) => readFileSync(packageFile(path), 'utf8');
-  const record = read('src/results/run-record.ts')
-    .match(/interface (Run|Cell)Record .*?\n\}/gs)
-    .join();
-  const fields = [...record.matchAll(/^ {2}readonly (\w+)/gm)].map(([, name]) => `\`${name}\``);
+  const fields = Object.keys({ ...RUN_RECORD.shape, ...CELL_RECORD.shape, ...TEST_RESULT.shape }).map(
+    (name) => `\`${name}\``,
+  );
   const manual = read('docs/run-folder.md');
   expect([...RUN_ENTRIES, ...fields].filter((name) => !manual.includes(name))).toEqual([]);
   const variables = read('src/core/settings.ts').match(/PHPMATRIX_\w+/g);

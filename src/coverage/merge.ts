@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
 import { PhpMatrixError } from '../core/error.js';
+import type { FileCoverage } from './file-coverage.js';
 import { LcovParser } from './lcov/reader.js';
 import type { LcovRecord } from './lcov/record.js';
-import { adoptFile, type Coverage, type FileCoverage } from './model.js';
+import { adoptFile, type Coverage } from './model.js';
 import { areComparable, movedCode, revisionError } from './revision.js';
 
 export interface Tracefile {
@@ -19,7 +20,7 @@ export interface MergeOptions {
 }
 
 /** A line whose branches were not summed, because builds compiled it to different numbers of them. */
-export interface BranchConflict {
+interface BranchConflict {
   readonly path: string;
   readonly line: number;
   readonly shapes: readonly number[];
@@ -96,7 +97,7 @@ function conflictWith(
   return moved && `from ${moved.name} on, its lines are ${Math.abs(moved.by)} away from those in ${seen.from}`;
 }
 
-export function branchConflictsIn(coverage: Coverage): BranchConflict[] {
+function branchConflictsIn(coverage: Coverage): BranchConflict[] {
   const conflicts: BranchConflict[] = [];
   for (const [path, { branches }] of coverage) {
     for (const [line, blocks] of branches) {

@@ -1,17 +1,9 @@
 import type { CoverageTotals, Ratio } from '../results/schemas/coverage.js';
+import type { FileCoverage } from './file-coverage.js';
 import { areComparable, preferredVersion, revisionError } from './revision.js';
 
 /** The count of a branch whose line never ran. lcov writes it as `-`, which is not the same as 0. */
 export const UNREACHED = -1;
-
-export interface FileCoverage {
-  readonly lines: Map<number, number>;
-  readonly functions: Map<string, { readonly line: number; readonly count: number }>;
-  /** Line, then block, then the count of each branch. */
-  readonly branches: Map<number, Map<number, readonly number[]>>;
-  /** Names the revision of the source file, as lcov's `VER` does. */
-  version?: string;
-}
 
 /** By path, relative to the source's root. */
 export type Coverage = Map<string, FileCoverage>;

@@ -1,7 +1,7 @@
 // How coverage of two revisions of a file is told from that of two builds of one.
 
 import { PhpMatrixError } from '../core/error.js';
-import type { FileCoverage } from './model.js';
+import type { FileCoverage } from './file-coverage.js';
 
 const OWN_SCHEME = 'git-blob:';
 /** Fewer functions than this can move by chance: each side of an #if may define them. */

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { extract, type Header, pack } from 'tar-stream';
+import { packageFile } from '../core/files/package-files.js';
 
 export type FileKind = 'file' | 'executable' | 'symlink';
 
@@ -79,15 +80,16 @@ export async function* unpackFiles(
   if (failure) throw failure;
 }
 
-/** The files directly in a folder of scripts. npm does not keep file modes, so a `#!` line decides them. */
-export async function readScripts(folder: string): Promise<ArchiveFile[]> {
-  const names = (await readdir(folder)).sort();
-  return Promise.all(
-    names.map(async (path): Promise<ArchiveFile> => {
+/** The files in these folders of `images/`. npm does not keep file modes, so a `#!` line decides them. */
+export async function imageFiles(...folders: readonly string[]): Promise<ArchiveFile[]> {
+  const files: ArchiveFile[] = [];
+  for (const folder of folders.map((name) => packageFile(`images/${name}`))) {
+    for (const path of (await readdir(folder)).sort()) {
       const content = await readFile(join(folder, path));
-      return { path, kind: content.subarray(0, 2).toString() === '#!' ? 'executable' : 'file', content };
-    }),
-  );
+      files.push({ path, kind: content.subarray(0, 2).toString() === '#!' ? 'executable' : 'file', content });
+    }
+  }
+  return files;
 }
 
 export function plainFiles(contents: Iterable<readonly [path: string, content: Buffer | string]>): ArchiveFile[] {

@@ -226,9 +226,9 @@ export class Container {
     return this.unpack(folder, packFiles(files), options);
   }
 
-  /** Unpacks through `tar` in the container, because the engine's archive calls do not see tmpfs mounts. */
+  /** Unpacks through `tar` in the container, because the engine's archive calls do not see tmpfs mounts. BusyBox has these switches too. */
   async unpack(folder: string, tar: Readable, { touch = false } = {}): Promise<void> {
-    const command = ['tar', '--extract', '--no-same-owner', ...(touch ? ['--touch'] : []), '--directory', folder];
+    const command = ['tar', '-x', '-o', ...(touch ? ['-m'] : []), '-f', '-', '-C', folder];
     await this.run(command, { input: tar });
   }
 

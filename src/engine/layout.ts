@@ -4,6 +4,8 @@
 export const BUILD_DIR = '/build';
 /** The copy that tests run in, on tmpfs. */
 export const TEST_DIR = '/php';
+/** The shared modules that tests can load, whatever their PHP's origin. */
+export const MODULES_DIR = `${TEST_DIR}/modules`;
 export const SCRIPTS_DIR = '/opt/phpmatrix';
 export const COMPILER_CACHE_DIR = '/ccache';
 /** The folder of the extension or project under test, in both of the trees. */

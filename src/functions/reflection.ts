@@ -22,7 +22,7 @@ export interface Callable {
   readonly hidden?: boolean;
 }
 
-export interface ReflectedClass {
+interface ReflectedClass {
   readonly name: string;
   /** Its parents, nearest first, and then its interfaces. */
   readonly ancestors: readonly string[];

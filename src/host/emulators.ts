@@ -15,7 +15,7 @@ export function findEmulator(platform: Platform): string | undefined {
 }
 
 /** The F flag makes the kernel open the emulator now, so that containers need no copy of it. */
-export function registrationLine(platform: Platform, emulator: string): string {
+function registrationLine(platform: Platform, emulator: string): string {
   const escaped = (bytes: Buffer): string => bytes.toString('hex').replace(/../g, '\\x$&');
   const { magic, mask } = elfPattern(platform);
   return `:${entryName(platform)}:M::${escaped(magic)}:${escaped(mask)}:${emulator}:F`;

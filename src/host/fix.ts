@@ -5,7 +5,7 @@ import { registerEmulator } from './emulators.js';
 import { startPrivateEngine } from './private-engine.js';
 
 /** The fixes in words, for the user to agree to. Empty when there is nothing to do. */
-export function describeFixes({ packages, startEngine, emulators }: HostFixes, settings: Settings): string[] {
+function describeFixes({ packages, startEngine, emulators }: HostFixes, settings: Settings): string[] {
   const { socket, dataDir } = settings.privateEngine;
   return [
     ...(packages.length > 0 ? [`install with apt: ${packages.join(', ')}`] : []),

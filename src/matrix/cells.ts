@@ -3,10 +3,10 @@ import { keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
 import { sample } from '../core/text/quantity.js';
 import type { Platform } from '../platform/platforms.js';
+import type { Subject } from '../project/subject.js';
 import type { CellNames } from '../results/schemas/cell-record.js';
 import { type Combination, checkSize, combine, identityOf, type PlanContext } from './combinations.js';
 import type { Matrix } from './definition/load.js';
-import { buildFor } from './definition/subject.js';
 import { describeSpec, knownVersions, labelOf, type SourceSpec } from './source-spec.js';
 import { type Build, DEFAULT_BUILD } from './tables/builds.js';
 import { withDependencies } from './tables/extensions.js';
@@ -165,4 +165,17 @@ function filter(cells: readonly Cell[], globs: readonly string[]): Cell[] {
     throw new PhpMatrixError('usage', `--cell "${glob}" matches no cell`, `The cells are ${sample(ids, 24)}.`);
   });
   return cells.filter(({ id }) => matchers.length === 0 || matchers.some((matches) => matches(id)));
+}
+
+/** Equal for the targets that share one fetched source. */
+export function sourceKeyOf({ php }: Target): string {
+  return php;
+}
+
+/** A build with the subject's packages. Where no C code is under test, it has no gcov, and so is optimised. */
+function buildFor(build: Build, subject: Subject | undefined): Build {
+  if (!subject) return build;
+  const { extension, needs, suites } = subject;
+  const packages = [...build.packages, ...[extension ?? [], needs, suites].flat().flatMap((one) => one.packages)];
+  return { ...build, packages, ...(!extension && { coverage: false, noCoverage: undefined }) };
 }

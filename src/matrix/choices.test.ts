@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findPlatform, PLATFORMS } from '../platform/platforms.js';
-import { exclusionOf } from '../runtime/sources.js';
+import { whyLeftOut } from '../runtime/sources.js';
 import type { Source } from '../source/fetch.js';
 import { miniaturePhp, tempFolder } from '../testing/folders.js';
 import { expandCells } from './cells.js';
@@ -58,7 +58,7 @@ describe('a cell that cannot exist', () => {
 
   test('is decided by the fetched version where the source does not tell', async () => {
     const [cell] = await cellsOf('matrix: { php: "pr:1", arch: amd64, mode: jit }');
-    expect([cell.leftOut, ...['7.4.33', '8.0.0'].map((version) => exclusionOf(cell, { version } as Source))]).toEqual([
+    expect([cell.leftOut, ...['7.4.33', '8.0.0'].map((version) => whyLeftOut(cell, { version, capabilities: capabilitiesOfRelease(version) } as Source))]).toEqual([
       undefined,
       'PHP has no JIT for amd64 before 8.0',
       undefined,

@@ -2,16 +2,16 @@ import semver from 'semver';
 import { PhpMatrixError } from '../core/error.js';
 import { valid } from '../core/problem.js';
 import { defaultPlatforms, type Platform } from '../platform/platforms.js';
+import { allowedVersions } from '../project/subject.js';
 import type { BranchesSpec } from './branch-pattern.js';
 import type { Matrix } from './definition/load.js';
 import type { Entry } from './definition/schema.js';
-import { allowedVersions } from './definition/subject.js';
 import { AXES, type Axis, isVersionRange, parseArch } from './definition/values.js';
 import { knownVersions, OLDEST_PHP, parseSourceSpec, type SourceSpec, SUPPORTED } from './source-spec.js';
 import { type Build, DEFAULT_BUILD, parseBuild } from './tables/builds.js';
 import { DEFAULT_MODE, type Mode, parseMode } from './tables/modes.js';
 
-export const MAX_CELLS = 1000;
+const MAX_CELLS = 1000;
 
 export interface PlanContext {
   /** The engine's own platform. */

@@ -8,8 +8,7 @@ import { Slots } from '../core/async/slots.js';
 import { keyOf } from '../core/digest.js';
 import { indent, messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
 import { createAtomically } from '../core/files/atomic-file.js';
-import { packageFile } from '../core/files/package-files.js';
-import { contentsOf, plainFiles, readScripts } from '../engine/archive.js';
+import { contentsOf, imageFiles, plainFiles } from '../engine/archive.js';
 import { CommandFailed } from '../engine/container.js';
 import { BUILD_DIR, COMPILER_CACHE_DIR, PROJECT, SCRIPTS_DIR } from '../engine/layout.js';
 import { proxyVariables } from '../host/apt.js';
@@ -60,7 +59,7 @@ export class Dependencies {
       ...install.from.flatMap((one) => (one === '.' ? '**' : [one, `${one}/**`])),
     ];
     const counts = picomatch(patterns, { dot: true });
-    const scripts = contentsOf(await readScripts(packageFile('images/composer')));
+    const scripts = contentsOf(await imageFiles('composer'));
     const key = keyOf([install.command, php, scripts, [...inputs].filter(([path]) => counts(path))]);
     const path = join(this.#context.cacheDir, 'dependencies', `${key}.tar`);
     progress('installing dependencies');
@@ -97,7 +96,7 @@ export class Dependencies {
       COMPOSER_IGNORE_PLATFORM_REQ: 'ext-*,lib-*,php-zts,php-debug,php-ipv6',
     };
     await engine.withContainer(spec, signal, async (container) => {
-      await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/composer')));
+      await container.upload(SCRIPTS_DIR, await imageFiles('composer'));
       await container.upload(HOME, plainFiles([['config.json', JSON.stringify({ config: { platform } })]]));
       await uploadTree(container, tree, `${BUILD_DIR}/${PROJECT}`);
       const archive = container.stdout([`${SCRIPTS_DIR}/install.sh`, command], { env });

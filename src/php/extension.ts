@@ -1,8 +1,7 @@
 import { posix, relative } from 'node:path';
 import { keyOf } from '../core/digest.js';
-import { packageFile } from '../core/files/package-files.js';
 import { slashed } from '../core/files/paths.js';
-import { contentsOf, readScripts } from '../engine/archive.js';
+import { contentsOf, imageFiles } from '../engine/archive.js';
 import { BUILD_DIR, PROJECT } from '../engine/layout.js';
 import type { Target } from '../matrix/cells.js';
 import type { Module } from '../project/modules.js';
@@ -10,7 +9,7 @@ import type { ProjectFiles } from '../source/disk/project-files.js';
 import { SHARED_CACHE } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
 import type { BuildJob } from './build/job.js';
-import { extensionArguments } from './source/recipe.js';
+import type { PhpSetup } from './provider.js';
 
 /** What no extension's build reads, so that editing it compiles nothing. */
 const NO_INPUT = /(^|\/)(\.[^/]+|tests|docs?)(\/|$)|\.(phpt|md|ya?ml|lock)$|(^|\/)(package\.xml|composer\.json)$/;
@@ -20,16 +19,18 @@ export async function extensionJobs(
   { subject, tree, needs }: ProjectFiles,
   target: Target,
   cacheScope: string,
+  { installation, extensionArguments }: PhpSetup,
 ): Promise<BuildJob[]> {
-  const scripts = await readScripts(packageFile('images/extension'));
+  const scripts = await imageFiles('extension', installation.scripts);
   const jobFor = (module: Module, files: Tree, place: string, root: string, isOwn: boolean): BuildJob => {
     const folder = `${BUILD_DIR}/${place}`;
     const env = {
       ROOT: folder,
+      PHPIZE: installation.phpize,
       FOLDER: posix.join(folder, slashed(relative(root, module.folder))),
       WERROR: isOwn && target.build.kinds.includes('werror') ? '1' : '',
     };
-    const configure = [...extensionArguments(target, isOwn && target.build.coverage), ...module.configure];
+    const configure = [...extensionArguments(isOwn && target.build.coverage), ...module.configure];
     return {
       ...{ name: module.name, scripts, folder, configure, key: keyOf([configure, env, contentsOf(scripts)]) },
       tree: { ...files, inputs: new Map([...files.inputs].filter(([path]) => !NO_INPUT.test(path))) },

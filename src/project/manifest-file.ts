@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { relative } from 'node:path';
-import { readOwnFile } from '../matrix/definition/read-file.js';
+import { readOwnFile } from '../core/files/own-file.js';
 
 export interface ManifestFile {
   /** How messages refer to it. */

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { basename, join, relative, resolve } from 'node:path';
 import { PhpMatrixError } from '../core/error.js';
-import type { ModuleChoices } from '../matrix/definition/subject-schema.js';
+import type { ModuleChoices } from './choices.js';
 import { neededExtensions, withoutComments } from './m4.js';
 import { readManifest } from './manifest-file.js';
 import { extensionName, type Requirement } from './requirements.js';

@@ -1,8 +1,11 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { quoted } from '../core/text/quote.js';
-import { type Framework, frameworkOf, type SuiteChoices } from '../matrix/definition/subject-schema.js';
+import type { SuiteChoices } from './choices.js';
+import { frameworkOf } from './choices.js';
 import type { Composer } from './composer.js';
+import type { Framework } from './frameworks.js';
+import { FRAMEWORK_NAMES, FRAMEWORKS } from './frameworks.js';
 
 interface Common {
   readonly name: string;
@@ -41,19 +44,15 @@ export interface ProjectLayout {
 export const FRAMEWORK_EXTENSIONS =
   'ctype dom filter iconv json mbstring phar posix simplexml tokenizer xml xmlreader xmlwriter'.split(' ');
 
-const PACKAGES: Readonly<Record<Framework, string>> = {
-  pest: 'pestphp/pest',
-  phpunit: 'phpunit/phpunit',
-  atoum: 'atoum/atoum',
-};
-const PHPUNIT_FILES = ['phpunit.xml', 'phpunit.dist.xml', 'phpunit.xml.dist'];
-
 /** The suites of a project whose matrix names none. */
 export function detectSuites({ root, composer, extension }: ProjectLayout): Record<string, SuiteChoices> {
-  const requires = (framework: Framework): boolean => composer?.packages.includes(PACKAGES[framework]) ?? false;
-  // An extension may have PHPUnit for its tools alone.
-  const phpunit = hasAny(root, PHPUNIT_FILES) || (extension === undefined && requires('phpunit'));
-  const frameworks = [requires('pest') ? 'pest' : phpunit && 'phpunit', requires('atoum') && 'atoum'].filter(Boolean);
+  const used = FRAMEWORK_NAMES.filter((name) => {
+    const { package: own, configFiles, detectedByFile } = FRAMEWORKS[name];
+    const isRequired = composer?.packages.includes(own);
+    // An extension may have PHPUnit for its tools alone.
+    return detectedByFile ? hasAny(root, configFiles) || (isRequired && extension === undefined) : isRequired;
+  });
+  const frameworks = used.filter((name) => !used.some((other) => FRAMEWORKS[other].replaces === name));
   const hasPhpt = (path: string): boolean => holdsPhpt(join(root, path), composer?.vendor);
   // PHPUnit runs a library's .phpt files itself, and may have others as fixtures.
   const homes =
@@ -82,16 +81,12 @@ function usualCommand(
   { root, composer }: ProjectLayout,
 ): { command: string; packages: string[] } {
   const program = posix.join(composer?.bin ?? 'vendor/bin', framework);
-  const isOwn = framework !== 'phpunit' || composer?.packages.includes(PACKAGES.phpunit) || hasAny(root, [program]);
+  const { package: own, configFiles, folderArguments, systemPackage } = FRAMEWORKS[framework];
   const folder = ['tests/units', 'tests/Units', 'tests', 'test', 'Tests'].find((one) => hasAny(root, [one]));
-  const where = {
-    pest: '',
-    phpunit: hasAny(root, PHPUNIT_FILES) || !folder ? '' : ` ${folder.split('/')[0]}`,
-    atoum: hasAny(root, ['.atoum.php']) || !folder ? '' : ` -d ${folder}`,
-  }[framework];
-  return isOwn
-    ? { command: `php ${quoted(program)}${where}`, packages: [] }
-    : { command: `php /usr/bin/phpunit${where}`, packages: ['phpunit:native'] };
+  const where = folder && !hasAny(root, configFiles) ? folderArguments(folder) : [];
+  return !systemPackage || composer?.packages.includes(own) || hasAny(root, [program])
+    ? { command: ['php', quoted(program), ...where].join(' '), packages: [] }
+    : { command: ['php', `/usr/bin/${framework}`, ...where].join(' '), packages: [`${systemPackage}:native`] };
 }
 
 function hasAny(root: string, names: readonly string[]): boolean {
@@ -108,4 +103,9 @@ function holdsPhpt(folder: string, vendor = 'vendor'): boolean {
   } catch {
     return false;
   }
+}
+
+/** The name of the file in suite/drivers/ that runs a suite. */
+export function driverNameOf(suite: Suite): string {
+  return suite.kind === 'phpt' ? 'run-tests' : suite.framework ? FRAMEWORKS[suite.framework].driver : 'command';
 }

@@ -1,7 +1,9 @@
 import { explainer } from '../analysis/causes/explanation.js';
 import type { Explanation } from '../results/schemas/repro.js';
 import type { TestResult } from '../results/schemas/test-result.js';
-import { type Artefact, failureCount, isFailure, type TestStatus } from '../results/test-result.js';
+import type { Artefact } from '../results/test-result.js';
+import type { TestStatus } from '../results/test-status.js';
+import { failureCount, isFailure } from '../results/test-status.js';
 import { ResultTable } from '../store/read/result-table.js';
 import type { Run } from '../store/read/run-reader.js';
 import { readArtefact, readResults } from '../store/read/run-reader.js';

@@ -2,8 +2,8 @@
 
 import type { Ending } from './schemas/ending.js';
 import type { TestResult } from './schemas/test-result.js';
-import type { TestStatus } from './test-result.js';
 import { isFailing } from './test-result.js';
+import type { TestStatus } from './test-status.js';
 
 /** The kinds of failure that are worse than a wrong output. */
 export const FAULTS = ['crash', 'timeout', 'leak', 'sanitizer'] as const;

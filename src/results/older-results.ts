@@ -3,7 +3,7 @@
 import { endingOfStatus } from './endings.js';
 import type { Ending } from './schemas/ending.js';
 import type { TestResult } from './schemas/test-result.js';
-import { isFailure } from './test-result.js';
+import { isFailure } from './test-status.js';
 
 /** The result, with the ending that it would be stored with today. */
 export function withEnding(result: TestResult): TestResult {

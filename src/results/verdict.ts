@@ -6,7 +6,8 @@ import type { CellRecord } from './schemas/cell-record.js';
 import type { Gate, Ratio } from './schemas/coverage.js';
 import type { RunRecord, RunStatus } from './schemas/run-record.js';
 import type { TestResult } from './schemas/test-result.js';
-import { countsOf, tidyReason, totalCount } from './test-result.js';
+import { countsOf, tidyReason } from './test-result.js';
+import { totalCount } from './test-status.js';
 
 const KEPT_REASONS = 5;
 const EXIT_CODES = {

@@ -8,6 +8,7 @@ import { messageFor } from '../report/words/night-message.js';
 import { withEnding } from '../results/older-results.js';
 import type { TestResult } from '../results/schemas/test-result.js';
 import { AppendFile } from '../store/append-file.js';
+import { readFailing } from '../store/read/run-reader.js';
 import { judgeSkips } from '../store/read/skips.js';
 import { phpmatrix, phpmatrixWith } from '../testing/cli.js';
 import { tempFolder, writeFiles } from '../testing/folders.js';
@@ -112,7 +113,7 @@ describe('a worse kind of failure', () => {
   test.each(Object.keys(KINDS))('than the %s of a baseline or an earlier run is new', async (kind) => {
     const cwd = tempFolder();
     const run = await sampleRun(cwd, { '8.2-amd64': { results: [failure(kind)] } });
-    const review = await reviewFor('8.2-amd64', [], { run, cell: run.record.cells[0] }, true);
+    const review = reviewFor('8.2-amd64', [], await readFailing({ run, cell: run.record.cells[0] }), true);
     expect(excusedBy(review)).toEqual([...new Set(['output', kind])]);
     const later = await sampleRun(cwd, { '8.2-amd64': { results: [failure('timeout')] } });
     expect((await phpmatrix(cwd, 'compare', run.folder, later.folder)).code).toBe(kind === 'timeout' ? 0 : 1);
@@ -121,7 +122,7 @@ describe('a worse kind of failure', () => {
   test('than a known failure names is not excused, and the warning says how it would be', async () => {
     const warnings: string[] = [];
     const known = [{ test: ['a.phpt'], kind: ['leak'], reason: 'why' }];
-    const review = await reviewFor('8.2-amd64', known, undefined, false, (text) => warnings.push(text));
+    const review = reviewFor('8.2-amd64', known, undefined, false, (text) => warnings.push(text));
     expect(excusedBy(review)).toEqual(['output', 'leak']);
     expect(warnings[0]).toContain('its crash in 8.2-amd64 is not. If it is, add "kind: crash"');
   });

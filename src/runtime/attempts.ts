@@ -1,8 +1,7 @@
 import { asError } from '../core/error.js';
 import type { TestResult } from '../results/schemas/test-result.js';
 import type { Artefact } from '../results/test-result.js';
-import { readText } from '../source/tree.js';
-import { runTests } from '../suite/run-suites.js';
+import { runSuites } from '../suite/run-suites.js';
 import type { Workspace } from '../suite/workspace/workspace.js';
 import type { BuiltCell, CellRuntime } from './cell-runtime.js';
 
@@ -26,7 +25,7 @@ export interface AttemptJob {
 /** Runs tests once in a container that is kept, and records nothing. */
 export async function attemptTests(
   runtime: CellRuntime,
-  { cell, source }: BuiltCell,
+  { cell }: BuiltCell,
   workspace: Workspace,
   job: AttemptJob,
 ): Promise<UnrecordedRun> {
@@ -34,13 +33,12 @@ export async function attemptTests(
   const timeout = runtime.timeoutIn(workspace);
   const { tests, capture, onResult } = job;
   if (tests.size === 0) return { attempts: [] };
-  const runner = (await readText(source.tree, 'run-tests.php')) ?? '';
   const results: TestResult[] = [];
   const files = new Map<string, Partial<Record<Artefact, Buffer>>>();
   const running = runtime.coresFor(cell).use(tests.size, signal, (jobs) =>
-    runTests(
+    runSuites(
       workspace,
-      { tests, runner, jobs, timeout, capture, slowness: runtime.slownessIn(workspace) },
+      { tests, jobs, timeout, capture, slowness: runtime.slownessIn(workspace) },
       {
         log: () => {},
         artefact: async (test, kind, content) => void files.set(test, { ...files.get(test), [kind]: content }),

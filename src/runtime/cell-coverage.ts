@@ -1,7 +1,7 @@
 import { addCoverage, type Coverage } from '../coverage/model.js';
 import { BUILD_DIR, PROJECT } from '../engine/layout.js';
 import type { Cell } from '../matrix/cells.js';
-import { commandSuites } from '../matrix/definition/subject.js';
+import { commandSuites } from '../project/subject.js';
 import type { Source } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
 import { readSuiteCoverage } from '../suite/command/outputs.js';
@@ -36,7 +36,7 @@ export async function collectCoverage(
   keeps: (path: string) => boolean,
   jobs = 1,
 ): Promise<Coverage> {
-  const coverage: Coverage = cell.target.build.coverage ? await captureGcov(workspace, cell, keeps, jobs) : new Map();
+  const coverage: Coverage = workspace.php.hasCounters ? await captureGcov(workspace, cell, keeps, jobs) : new Map();
   for (const suite of workspace.project?.ran ?? [])
     addCoverage(coverage, await readSuiteCoverage(workspace.container, suite, keeps));
   return coverage;

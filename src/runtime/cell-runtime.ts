@@ -2,17 +2,23 @@ import { usingCaches } from '../cache/locks.js';
 import { allEnded } from '../core/async/all-ended.js';
 import { oncePerKey } from '../core/async/once.js';
 import type { Slots } from '../core/async/slots.js';
-import { PhpMatrixError } from '../core/error.js';
+import { asError, PhpMatrixError } from '../core/error.js';
 import { count, duration } from '../core/text/quantity.js';
 import type { Container } from '../engine/container.js';
 import type { Labels } from '../engine/labels.js';
 import type { Cell, Target } from '../matrix/cells.js';
+import { sourceKeyOf } from '../matrix/cells.js';
 import { requireKnownExtensions } from '../matrix/fit-to-tree.js';
-import type { BuiltImage } from '../php/build/builder.js';
+import type { BuildJobs, BuiltImage } from '../php/build/builder.js';
 import type { BuildObserver } from '../php/build/compile.js';
 import { warningsIn } from '../php/build/warnings.js';
+import { extensionJobs } from '../php/extension.js';
+import { testTools } from '../php/images/test-tools.js';
+import type { PhpInstallation } from '../php/installation.js';
+import type { ProviderContext } from '../php/provider.js';
+import { providerOf } from '../php/provider.js';
+import type { Compile } from '../results/schemas/cell-record.js';
 import type { CompilerWarning } from '../results/schemas/source-notes.js';
-import type { AptContext } from '../source/download/debian.js';
 import type { Source } from '../source/fetch.js';
 import type { Selection } from '../suite/selection/selection.js';
 import { slownessOf } from '../suite/workspace/instruments.js';
@@ -25,15 +31,18 @@ import { type EngineResources, resourcesOn } from './engine-resources.js';
 import type { Step } from './events.js';
 import type { KeptCells } from './kept-cells.js';
 import type { Session } from './session.js';
-import { exclusionOf, fetchSources, fitCell, type SourceWithTests } from './sources.js';
-import { buildStep, cellStep, Steps } from './steps.js';
+import { fitCell, type SourceWithTests, whyLeftOut } from './sources.js';
+import { buildStep, cellStep, Steps, sourceStep } from './steps.js';
 
-export type TimedBuild = BuiltImage & { readonly ms: number };
+export interface Built {
+  readonly php: PhpInstallation;
+  readonly compile: Compile;
+}
 
 /** A cell whose PHP has been built, and the tests to put in it. */
 export interface BuiltCell extends SourceWithTests {
   readonly cell: Cell;
-  readonly image: string;
+  readonly php: PhpInstallation;
 }
 
 export interface RuntimeOptions {
@@ -54,7 +63,7 @@ export class CellRuntime {
   readonly #kept: KeptCells | undefined;
   readonly #resources = new Map<PooledEngine, EngineResources>();
   readonly #probes: Promise<unknown>[] = [];
-  readonly #once = oncePerKey<TimedBuild>();
+  readonly #once = oncePerKey<Built>();
 
   private constructor(session: Session, { steps, folder = '', memory, kept }: RuntimeOptions) {
     this.session = session;
@@ -79,10 +88,8 @@ export class CellRuntime {
     await Promise.all([...this.#resources.values()].map(({ registry }) => registry?.finish()));
   }
 
-  get fetchContext(): Omit<AptContext, 'progress'> {
-    const { engines, settings, signal, warn } = this.session;
-    const { engine, debianImage } = this.#resourcesAt(engines.main);
-    return { engine, settings, signal, warn, debianImage };
+  get fetchContext(): Omit<ProviderContext, 'progress'> {
+    return this.#contextAt(this.#resourcesAt(this.session.engines.main));
   }
 
   /** Those of the cell's engine. */
@@ -90,23 +97,33 @@ export class CellRuntime {
     return this.#resourcesOf(target).cores;
   }
 
-  /** The source of every cell, by its label. */
-  fetch(): Promise<Map<string, Source | Error>> {
+  /** The source of every cell, by `sourceKeyOf`. One that fails does not stop the others. */
+  async fetch(): Promise<Map<string, Source | Error>> {
     // The engines are probed meanwhile. What goes wrong there comes up again in the builds.
     for (const target of this.#targets) this.#probes.push(this.#isEmulated({ target }).catch(() => {}));
-    return fetchSources(this.#targets, this.steps, this.fetchContext, this.session.pins?.revisions);
+    const pins = new Map(Object.entries(this.session.pins?.revisions ?? {}));
+    const fetchOne = async (key: string, target: Target): Promise<Source> => {
+      const progress = (text: string): void => this.steps.progress(sourceStep(target), { text });
+      return (await providerOf(target)).fetch(target, { ...this.fetchContext, progress }, pins.get(key));
+    };
+    const fetching = [...new Map(this.#targets.map((target) => [sourceKeyOf(target), target]))].map(
+      async ([key, target]) =>
+        [
+          key,
+          await this.steps.follow(sourceStep(target), fetchOne(key, target), describeSource).catch(asError),
+        ] as const,
+    );
+    return new Map(await Promise.all(fetching));
   }
 
-  /** Why a cell is not to be run. Without its source, this gives only the reasons that need no version. */
-  async leftOut(cell: Cell, source?: Source | Error): Promise<string | undefined> {
-    const known = source && !(source instanceof Error) ? exclusionOf(cell, source) : cell.leftOut;
-    const limit = cell.limits.find(({ emulated }) => emulated);
-    return known ?? (limit && (await this.#isEmulated(cell)) ? limit.reason : undefined);
+  /** Whether the cell's engine emulates it, if a limit of the cell depends on that. */
+  async breaksUnderEmulation(cell: Cell): Promise<boolean> {
+    return cell.limits.some(({ emulated }) => emulated) && this.#isEmulated(cell);
   }
 
   /** Throws if the one cell that the user named is left out. */
   async insistOn(cell: Cell, source?: Source | Error): Promise<void> {
-    const reason = await this.leftOut(cell, source);
+    const reason = whyLeftOut(cell, source, await this.breaksUnderEmulation(cell));
     if (reason) throw new PhpMatrixError('usage', `${cell.id} is left out: ${reason}`, 'Choose another cell.');
   }
 
@@ -121,7 +138,7 @@ export class CellRuntime {
   }
 
   /** Builds a cell's target as a step of its own, once however many cells ask. */
-  build(cell: Cell, prepared: SourceWithTests, log: BuildObserver['log'] = () => {}): Promise<TimedBuild> {
+  build(cell: Cell, prepared: SourceWithTests, log: BuildObserver['log'] = () => {}): Promise<Built> {
     const { target } = cell;
     const step = buildStep(target);
     const progress: BuildObserver['progress'] = (text, done, total) => this.steps.progress(step, { text, done, total });
@@ -136,24 +153,30 @@ export class CellRuntime {
     source: Source | Error | undefined,
     selection: Selection,
   ): Promise<BuiltCell | undefined> {
-    const excluded = await this.leftOut(cell, source);
+    const excluded = whyLeftOut(cell, source, await this.breaksUnderEmulation(cell));
     if (excluded) return void this.steps.finish(cellStep(cell), 'skipped', excluded);
     if (!source || source instanceof Error) throw source;
-    return { cell, source, selection, image: (await this.build(cell, { source, selection })).image };
+    return { cell, source, selection, php: (await this.build(cell, { source, selection })).php };
   }
 
-  async compile(cell: Cell, prepared: SourceWithTests, observer: BuildObserver): Promise<TimedBuild> {
+  async compile(cell: Cell, prepared: SourceWithTests, observer: BuildObserver): Promise<Built> {
     const { source } = prepared;
     requireKnownExtensions(cell, source.capabilities);
     const { target } = await fitCell(cell, prepared, this.session.matrix.subject);
     const { builder, ready } = this.#resourcesOf(target);
+    const { project } = this.session;
     await ready(target);
     const started = Date.now();
-    const jobs = await builder.jobsFor(target, source, observer, this.session.project);
-    const cells = this.session.cells.filter((one) => one.target === cell.target && !exclusionOf(one, source));
+    const context = { ...this.#contextAt(this.#resourcesOf(target)), progress: observer.progress };
+    const setup = await (await providerOf(target)).setUp(target, source, context);
+    const jobs: BuildJobs = [
+      setup.php,
+      ...(project ? await extensionJobs(project, target, source.cacheScope, setup) : []),
+    ];
+    const cells = this.session.cells.filter((one) => one.target === cell.target && !whyLeftOut(one, source));
     const tools = { builder, labelsOf: (image: string) => this.#labelsOf(target, image) };
     const built = await (this.#kept?.build(target, cells, jobs, tools, observer) ?? builder.buildAll(jobs, observer));
-    return { ...built, ms: Date.now() - started };
+    return { php: { ...setup.installation, image: built.image }, compile: { ...built, ms: Date.now() - started } };
   }
 
   async warningsOf(target: Target, { image }: BuiltImage): Promise<CompilerWarning[] | undefined> {
@@ -162,8 +185,9 @@ export class CellRuntime {
 
   /** Lends `work` a container of the cell, with its services. All are removed afterwards, unless the runtime keeps it. */
   async withWorkspace<T>(built: BuiltCell, work: (workspace: Workspace) => Promise<T>): Promise<T> {
-    const { signal, project } = this.session;
-    const { source, selection, image } = built;
+    const { signal, project, settings } = this.session;
+    const { source, selection, php } = built;
+    const { image } = php;
     const cell = await fitCell(built.cell, built, project?.subject);
     const { engine, toolchains, dependencies, containers } = this.#resourcesOf(cell.target);
     const progress = (text: string): void => this.steps.progress(cellStep(cell), { text });
@@ -171,13 +195,17 @@ export class CellRuntime {
     const services = await allEnded(
       cell.services.map(async (service) => ({ service, image: await toolchains.forService(service, progress) })),
     );
-    const php = { version: source.version, intSize: cell.target.platform.intSize };
-    const content = project && { ...project, dependencies: await dependencies.archiveFor(project, php, progress) };
+    const tools = await testTools(engine, async () => image, settings, signal);
+    const destination = { version: source.version, intSize: cell.target.platform.intSize };
+    const content = project && {
+      ...project,
+      dependencies: await dependencies.archiveFor(project, destination, progress),
+    };
     const use = async (tests: Container, sent?: SentFiles): Promise<T> => {
       const host = { engine, tests, signal };
       if (cell.extensions.includes('sockets') && !sent?.size) await routeMulticast(image, host);
       return withServices(services, host, async () =>
-        work(await prepareWorkspace(tests, cell, source.tree, selection, emulated, content, sent)),
+        work(await prepareWorkspace(tests, { cell, php, source, selection, tools, emulated, project: content }, sent)),
       );
     };
     const spec = testContainer(image, engine.info, this.#memory);
@@ -189,6 +217,11 @@ export class CellRuntime {
         this.#kept?.lend(cell, start, ({ container, sent }) => use(container, sent)) ??
         engine.withContainer(spec, signal, use),
     );
+  }
+
+  #contextAt({ engine, toolchains, debianImage }: EngineResources): Omit<ProviderContext, 'progress'> {
+    const { settings, signal, warn } = this.session;
+    return { engine, toolchains, debianImage, settings, signal, warn };
   }
 
   async #labelsOf(target: Target, image: string): Promise<Labels> {
@@ -216,8 +249,13 @@ export class CellRuntime {
   }
 }
 
-function describeBuild({ how, pulled, compiled, ms }: TimedBuild): string {
+function describeBuild({ compile: { how, pulled, compiled, ms } }: Built): string {
   // A build's own commands do not say how many files they compile.
   if (how !== 'cached') return `${compiled > 0 ? `compiled ${count(compiled, 'file')}` : 'built'} in ${duration(ms)}`;
   return pulled ? `taken from the registry in ${duration(ms)}` : 'up to date';
+}
+
+function describeSource({ version, tree: { revision } }: Source): string {
+  const at = revision.commit ? ` at ${revision.commit.slice(0, 10)}` : '';
+  return `PHP ${version}${at}${revision.dirty ? ', with uncommitted changes' : ''}`;
 }

@@ -1,19 +1,29 @@
 import { Registry } from '../cache/registry.js';
+import { PhpMatrixError } from '../core/error.js';
+import type { Execution } from '../engine/probe.js';
+import { executionOf } from '../engine/probe.js';
 import type { Target } from '../matrix/cells.js';
+import { DEFAULT_DISTRO } from '../matrix/tables/distros.js';
 import { Builder } from '../php/build/builder.js';
 import { Dependencies } from '../php/composer-install.js';
 import { Toolchains } from '../php/images/toolchains.js';
+import type { Platform } from '../platform/platforms.js';
 import type { PooledEngine } from './engine-pool.js';
-import { type Prerequisites, prerequisites } from './prerequisites.js';
 import type { Session } from './session.js';
 import type { Steps } from './steps.js';
+import { BASE_STEP } from './steps.js';
 
-/** What a runtime has on one engine. */
-export interface EngineResources extends PooledEngine, Prerequisites {
+/** What all the work on one engine shares. Each image and probe is made when it is first needed. */
+export interface EngineResources extends PooledEngine {
   readonly toolchains: Toolchains;
   readonly builder: Builder;
   readonly dependencies: Dependencies;
   readonly registry?: Registry;
+  /** The id of the base image. */
+  readonly debianImage: () => Promise<string>;
+  /** Rejects if nothing can be built for this target on this engine. */
+  readonly ready: (target: Target) => Promise<void>;
+  readonly execution: (platform: Platform) => Promise<Execution>;
 }
 
 /** `targets` are those that are built there. */
@@ -29,9 +39,29 @@ export function resourcesOn(
   const toolchains = new Toolchains(engine, settings, signal);
   const registry = matrix.cache && new Registry(matrix.cache, { engine, cacheDir, signal, warn });
   const context = { engine, toolchains, cores, cacheDir, signal, registry };
+  const foreign = [...new Set(targets.map(({ platform }) => platform))].filter((one) => one !== engine.info.platform);
+  let base: Promise<string> | undefined;
+  let executions: Promise<Map<Platform, Execution>> | undefined;
+  const debianImage = (): Promise<string> => {
+    const progress = (text: string): void => steps.progress(BASE_STEP, { text });
+    base ??= steps.follow(BASE_STEP, toolchains.base(progress), () => 'ready');
+    return base;
+  };
+  const execution = async (platform: Platform): Promise<Execution> => {
+    if (!foreign.includes(platform)) return 'native';
+    executions ??= executionOf(engine, foreign, signal);
+    return (await executions).get(platform) ?? 'none';
+  };
+  const ready = async ({ platform, distro, build }: Target): Promise<void> => {
+    if ((await execution(platform)) === 'none') {
+      const hint = `Run "phpmatrix doctor --fix --arch ${platform.arch}".`;
+      throw new PhpMatrixError('host', `the engine cannot run ${platform.arch} programs`, hint);
+    }
+    // Any other base is made as a part of its builds, and so is this one if they may come from a registry.
+    if (!registry && distro === DEFAULT_DISTRO && !build.image) await debianImage();
+  };
   return {
-    ...pooled,
-    ...prerequisites(engine, toolchains, targets, steps, signal, !registry),
-    ...{ toolchains, registry, builder: new Builder(context), dependencies: new Dependencies(context, warn) },
+    ...{ ...pooled, toolchains, registry, debianImage, ready, execution },
+    ...{ builder: new Builder(context), dependencies: new Dependencies(context, warn) },
   };
 }

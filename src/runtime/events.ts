@@ -1,5 +1,5 @@
 import type { TestResult } from '../results/schemas/test-result.js';
-import type { Counts } from '../results/test-result.js';
+import type { Counts } from '../results/test-status.js';
 
 /** A line of progress: the base image, a source, a build or a cell. */
 export interface Step {

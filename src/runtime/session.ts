@@ -24,6 +24,8 @@ export interface Session {
   readonly matrix: Matrix;
   /** The files of the matrix's subject, if it has one. */
   readonly project?: ProjectFiles;
+  /** All of the matrix's cells, and those that are worked on. */
+  readonly planned: readonly Cell[];
   readonly cells: readonly Cell[];
   readonly engines: EnginePool;
   readonly pins?: Pins;
@@ -49,15 +51,16 @@ export async function openSession(
   setMaxListeners(0, signal);
   // Planning comes first, so that a mistake in the matrix is reported even where there is no engine.
   const planning = { settings, signal, unlisted, pins };
-  const planned = await planCells(matrix, planning);
+  const draft = await planCells(matrix, planning);
   const project = matrix.subject && (await readProject(matrix.subject, signal));
   const needed = Object.entries(matrix.engines ?? {}).filter(
-    ([arch]) => !matrix.axes.arch || planned.some(({ target }) => target.platform.arch === arch),
+    ([arch]) => !matrix.axes.arch || draft.some(({ target }) => target.platform.arch === arch),
   );
   const engines = await EnginePool.connect(Object.fromEntries(needed), settings, options.jobs);
   const { own = hostPlatform(), ownOf } = engines.platforms;
   const asPlanned = own === hostPlatform() && Object.entries(ownOf).every(([arch, one]) => one.arch === arch);
-  const cells = choose(asPlanned ? planned : await planCells(matrix, { ...planning, own, ownOf }));
+  const planned = asPlanned ? draft : await planCells(matrix, { ...planning, own, ownOf });
+  const cells = choose(planned);
   signal.throwIfAborted();
 
   const warnings: string[] = [];
@@ -68,5 +71,19 @@ export async function openSession(
   if (matrix.job?.differs) warn(`this is only the nearest to ${matrix.job.name}: ${matrix.job.differs}`);
   const timeout = options.timeout ?? matrix.timeout;
   const stretchTimeout = options.timeout === undefined;
-  return { matrix, project, cells, engines, pins, timeout, stretchTimeout, settings, signal, emit, warn, warnings };
+  return {
+    matrix,
+    project,
+    planned,
+    cells,
+    engines,
+    pins,
+    timeout,
+    stretchTimeout,
+    settings,
+    signal,
+    emit,
+    warn,
+    warnings,
+  };
 }

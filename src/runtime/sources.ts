@@ -1,18 +1,15 @@
 import semver from 'semver';
 import { asError, PhpMatrixError } from '../core/error.js';
 import { sample } from '../core/text/quantity.js';
-import { capabilitiesOfRelease } from '../matrix/capabilities.js';
-import type { Cell, Target } from '../matrix/cells.js';
-import type { Subject } from '../matrix/definition/subject.js';
+import type { Cell } from '../matrix/cells.js';
 import { fitToTree, lackOf } from '../matrix/fit-to-tree.js';
-import type { AptContext } from '../source/download/debian.js';
-import { fetchSource, type Source } from '../source/fetch.js';
+import type { Subject } from '../project/subject.js';
+import type { Source } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
 import { namedExtensions } from '../suite/selection/named-extensions.js';
 import { selectInProject } from '../suite/selection/project-selection.js';
 import { type Selection, selectTests } from '../suite/selection/selection.js';
 import type { Session } from './session.js';
-import { type Steps, sourceStep } from './steps.js';
 
 export interface SourceWithTests {
   readonly source: Source;
@@ -27,27 +24,6 @@ export function selectionOf(
   tests = matrix.tests,
 ): (tree: Tree) => Selection {
   return (tree) => (project ? selectInProject(tests, project, tree) : selectTests(tests, tree, matrix.project.root));
-}
-
-/** Fetches every source, by label. One that fails does not stop the others. */
-export async function fetchSources(
-  targets: readonly Target[],
-  steps: Steps,
-  context: Omit<AptContext, 'progress'>,
-  pins: Readonly<Record<string, string>> = {},
-): Promise<Map<string, Source | Error>> {
-  const fetchOne = async (target: Target): Promise<[string, Source | Error]> => {
-    const step = sourceStep(target);
-    const pin = Object.hasOwn(pins, target.php) ? pins[target.php] : undefined;
-    const fetching = fetchSource(
-      target.source,
-      { ...context, progress: (text) => steps.progress(step, { text }) },
-      pin,
-    );
-    return [target.php, await steps.follow(step, fetching, describeSource).catch(asError)];
-  };
-  const distinct = new Map(targets.map((target) => [target.php, target]));
-  return new Map(await Promise.all([...distinct.values()].map(fetchOne)));
 }
 
 /**
@@ -92,9 +68,14 @@ export async function selectForAll(
   return all;
 }
 
-/** Why a cell is left out, now that its source has been fetched. */
-export function exclusionOf(cell: Cell, source: Source): string | undefined {
-  const { version, capabilities = capabilitiesOfRelease(version) } = source;
+/** Why a cell is not to be run. Without its source, this gives only the reasons that need no version. */
+export function whyLeftOut(cell: Cell, source?: Source | Error, isEmulated = false): string | undefined {
+  const known = source && !(source instanceof Error) ? exclusionOf(cell, source) : cell.leftOut;
+  return known ?? (isEmulated ? cell.limits.find(({ emulated }) => emulated)?.reason : undefined);
+}
+
+function exclusionOf(cell: Cell, source: Source): string | undefined {
+  const { version, capabilities } = source;
   const range = cell.unlessVersion.find((one) => semver.satisfies(version, one));
   if (range) return `excluded: PHP ${version} matches "${range}"`;
   const lack = lackOf(cell, capabilities);
@@ -114,9 +95,4 @@ export async function fitCell(cell: Cell, { source, selection }: SourceWithTests
     source.capabilities,
     named.filter((name) => !own.includes(name)),
   );
-}
-
-function describeSource({ version, tree: { revision } }: Source): string {
-  const at = revision.commit ? ` at ${revision.commit.slice(0, 10)}` : '';
-  return `PHP ${version}${at}${revision.dirty ? ', with uncommitted changes' : ''}`;
 }

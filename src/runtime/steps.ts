@@ -1,10 +1,11 @@
 import { messageOf } from '../core/error.js';
 import type { Cell, Target } from '../matrix/cells.js';
+import { sourceKeyOf } from '../matrix/cells.js';
 import { describeSpec } from '../matrix/source-spec.js';
 import type { Progress, RunListener, Step, StepOutcome } from './events.js';
 
 export const BASE_STEP = 'base';
-export const sourceStep = ({ php }: Target): string => `source:${php}`;
+export const sourceStep = (target: Target): string => `source:${sourceKeyOf(target)}`;
 export const buildStep = ({ id }: Target): string => `build:${id}`;
 export const cellStep = ({ id }: Cell): string => `cell:${id}`;
 

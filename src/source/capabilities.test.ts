@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { loadMatrix, type Selectors } from '../matrix/definition/load.js';
-import { recipeFor } from '../php/source/recipe.js';
+import { recipeFor } from '../php/build/recipe.js';
 import { planCells } from '../runtime/plan-cells.js';
-import { exclusionOf, fitCell, selectionOf } from '../runtime/sources.js';
+import { fitCell, selectionOf, whyLeftOut } from '../runtime/sources.js';
 import { fetchContext } from '../testing/fetch-context.js';
 import { type FileMap, miniaturePhp, tempFolder } from '../testing/folders.js';
 import { worktreeTree } from './disk/worktree.js';
@@ -36,7 +36,7 @@ async function build(selectors: Selectors, files: FileMap = {}) {
   const cell = await fitCell(planned, { source, selection: selectionOf({ matrix })(source.tree) });
   const { configure, packages } = recipeFor(cell.target, source.version, source.capabilities);
   const flags = configure.slice(configure.indexOf('--enable-gcov') + 1);
-  return { flags, configure, packages, extensions: cell.extensions, leftOut: exclusionOf(planned, source) };
+  return { flags, configure, packages, extensions: cell.extensions, leftOut: whyLeftOut(planned, source) };
 }
 
 describe('a tree decides', () => {

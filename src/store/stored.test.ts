@@ -4,7 +4,7 @@ import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../core/files/package-files.js';
-import { EXPORT_FORMATS } from '../report/export/format-names.js';
+import { EXPORT_FORMATS } from '../report/export/formats.js';
 import { phpmatrix } from '../testing/cli.js';
 import { tempFolder } from '../testing/folders.js';
 import { cellWith, sampleNight } from '../testing/sample-night.js';

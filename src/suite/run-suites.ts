@@ -2,15 +2,18 @@ import { PhpMatrixError } from '../core/error.js';
 import { groupBy } from '../core/order.js';
 import { sample } from '../core/text/quantity.js';
 import { PROJECT } from '../engine/layout.js';
-import { commandSuites } from '../matrix/definition/subject.js';
-import type { PhptSuite } from '../project/suites.js';
+import type { Subject } from '../project/subject.js';
+import { commandSuites } from '../project/subject.js';
+import type { CommandSuite, PhptSuite, Suite } from '../project/suites.js';
+import type { TestResult } from '../results/schemas/test-result.js';
+import { isCase, selectedTestOf } from '../results/test-result.js';
 import { patternOf, suiteIn } from './command/cases.js';
-import { type CommandJob, runCommand, setUp } from './command/run.js';
-import { type PhptJob, runPhpt, type SuiteObserver } from './run-tests/runner.js';
+import { setUp } from './command/run.js';
+import type { SuiteJob, SuiteObserver } from './driver.js';
+import { driverFor } from './driver.js';
+import { runPhpt } from './run-tests/runner.js';
 import { testMatcher } from './selection/patterns.js';
 import type { Workspace } from './workspace/workspace.js';
-
-export type TestJob = PhptJob & Pick<CommandJob, 'slowness'>;
 
 /** The project's .phpt files that belong to no suite. */
 const LOOSE: PhptSuite = { kind: 'phpt', name: '', env: {}, packages: [], paths: ['.'] };
@@ -19,51 +22,29 @@ const LOOSE: PhptSuite = { kind: 'phpt', name: '', env: {}, packages: [], paths:
  * Runs the selected tests of every kind. A suite that goes wrong does not stop the next. Throws if any test is left
  * without a result, having reported those as missing.
  */
-export async function runTests(workspace: Workspace, job: TestJob, observer: SuiteObserver): Promise<void> {
+export async function runSuites(workspace: Workspace, job: SuiteJob, observer: SuiteObserver): Promise<void> {
   const subject = workspace.project?.subject;
   if (!subject) return runPhpt(workspace, job, observer);
   const errors: unknown[] = [];
-  const attempt = (work: Promise<unknown>): Promise<boolean> =>
-    work.then(
-      () => true,
-      (error: unknown) => !errors.push(error),
-    );
-  const missing = (names: Iterable<string>): void => {
-    for (const test of names) observer.result({ test, status: 'missing' });
+  const open = new Set(job.tests.values());
+  const result = (one: TestResult): void => {
+    if (!isCase(one.test)) open.delete(selectedTestOf(one.test));
+    observer.result(one);
   };
-
-  const phptSuites = [...subject.suites.filter((suite) => suite.kind === 'phpt'), LOOSE];
-  const owners = phptSuites.flatMap((suite) =>
-    suite.paths.map((path) => ({ suite, fits: testMatcher(`${PROJECT}/${path}`) })),
-  );
-  const files = [...job.tests].filter(([path]) => patternOf(path) === undefined);
-  for (const [suite, own] of groupBy(files, ([path]) => owners.find(({ fits }) => fits(path))?.suite)) {
-    const tests = new Map(own);
-    if (!suite) await attempt(runPhpt(workspace, { ...job, tests }, observer));
-    else if (!(await attempt(setUp(workspace, suite, job.timeout, observer.log)))) missing(tests.values());
-    else
-      await attempt(
-        runPhpt(
-          { ...workspace, env: { ...workspace.env, ...suite.env } },
-          { ...job, tests, folder: PROJECT },
-          observer,
-        ),
-      );
+  for (const [suite, tests] of testsBySuite(subject, job.tests)) {
+    try {
+      if (suite) await setUp(workspace, suite, job.timeout, observer.log);
+      const own = [
+        { ...job, tests },
+        { ...observer, result },
+      ] as const;
+      if (!suite) await runPhpt(workspace, ...own);
+      else for (const name of await (await driverFor(suite)).run(workspace, suite, ...own)) open.delete(name);
+    } catch (error) {
+      errors.push(error);
+    }
   }
-
-  const commands = commandSuites(subject);
-  const names = commands.map(({ name }) => name);
-  const wanted = [...job.tests.keys()].flatMap((path) => patternOf(path) ?? []);
-  const open = new Set(wanted);
-  for (const suite of commands) {
-    const patterns = wanted.filter(
-      (pattern) => (suiteIn(pattern, names) ?? (suite.results && suite.name)) === suite.name,
-    );
-    if (patterns.length === 0) continue;
-    const running = runCommand(workspace, suite, { ...job, patterns }, observer);
-    if (await attempt(running)) for (const pattern of await running) open.delete(pattern);
-  }
-  missing(open);
+  for (const test of open) observer.result({ test, status: 'missing' });
   if (errors.length > 0) throw errors[0];
   if (open.size === 0) return;
   const hint = 'Name a suite, a test file, or a case as a run lists it: Class::method.';
@@ -72,4 +53,21 @@ export async function runTests(workspace: Workspace, job: TestJob, observer: Sui
     `no test case matches ${sample([...open].map((one) => JSON.stringify(one)))}`,
     hint,
   );
+}
+
+/** PHP's own tests have no suite. A pattern that names none goes to each that reports cases. */
+function testsBySuite(subject: Subject, tests: SuiteJob['tests']): [Suite | undefined, SuiteJob['tests']][] {
+  const owners = [...subject.suites.filter((suite) => suite.kind === 'phpt'), LOOSE].flatMap((suite) =>
+    suite.paths.map((path) => ({ suite, fits: testMatcher(`${PROJECT}/${path}`) })),
+  );
+  const files = [...tests].filter(([path]) => patternOf(path) === undefined);
+  const patterns = [...tests].filter(([path]) => patternOf(path) !== undefined);
+  const commands = commandSuites(subject);
+  const names = commands.map(({ name }) => name);
+  const isFor = ({ name, results }: CommandSuite, pattern: string): boolean =>
+    (suiteIn(pattern, names) ?? (results && name)) === name;
+  return [
+    ...groupBy(files, ([path]) => owners.find(({ fits }) => fits(path))?.suite),
+    ...commands.map((suite) => [suite, patterns.filter(([, pattern]) => isFor(suite, pattern))] as const),
+  ].flatMap(([suite, own]) => (own.length > 0 ? [[suite, new Map(own)]] : []));
 }

@@ -2,7 +2,7 @@ import { type Traits, traitsOf } from '../analysis/causes/traits.js';
 import { parseCellId } from '../matrix/cell-id.js';
 import { findPlatform } from '../platform/platforms.js';
 import type { CellRecord } from '../results/schemas/cell-record.js';
-import { zeroCounts } from '../results/test-result.js';
+import { zeroCounts } from '../results/test-status.js';
 
 const CUSTOM = { builds: { musl: {}, sse: {} }, modes: { tight: {} } };
 

@@ -8,7 +8,7 @@ import { onTestFinished } from 'vitest';
 
 export const PASSWORD = 'pa55/w@rd';
 
-export interface Mail {
+interface Mail {
   subject: string;
   text: string;
   messageId: string;

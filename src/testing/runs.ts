@@ -1,7 +1,7 @@
 import type { CellRecord } from '../results/schemas/cell-record.js';
 import type { RunRecord } from '../results/schemas/run-record.js';
 import type { TestResult } from '../results/schemas/test-result.js';
-import { failureCount, zeroCounts } from '../results/test-result.js';
+import { failureCount, zeroCounts } from '../results/test-status.js';
 import { runStatusOf } from '../results/verdict.js';
 import type { RunWriter } from '../store/run-writer.js';
 

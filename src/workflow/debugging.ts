@@ -1,5 +1,4 @@
-import { packageFile } from '../core/files/package-files.js';
-import { plainFiles, readScripts } from '../engine/archive.js';
+import { imageFiles, plainFiles } from '../engine/archive.js';
 import { PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
 import { attemptAllTests } from '../runtime/attempts.js';
 import type { BuiltCell, CellRuntime } from '../runtime/cell-runtime.js';
@@ -15,10 +14,12 @@ export async function addDebugTools(
   emulated: boolean,
 ): Promise<Record<string, string>> {
   const ini = plainFiles([['php.ini', workspace.settings.map(iniLine).join('')]]);
-  await workspace.container.upload(SCRIPTS_DIR, [...(await readScripts(packageFile('images/debug'))), ...ini]);
+  await workspace.container.upload(SCRIPTS_DIR, [...(await imageFiles('debug')), ...ini]);
   const folder = workspace.project ? PROJECT_DIR : TEST_DIR;
   return {
     ...directEnv(workspace),
+    TEST_PHP_EXECUTABLE: workspace.php.programs.cli,
+    TEST_PHP_CGI_EXECUTABLE: workspace.php.programs.cgi,
     PHPMATRIX_FOLDER: folder,
     PHPMATRIX_CELL: cell,
     PHPMATRIX_EMULATED: emulated ? '1' : '',

@@ -5,7 +5,7 @@ import { allEnded } from '../core/async/all-ended.js';
 import { type CellError, errorData, PhpMatrixError } from '../core/error.js';
 import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
-import { type Cell, namesOf } from '../matrix/cells.js';
+import { type Cell, namesOf, sourceKeyOf } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
 import { describeEnding } from '../results/ending-words.js';
 import { CellRuntime } from '../runtime/cell-runtime.js';
@@ -13,8 +13,9 @@ import { openSession, type SessionOptions } from '../runtime/session.js';
 import { cellStep, stepsOf } from '../runtime/steps.js';
 import type { Source } from '../source/fetch.js';
 import { NO_TESTS } from '../suite/selection/selection.js';
+import { provenFacts } from '../suite/workspace/facts.js';
 import { scriptExitOf, supervisorEnv } from '../suite/workspace/supervisor.js';
-import { directCommand, directEnv, provenFacts, type Workspace } from '../suite/workspace/workspace.js';
+import { directCommand, directEnv, type Workspace } from '../suite/workspace/workspace.js';
 import type { Script } from './script.js';
 
 const FOLDER = 'phpmatrix-eval';
@@ -28,7 +29,7 @@ export async function evaluate(matrix: Matrix, script: Script, options: SessionO
   const outcomes = await CellRuntime.use(session, { steps: stepsOf(session.cells, 'eval') }, async (runtime) => {
     const sources = await runtime.fetch();
     const attempt = (cell: Cell): Promise<(ScriptOutcome & { cell: Traits })[]> =>
-      evaluateIn(runtime, cell, sources.get(cell.target.php), script).catch((error: unknown) => {
+      evaluateIn(runtime, cell, sources.get(sourceKeyOf(cell.target)), script).catch((error: unknown) => {
         runtime.steps.fail(cellStep(cell), error);
         errors.push({ cell: cell.id, ...errorData(error) });
         return [];

@@ -4,10 +4,11 @@ import { type Pins, parsePins } from '../matrix/pins.js';
 import { writeReports } from '../report/files.js';
 import type { RunRecord } from '../results/schemas/run-record.js';
 import { hasEnded } from '../results/verdict.js';
+import type { RunOptions, Subset } from '../run/options.js';
 import { reloadMatrix } from '../run/plan/invocation.js';
 import { cellsAmong, failuresOf } from '../run/plan/rerun.js';
 import { shardSubset } from '../run/plan/shard-run.js';
-import { type RunOptions, runSession, type Subset } from '../run/run.js';
+import { runSession } from '../run/run.js';
 import { openSession, type SessionOptions } from '../runtime/session.js';
 import { type Run, readRun } from '../store/read/run-reader.js';
 
@@ -45,7 +46,7 @@ async function finish(unfinished: Run, { cwd = '.', php, ...given }: ResumeOptio
     : shard && shardSubset({ index: shard.parts[0] ?? 1, count: shard.of }, options);
   const choose = (planned: readonly Cell[]): Cell[] => {
     const cells = subset?.cells(planned) ?? planned;
-    if (shard && subset?.shard?.plan !== shard.plan)
+    if (shard && subset?.shardOf?.(planned).plan !== shard.plan)
       throw new PhpMatrixError(
         'usage',
         `the matrix has changed since the run ${id} began`,

@@ -2,13 +2,15 @@ import type { Readable } from 'node:stream';
 import { CommandFailed } from '../engine/container.js';
 import { SCRIPTS_DIR } from '../engine/layout.js';
 import { sizeOf, type Terminal } from '../engine/terminal.js';
+import { sourceKeyOf } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
 import type { BinaryFacts } from '../results/schemas/facts.js';
 import { type BuiltCell, CellRuntime } from '../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../runtime/session.js';
 import { selectionOf } from '../runtime/sources.js';
 import { cellStep, stepsOf } from '../runtime/steps.js';
-import { provenFacts, type Workspace } from '../suite/workspace/workspace.js';
+import { provenFacts } from '../suite/workspace/facts.js';
+import type { Workspace } from '../suite/workspace/workspace.js';
 import { addDebugTools, captureTest } from './debugging.js';
 
 /** A container that is ready for the user. Each way in gives the command's exit code. */
@@ -22,7 +24,7 @@ export interface Shell {
   onPipes(command: readonly string[], pipes: Pipes): Promise<number>;
 }
 
-export interface Pipes {
+interface Pipes {
   readonly stdin?: Readable;
   readonly stdout: NodeJS.WritableStream;
   readonly stderr: NodeJS.WritableStream;
@@ -37,12 +39,12 @@ export async function withShell<T>(
   const session = await openSession(matrix, options);
   return CellRuntime.use(session, { steps: stepsOf(session.cells, 'shell') }, async (runtime) => {
     const [cell] = session.cells;
-    const source = cell && (await runtime.fetch()).get(cell.target.php);
+    const source = cell && (await runtime.fetch()).get(sourceKeyOf(cell.target));
     if (cell) await runtime.insistOn(cell, source);
     if (!cell || !source || source instanceof Error) throw source;
     const selection = selectionOf(session)(source.tree);
-    const { image } = await runtime.build(cell, { source, selection });
-    return enterCell(runtime, { cell, source, selection, image }, undefined, work);
+    const { php } = await runtime.build(cell, { source, selection });
+    return enterCell(runtime, { cell, source, selection, php }, undefined, work);
   });
 }
 

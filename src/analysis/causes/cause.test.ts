@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import type { TestStatus } from '../../results/test-result.js';
+import { withEnding } from '../../results/older-results.js';
+import type { TestStatus } from '../../results/test-status.js';
 import { cellRecord, traits } from '../../testing/cells.js';
 import { fc } from '../../testing/seeded.js';
 import { separate } from './cause.js';
@@ -76,7 +77,12 @@ test('whatever is named fits every cell, and a deciding cell is a new one on whi
 describe('verdicts', () => {
   const explain = (statuses: Record<string, TestStatus[]>, reason?: string) =>
     explainer(Object.keys(statuses).map((id) => cellRecord(id)))(
-      new Map(Object.entries(statuses).map(([id, all]) => [id, all.map((status) => ({ test: 't', status, reason }))])),
+      new Map(
+        Object.entries(statuses).map(([id, all]) => [
+          id,
+          all.map((status) => withEnding({ test: 't', status, reason })),
+        ]),
+      ),
     );
 
   test('no cause is claimed without a cell that passes', () => {

@@ -2,7 +2,7 @@ import { passedOnRetry } from '../../results/endings.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
 import type { Explanation, Separation } from '../../results/schemas/repro.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { isFailure, isPass } from '../../results/test-result.js';
+import { isFailure, isPass } from '../../results/test-status.js';
 import { separate } from './cause.js';
 import { type Traits, traitsOf } from './traits.js';
 

@@ -1,5 +1,5 @@
 import type { Finding } from '../../results/schemas/repro.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import type { Attempt } from '../../runtime/attempts.js';
 
 export type Writing = Pick<Finding, 'written' | 'notWritten' | 'proposed'>;

@@ -2,7 +2,8 @@ import type { CellError } from '../../core/error.js';
 import { passedOnRetry } from '../../results/endings.js';
 import type { Ending } from '../../results/schemas/ending.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { isPass, tidyReason } from '../../results/test-result.js';
+import { tidyReason } from '../../results/test-result.js';
+import { isPass } from '../../results/test-status.js';
 
 export interface Verification {
   readonly tries: number;

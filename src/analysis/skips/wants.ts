@@ -12,7 +12,7 @@ export interface Want {
 }
 
 /** How many tests want something, and how many of them each name. */
-export interface Tally {
+interface Tally {
   readonly tests: number;
   /** The commonest first. */
   readonly names: readonly (readonly [name: string, tests: number])[];

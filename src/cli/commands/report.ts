@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { EXIT, PhpMatrixError } from '../../core/error.js';
-import type { ExportFormat } from '../../report/export/format-names.js';
+import type { ExportFormat } from '../../report/export/formats.js';
 import { exportRun } from '../../report/export/formats.js';
 import { writePage } from '../../report/page/write.js';
 import { shownPath } from '../../report/terminal/blocks.js';

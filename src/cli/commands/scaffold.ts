@@ -3,7 +3,7 @@ import { EXIT } from '../../core/error.js';
 import { loadMatrix, type Matrix } from '../../matrix/definition/load.js';
 import { formatScaffolding } from '../../report/terminal/scaffolding.js';
 import { hasCrashed } from '../../results/endings.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import { reloadMatrix } from '../../run/plan/invocation.js';
 import { readRun } from '../../store/read/run-reader.js';
 import { scaffold as scaffoldTests } from '../../workflow/scaffold/scaffold.js';

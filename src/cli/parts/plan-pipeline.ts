@@ -1,7 +1,7 @@
 import { EXIT, PhpMatrixError } from '../../core/error.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import { repositoryOf } from '../../project/find-project.js';
-import { checkSuite } from '../../run/run.js';
+import { checkSuite } from '../../run/request.js';
 import { type Run, readRun } from '../../store/read/run-reader.js';
 import { fanOut } from '../../workflow/pipeline/fan-out.js';
 import { githubMatrix, githubWorkflow } from '../../workflow/pipeline/github.js';

@@ -4,7 +4,7 @@ import type { Matrix } from '../../matrix/definition/load.js';
 import { shownPath } from '../../report/terminal/blocks.js';
 import { formatRun } from '../../report/terminal/run.js';
 import { jsonText, printable } from '../../report/text.js';
-import type { RunOptions } from '../../run/run.js';
+import type { RunOptions } from '../../run/options.js';
 import { watchMatrix } from '../../workflow/watch.js';
 import { type Context, present } from '../io.js';
 import { withProgress } from '../progress/view.js';

@@ -1,5 +1,5 @@
 import { duration } from '../../core/text/quantity.js';
-import { describeCounts, totalCount } from '../../results/test-result.js';
+import { describeCounts, totalCount } from '../../results/test-status.js';
 import type { Progress, RunListener } from '../../runtime/events.js';
 
 export interface ProgressView {

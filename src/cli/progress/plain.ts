@@ -1,6 +1,6 @@
 import { duration } from '../../core/text/quantity.js';
 import { printable, withoutCommands } from '../../report/text.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import type { RunEvent } from '../../runtime/events.js';
 import type { Io } from '../io.js';
 import { ProgressLine, type ProgressView, titleWidth } from './line.js';

@@ -1,4 +1,5 @@
-import { addFunction, addLine, emptyFile, type FileCoverage, sumBranch, UNREACHED } from '../model.js';
+import type { FileCoverage } from '../file-coverage.js';
+import { addFunction, addLine, emptyFile, sumBranch, UNREACHED } from '../model.js';
 
 const NUMBER = /^[-+]?\d+(\.\d*)?(e[-+]?\d+)?$/i;
 const MAX_LINE = 2 ** 31;

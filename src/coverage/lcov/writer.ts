@@ -1,5 +1,6 @@
 import { byName, compareText, numbersIn } from '../../core/order.js';
-import { type Coverage, type FileCoverage, totalsOf, UNREACHED } from '../model.js';
+import type { FileCoverage } from '../file-coverage.js';
+import { type Coverage, totalsOf, UNREACHED } from '../model.js';
 
 /** A tracefile, one record at a time. Equal coverage always gives equal text. */
 export function* formatLcov(coverage: Coverage): Generator<string> {

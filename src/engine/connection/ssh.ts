@@ -34,7 +34,7 @@ export function dialOverSsh(address: string): Duplex {
   return socket;
 }
 
-export function sshArguments(address: string): string[] {
+function sshArguments(address: string): string[] {
   const { username, hostname, port, pathname } = new URL(address);
   const socket = pathname.length > 1 ? [`--host=unix://${pathname.replace(/[^\w./%-]/g, '\\$&')}`] : [];
   return [

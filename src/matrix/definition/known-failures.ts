@@ -1,6 +1,6 @@
 import picomatch from 'picomatch';
+import { readOwnFile } from '../../core/files/own-file.js';
 import { FAULTS } from '../../results/endings.js';
-import { readOwnFile } from './read-file.js';
 import { parseYaml } from './read-yaml.js';
 import { list, matching, requiring, section } from './schema-parts.js';
 

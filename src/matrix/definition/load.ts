@@ -1,7 +1,9 @@
 import { statSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
+import { readOwnFile } from '../../core/files/own-file.js';
 import { Invalid, MatrixError, type Problem, valid } from '../../core/problem.js';
 import { findProject, type Project } from '../../project/find-project.js';
+import type { Subject } from '../../project/subject.js';
 import { SUPPORTED } from '../source-spec.js';
 import type { BuildChoices } from '../tables/builds.js';
 import { DEFAULT_DISTRO, parseDistro } from '../tables/distros.js';
@@ -9,15 +11,16 @@ import { type Job, parseJob } from '../tables/jobs.js';
 import type { ModeChoices } from '../tables/modes.js';
 import { parseExtensions, presetsIn } from '../tables/presets.js';
 import { parseService, type Service, type ServiceChoices } from '../tables/services.js';
+import type { Located } from './located.js';
 import type { NightlyChoices } from './nightly-schema.js';
-import { parseMatrixFile, readOwnFile } from './read-file.js';
+import { parseMatrixFile } from './read-file.js';
 import { findReadyMade, isReadyMade, readyMadeNames, STAND_IN_PHP } from './ready-made.js';
 import { type CacheChoice, type EngineChoice, enginesOf } from './scale-schema.js';
 import type { Entry, MatrixFile } from './schema.js';
-import { readSubject, type Subject } from './subject.js';
+import { readSubject } from './subject.js';
 import { AXES, type Axis, valueChecks } from './values.js';
 
-export const DEFAULT_TIMEOUT = 120;
+const DEFAULT_TIMEOUT = 120;
 
 /** What the command line can say about a matrix. Each list replaces the file's. */
 export interface Selectors {
@@ -35,12 +38,6 @@ export interface Selectors {
   /** Globs on cell ids, which filter the result. */
   readonly cell?: readonly string[];
   readonly tests?: readonly string[];
-}
-
-/** Values, with the folder that their relative paths start from. */
-export interface Located {
-  readonly values: readonly string[];
-  readonly folder: string;
 }
 
 /** A validated matrix: the file, the selectors and the defaults of the current folder together. */

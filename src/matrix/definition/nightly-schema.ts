@@ -3,7 +3,7 @@ import { Invalid } from '../../core/problem.js';
 import { suggest } from '../../core/text/suggest.js';
 import { flag, list, matching, requiring, section, text, wholeNumber } from './schema-parts.js';
 
-export const WEBHOOK_FORMATS = ['json', 'slack', 'discord'] as const;
+const WEBHOOK_FORMATS = ['json', 'slack', 'discord'] as const;
 export const NIGHTLY_DEFAULTS = { keep: 14, reruns: 2, bisectMinutes: 60 } as const;
 
 /** The `nightly:` section as written. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Invalid } from '../../core/problem.js';
 import { PLATFORMS } from '../../platform/platforms.js';
+import type { SubjectChoices } from '../../project/choices.js';
 import { BUILT_IN_BUILDS, type BuildChoices, DEFAULT_BUILD, RESERVED_BUILDS } from '../tables/builds.js';
 import { DISTROS } from '../tables/distros.js';
 import { EXTENSIONS } from '../tables/extensions.js';
@@ -10,7 +11,7 @@ import { BUILT_IN_SERVICES, parseService, type ServiceChoices } from '../tables/
 import { type NightlyChoices, nightlySchema } from './nightly-schema.js';
 import { type ScaleChoices, scaleSchema } from './scale-schema.js';
 import { flag, list, matching, ownName, report, section, table, text, toBoolean } from './schema-parts.js';
-import { type SubjectChoices, subjectSchema } from './subject-schema.js';
+import { subjectSchema } from './subject-schema.js';
 import { MAX_TIMEOUT, valueChecks } from './values.js';
 
 export interface Entry {

@@ -1,5 +1,8 @@
 import { z } from 'zod';
 import { Invalid } from '../../core/problem.js';
+import type { SubjectChoices, SuiteChoices } from '../../project/choices.js';
+import { frameworkOf } from '../../project/choices.js';
+import { FRAMEWORK_NAMES } from '../../project/frameworks.js';
 import { parseExtension } from '../tables/extensions.js';
 import {
   list,
@@ -15,39 +18,6 @@ import {
 } from './schema-parts.js';
 import { MAX_TIMEOUT } from './values.js';
 
-export const FRAMEWORKS = ['phpunit', 'pest', 'atoum'] as const;
-export type Framework = (typeof FRAMEWORKS)[number];
-
-export interface ModuleChoices {
-  path?: string;
-  configure?: string[];
-  packages?: string[];
-}
-
-/** The name of a bundled extension, the folder of another, or that with its settings. */
-export type NeedChoice = string | (ModuleChoices & { path: string });
-
-export interface SuiteChoices {
-  command?: string;
-  framework?: Framework;
-  phpt?: string[];
-  setup?: string;
-  env?: Record<string, string>;
-  junit?: string[];
-  tap?: string[];
-  coverage?: string[];
-  timeout?: number;
-  packages?: string[];
-  needs?: NeedChoice[];
-}
-
-/** The keys of a matrix file that describe a project. */
-export interface SubjectChoices {
-  extension?: string | (ModuleChoices & { needs?: NeedChoice[] });
-  suites?: Record<string, SuiteChoices>;
-  install?: string | boolean;
-}
-
 /** The parts that the rest of the file has too. */
 interface Shared {
   readonly command: z.ZodString;
@@ -58,10 +28,6 @@ interface Shared {
 
 export function isFolderValue(value: string): boolean {
   return /^[.~]|[\\/]/.test(value);
-}
-
-export function frameworkOf(name: string, { framework, command, phpt }: SuiteChoices): Framework | undefined {
-  return framework ?? (command || phpt ? undefined : FRAMEWORKS.find((one) => one === name.toLowerCase()));
 }
 
 export function subjectSchema({ command, variables, configure, packages }: Shared): {
@@ -90,7 +56,7 @@ export function subjectSchema({ command, variables, configure, packages }: Share
   );
   const suite = section({
     command: command.describe("A shell command, run in the project's root."),
-    framework: z.enum(FRAMEWORKS).describe('What the command is. Its results are then asked for and read.'),
+    framework: z.enum(FRAMEWORK_NAMES).describe('What the command is. Its results are then asked for and read.'),
     phpt: inProject.describe('In place of a command: .phpt files, folders or globs.'),
     setup: command.describe('A shell command that runs first, in the same container and without network.'),
     env: variables.describe('Environment variables for the set-up and the tests.'),

@@ -4,34 +4,18 @@ import picomatch from 'picomatch';
 import { PhpMatrixError } from '../../core/error.js';
 import { isInside, slashed } from '../../core/files/paths.js';
 import { valid } from '../../core/problem.js';
+import type { NeedChoice, SubjectChoices } from '../../project/choices.js';
 import { type Composer, readComposer } from '../../project/composer.js';
-import { ANY_VERSION, asRange, intersection } from '../../project/constraint.js';
 import { enclosingPhpSource, type Project } from '../../project/find-project.js';
+import { FRAMEWORK_NAMES } from '../../project/frameworks.js';
 import { type Module, modulePath, readModule } from '../../project/modules.js';
 import { readPackageXml } from '../../project/package-xml.js';
 import type { Requirement } from '../../project/requirements.js';
-import { type CommandSuite, detectSuites, FRAMEWORK_EXTENSIONS, type Suite, suiteOf } from '../../project/suites.js';
-import type { Build } from '../tables/builds.js';
+import type { Subject } from '../../project/subject.js';
+import { detectSuites, FRAMEWORK_EXTENSIONS, suiteOf } from '../../project/suites.js';
 import { EXTENSIONS, parseExtension } from '../tables/extensions.js';
-import type { Located } from './load.js';
-import { FRAMEWORKS, isFolderValue, type NeedChoice, type SubjectChoices } from './subject-schema.js';
-
-/** The extension or PHP project that is tested in place of PHP itself. */
-export interface Subject {
-  /** The folder that is copied into every cell. */
-  readonly root: string;
-  readonly extension?: Module;
-  /** The other extensions to build, in the order in which they load. */
-  readonly needs: readonly Module[];
-  /** The bundled extensions that it needs. */
-  readonly extensions: readonly string[];
-  readonly requirements: readonly Requirement[];
-  readonly suites: readonly Suite[];
-  /** The folder of its dependencies, from the root. */
-  readonly vendor: string;
-  /** How they are got, unless that folder is used as it is. */
-  readonly install?: { readonly command: string; readonly from: readonly string[] };
-}
+import type { Located } from './located.js';
+import { isFolderValue } from './subject-schema.js';
 
 interface Places {
   readonly project: Project;
@@ -96,7 +80,7 @@ export async function readSubject(
 function mayBeProjects(test: string, folder: string): boolean {
   if (test.startsWith('php:')) return false;
   const path = resolve(folder, picomatch.scan(test).base);
-  const isSuite = ['phpt', ...FRAMEWORKS].includes(test.split('/', 1)[0] ?? '');
+  const isSuite = ['phpt', ...FRAMEWORK_NAMES].includes(test.split('/', 1)[0] ?? '');
   return isSuite || isCaseName(test) || (existsSync(path) && !enclosingPhpSource(path));
 }
 
@@ -136,23 +120,4 @@ function installOf(
   const hasUse = composer !== undefined && (!extension || suites.some(({ kind }) => kind === 'command'));
   if (!(asked ?? (hasUse && !existsSync(join(root, vendor, 'autoload.php'))))) return undefined;
   return { command: typeof asked === 'string' ? asked : 'composer install', from: composer?.installedFrom ?? [] };
-}
-
-export function commandSuites(subject: Subject | undefined): CommandSuite[] {
-  return subject?.suites.filter((suite) => suite.kind === 'command') ?? [];
-}
-
-/** The PHP versions that it allows, as a range. */
-export function allowedVersions({ requirements }: Subject): string {
-  return asRange(
-    requirements.reduce((all, one) => (one.kind === 'version' ? intersection(all, one.versions) : all), ANY_VERSION),
-  );
-}
-
-/** A build with the subject's packages. Where no C code is under test, it has no gcov, and so is optimised. */
-export function buildFor(build: Build, subject: Subject | undefined): Build {
-  if (!subject) return build;
-  const { extension, needs, suites } = subject;
-  const packages = [...build.packages, ...[extension ?? [], needs, suites].flat().flatMap((one) => one.packages)];
-  return { ...build, packages, ...(!extension && { coverage: false, noCoverage: undefined }) };
 }

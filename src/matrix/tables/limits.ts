@@ -1,8 +1,11 @@
 import semver from 'semver';
+import { sample } from '../../core/text/quantity.js';
 import { mayRunNatively, type Platform } from '../../platform/platforms.js';
-import { projectLimits } from '../../project/requirements.js';
+import { asRange, complement } from '../../project/constraint.js';
+import type { Requirement } from '../../project/requirements.js';
+import type { Subject } from '../../project/subject.js';
+import { commandSuites } from '../../project/subject.js';
 import { withoutJit } from '../capabilities.js';
-import { commandSuites, type Subject } from '../definition/subject.js';
 import type { Build, BuildKind } from './builds.js';
 import { DISTROS } from './distros.js';
 import { EXTENSIONS, withDependencies } from './extensions.js';
@@ -120,5 +123,26 @@ function extensionLimits({ build, extensions }: Candidate): Found {
       const versions = EXTENSIONS[name]?.absentFrom;
       return !!versions && { reason: `${name} cannot be built in PHP ${versions}`, versions, lacks: name };
     }),
+  ];
+}
+
+/** Why a project rules a cell out. `commands` names its command suites. */
+function projectLimits(
+  requirements: readonly Requirement[],
+  commands: readonly string[],
+  { platform, build, mode }: Candidate,
+): (Limit | false)[] {
+  const has = (name: string): boolean => build.configure.includes(`--enable-${name}`);
+  const met = { '64-bit': platform.intSize === 8, zts: has('zts'), nts: !has('zts'), debug: has('debug') };
+  const needsRunner = mode.proves.some((name) => name === 'fileCache' || name === 'repeat' || name === 'valgrind');
+  return [
+    ...requirements.map((one) => {
+      if (one.kind === 'extension') return false;
+      if (one.kind !== 'version') return !met[one.kind] && { reason: one.said };
+      const others = complement(one.versions);
+      return others.length > 0 && { reason: one.said, versions: asRange(others) };
+    }),
+    needsRunner &&
+      commands.length > 0 && { reason: `the mode ${mode.name} needs .phpt tests, and cannot run ${sample(commands)}` },
   ];
 }

@@ -1,7 +1,7 @@
 import { Invalid } from '../../core/problem.js';
 import { suggest } from '../../core/text/suggest.js';
 
-export type JitKind = 'tracing' | 'function';
+type JitKind = 'tracing' | 'function';
 
 /** Run-time choices on the same binary. */
 export interface Mode {

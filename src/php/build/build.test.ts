@@ -2,9 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { loadMatrix, type Selectors } from '../../matrix/definition/load.js';
 import { planCells } from '../../runtime/plan-cells.js';
 import { tempFolder } from '../../testing/folders.js';
-import { recipeFor } from '../source/recipe.js';
 import { changesBetween } from './changes.js';
 import { BuildErrors } from './errors.js';
+import { recipeFor } from './recipe.js';
 
 describe('an incremental build', () => {
   const inputs = (files: Record<string, string>) =>

@@ -8,14 +8,10 @@ import type { Container } from '../../engine/container.js';
 import { type Engine, limitsOn } from '../../engine/engine.js';
 import type { Labels } from '../../engine/labels.js';
 import { COMPILER_CACHE_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
-import type { Target } from '../../matrix/cells.js';
 import type { Compile } from '../../results/schemas/cell-record.js';
-import type { ProjectFiles } from '../../source/disk/project-files.js';
-import type { Source } from '../../source/fetch.js';
-import { extensionJobs } from '../extension.js';
 import type { Toolchains } from '../images/toolchains.js';
 import { type BuildObserver, configure, make, uploadChanges, uploadTree } from './compile.js';
-import { type BuildJob, canFollow, coresFor, type PhpJob, phpJob } from './job.js';
+import { type BuildJob, canFollow, coresFor, type PhpJob } from './job.js';
 import { identityOf, inputsKey, nearestBuild, recordBuild } from './lineage.js';
 import { WarningCollector } from './warnings.js';
 
@@ -49,21 +45,6 @@ export class Builder {
   constructor(context: BuilderContext) {
     this.#context = context;
     this.#configuring = new Slots(context.cores.size);
-  }
-
-  async jobsFor(
-    target: Target,
-    source: Source,
-    { progress }: BuildObserver,
-    project?: ProjectFiles,
-  ): Promise<BuildJobs> {
-    const php = await phpJob(target, source, this.#context.toolchains, progress);
-    return [php, ...(project ? await extensionJobs(project, target, source.cacheScope) : [])];
-  }
-
-  /** PHP alone. */
-  async build(target: Target, source: Source, observer: BuildObserver): Promise<BuiltImage> {
-    return this.buildAll(await this.jobsFor(target, source, observer), observer);
   }
 
   async buildAll([first, ...others]: BuildJobs, observer: BuildObserver): Promise<BuiltImage> {

@@ -6,8 +6,8 @@ import type { ArchiveFile } from '../../engine/archive.js';
 import { CommandFailed, type Container } from '../../engine/container.js';
 import { BUILD_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
 import type { Tree } from '../../source/tree.js';
-import type { Recipe } from '../source/recipe.js';
 import { BuildErrors } from './errors.js';
+import type { Recipe } from './recipe.js';
 
 const SILENCE_MINUTES = 60;
 

@@ -1,9 +1,8 @@
 import { oncePerKey } from '../../core/async/once.js';
 import { keyOf } from '../../core/digest.js';
 import { indent, PhpMatrixError } from '../../core/error.js';
-import { packageFile } from '../../core/files/package-files.js';
 import { DEBIAN_RELEASE, type Settings } from '../../core/settings.js';
-import { contentsOf, readScripts } from '../../engine/archive.js';
+import { contentsOf, imageFiles } from '../../engine/archive.js';
 import type { Engine } from '../../engine/engine.js';
 import { type Image, ImageFailed } from '../../engine/images.js';
 import { aptVariables, withoutLogin } from '../../host/apt.js';
@@ -60,7 +59,7 @@ export class Toolchains {
     progress: Progress,
     { distro = DEBIAN_RELEASE, image }: ToolchainBase,
   ): Promise<unknown> {
-    const folders = ['base', 'runner', 'toolchain'].map((role) => readScripts(packageFile(`images/${role}`)));
+    const folders = ['base', 'runner', 'toolchain'].map((role) => imageFiles(role));
     const debian = distro === DEBIAN_RELEASE ? this.#settings.baseImage : distro;
     return [
       image ? (await namedImage(image, this.#context(progress))).id : debian,
@@ -121,7 +120,7 @@ export class Toolchains {
     announce: () => void,
   ): Promise<string> {
     const { images } = this.#engine;
-    const context = await readScripts(packageFile(`images/${role}`));
+    const context = await imageFiles(role);
     const name = images.nameFor(role, keyOf([args, contentsOf(context)]));
     const found = await images.find(name);
     if (found) return found.id;

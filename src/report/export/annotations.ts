@@ -3,7 +3,7 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { groupBy } from '../../core/order.js';
 import { count, sample } from '../../core/text/quantity.js';
 import { findProject } from '../../project/find-project.js';
-import { driverOf } from '../../results/test-result.js';
+import { selectedTestOf } from '../../results/test-result.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { collectFailures, explainFailures } from '../failures.js';
 import { diffLines } from '../terminal/blocks.js';
@@ -46,7 +46,7 @@ export async function* formatAnnotations(run: Run, workspace?: string): AsyncGen
     ]);
     const title = `${test} ${ways[0]?.status} in ${sample(ways.flatMap(({ cells }) => cells))}`;
     const message = [causes.get(test), ...accounts].filter(Boolean).join('\n');
-    const file = ways[0]?.file ?? (test.endsWith('.phpt') ? driverOf(test) : undefined);
+    const file = ways[0]?.file ?? (test.endsWith('.phpt') ? selectedTestOf(test) : undefined);
     return { message, title, ...(file && { file: located(file), line: ways[0]?.line ?? 1 }) };
   });
   yield* commands('error', [...obstacles, ...failed], obstacles.length + tests);

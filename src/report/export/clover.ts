@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { byName, byNumber, groupBy } from '../../core/order.js';
-import { branchesOn, type Coverage, type FileCoverage, totalsOf } from '../../coverage/model.js';
+import type { FileCoverage } from '../../coverage/file-coverage.js';
+import { branchesOn, type Coverage, totalsOf } from '../../coverage/model.js';
 import { element, MAX_HITS, openTag, XML_DECLARATION } from './xml.js';
 
 /** Clover's XML, with a package for each folder. */

@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
 import { packageVersion } from '../../core/files/package-files.js';
 import { byName, byNumber, groupBy } from '../../core/order.js';
-import { branchesOn, type Coverage, type FileCoverage, totalsOf } from '../../coverage/model.js';
+import type { FileCoverage } from '../../coverage/file-coverage.js';
+import { branchesOn, type Coverage, totalsOf } from '../../coverage/model.js';
 import type { Ratio } from '../../results/schemas/coverage.js';
 import { element, MAX_HITS, openTag, XML_DECLARATION } from './xml.js';
 

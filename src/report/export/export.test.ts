@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
-import { TEST_STATUSES } from '../../results/test-result.js';
+import { TEST_STATUSES } from '../../results/test-status.js';
 import { gateOf } from '../../results/verdict.js';
 import { cellPath } from '../../store/paths.js';
 import type { Run } from '../../store/read/run-reader.js';
@@ -9,7 +9,7 @@ import { tempFolder } from '../../testing/folders.js';
 import { CONTROLS, readTap, renderMarkdown, xmlElements } from '../../testing/readers.js';
 import { type SampleCell, sampleRun } from '../../testing/sample-run.js';
 import { fc } from '../../testing/seeded.js';
-import type { ExportFormat } from './format-names.js';
+import type { ExportFormat } from './formats.js';
 import { exportRun } from './formats.js';
 
 const exported = (run: Run, format: ExportFormat) => text(exportRun(run, format, {}));

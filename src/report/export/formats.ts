@@ -1,43 +1,35 @@
-import { PhpMatrixError } from '../../core/error.js';
 import { inBatches } from '../../core/text/text-stream.js';
-import { formatLcov } from '../../coverage/lcov/writer.js';
-import type { Coverage } from '../../coverage/model.js';
-import { readSourceCoverage, requireCoverage } from '../../store/read/coverage-reader.js';
 import type { Run } from '../../store/read/run-reader.js';
-import { formatAnnotations } from './annotations.js';
-import { formatClover } from './clover.js';
-import { formatCobertura } from './cobertura.js';
-import type { ExportFormat } from './format-names.js';
-import { formatJson } from './json.js';
-import { formatJunit } from './junit.js';
-import { formatMarkdown } from './markdown.js';
-import { formatTap } from './tap.js';
 
 type Exporter = (run: Run, env: NodeJS.ProcessEnv) => AsyncIterable<string>;
 
-const EXPORTERS: Readonly<Record<ExportFormat, Exporter>> = {
-  junit: formatJunit,
-  tap: formatTap,
-  markdown: formatMarkdown,
-  json: formatJson,
-  github: (run, env) => formatAnnotations(run, env.GITHUB_WORKSPACE),
-  lcov: ofCoverage(formatLcov),
-  cobertura: ofCoverage(formatCobertura),
-  clover: ofCoverage(formatClover),
-};
+const coverageAs = async (...format: Parameters<typeof import('./of-coverage.js').ofCoverage>): Promise<Exporter> =>
+  (await import('./of-coverage.js')).ofCoverage(...format);
+
+/** Each is loaded when it is asked for, since every command needs their names. */
+const EXPORTERS = {
+  junit: async () => (await import('./junit.js')).formatJunit,
+  tap: async () => (await import('./tap.js')).formatTap,
+  markdown: async () => (await import('./markdown.js')).formatMarkdown,
+  json: async () => (await import('./json.js')).formatJson,
+  github: async () => {
+    const { formatAnnotations } = await import('./annotations.js');
+    return (run, env) => formatAnnotations(run, env.GITHUB_WORKSPACE);
+  },
+  lcov: async () => coverageAs((await import('../../coverage/lcov/writer.js')).formatLcov),
+  cobertura: async () => coverageAs((await import('./cobertura.js')).formatCobertura),
+  clover: async () => coverageAs((await import('./clover.js')).formatClover),
+} satisfies Record<string, () => Promise<Exporter>>;
+
+export type ExportFormat = keyof typeof EXPORTERS;
+export const EXPORT_FORMATS = Object.keys(EXPORTERS) as ExportFormat[];
 
 /** A run in another tool's format, piece by piece. */
-export function exportRun(run: Run, format: ExportFormat, env: NodeJS.ProcessEnv = process.env): AsyncIterable<string> {
-  return inBatches(EXPORTERS[format](run, env));
-}
-
-function ofCoverage(format: (coverage: Coverage, time: number, name: string) => Iterable<string>): Exporter {
-  return async function* (run) {
-    const [php, ...others] = requireCoverage(run);
-    if (others.length > 0) {
-      const message = `the run has coverage of ${[php, ...others].join(', ')}, and one file can describe only one source`;
-      throw new PhpMatrixError('usage', message, `Choose one, as in "--php ${php}".`);
-    }
-    yield* format(await readSourceCoverage(run, php), Date.parse(run.record.startedAt), php);
-  };
+export async function* exportRun(
+  run: Run,
+  format: ExportFormat,
+  env: NodeJS.ProcessEnv = process.env,
+): AsyncIterable<string> {
+  const exporter: Exporter = await EXPORTERS[format]();
+  yield* inBatches(exporter(run, env));
 }

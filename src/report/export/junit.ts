@@ -1,15 +1,9 @@
 import { posix } from 'node:path';
 import { OWN_CLASS } from '../../ci/junit.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
-import {
-  type Counts,
-  countsOf,
-  driverOf,
-  TEST_STATUSES,
-  type TestStatus,
-  totalCount,
-  zeroCounts,
-} from '../../results/test-result.js';
+import { countsOf, selectedTestOf } from '../../results/test-result.js';
+import type { Counts, TestStatus } from '../../results/test-status.js';
+import { TEST_STATUSES, totalCount, zeroCounts } from '../../results/test-status.js';
 import { type Run, readResults } from '../../store/read/run-reader.js';
 import { type Obstacle, obstaclesOf } from '../words/headline.js';
 import { type ExportedResult, exportedResults, summaryOf } from './results.js';
@@ -79,7 +73,7 @@ function testCase(cell: string, result: ExportedResult): string {
   const { test, status, reason, ms, diff, mem } = result;
   const kind = KINDS[status];
   // Jenkins makes a package of what stands before the last dot.
-  const classname = `${cell.replaceAll('.', '_')}.${posix.dirname(driverOf(test)).replace(/^\.$/, 'tests').replaceAll('.', '_')}`;
+  const classname = `${cell.replaceAll('.', '_')}.${posix.dirname(selectedTestOf(test)).replace(/^\.$/, 'tests').replaceAll('.', '_')}`;
   const message = status.startsWith('x') ? `expected to fail: ${summaryOf(result)}` : summaryOf(result);
   const detail = kind
     ? element(

@@ -1,7 +1,7 @@
 import { count, percent } from '../../core/text/quantity.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
 import type { RunRecord } from '../../results/schemas/run-record.js';
-import { describeCounts } from '../../results/test-result.js';
+import { describeCounts } from '../../results/test-status.js';
 import { isAllSkipped } from '../../results/verdict.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { collectFailures, explainFailures, type Failure } from '../failures.js';

@@ -1,7 +1,7 @@
 import { compareText } from '../../core/order.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import { type Run, readAllResults } from '../../store/read/run-reader.js';
 import { artefactText } from '../failures.js';
 import { clipped } from '../text.js';

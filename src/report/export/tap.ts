@@ -1,4 +1,4 @@
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { jsonText, printable } from '../text.js';
 import { obstaclesOf } from '../words/headline.js';

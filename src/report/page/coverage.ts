@@ -1,6 +1,7 @@
 import { functionReach } from '../../analysis/untested.js';
 import { byName, byNumber } from '../../core/order.js';
-import { branchesOn, type FileCoverage, totalsOf } from '../../coverage/model.js';
+import type { FileCoverage } from '../../coverage/file-coverage.js';
+import { branchesOn, totalsOf } from '../../coverage/model.js';
 import type { Pattern, Reach } from '../../coverage/reach.js';
 import { readImplementations, readReach } from '../../store/read/coverage-reader.js';
 import type { Run } from '../../store/read/run-reader.js';

@@ -5,7 +5,8 @@ import type { LineClass, Pattern } from '../../coverage/reach.js';
 import type { CoverageTotals } from '../../results/schemas/coverage.js';
 import type { RunRecord } from '../../results/schemas/run-record.js';
 import type { CompilerWarning } from '../../results/schemas/source-notes.js';
-import type { Artefact, TestStatus } from '../../results/test-result.js';
+import type { Artefact } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
 import type { GridLayout } from '../grid-layout.js';
 import type { Headline } from '../words/headline.js';
 

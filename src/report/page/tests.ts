@@ -1,7 +1,8 @@
 import { groupBy } from '../../core/order.js';
 import { count } from '../../core/text/quantity.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { ARTEFACTS, driverOf, isFailure } from '../../results/test-result.js';
+import { ARTEFACTS, selectedTestOf } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import type { ResultTable } from '../../store/read/result-table.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { readSources } from '../../store/sources.js';
@@ -48,7 +49,7 @@ export async function writeTests(
   for (const test of table.tests) {
     const results = table.resultsOf(test);
     const outcomes = await outcomesOf(run, results);
-    const texts = [...groupBy(sources, ({ files }) => files.get(driverOf(test)))].flatMap(([text, all]) =>
+    const texts = [...groupBy(sources, ({ files }) => files.get(selectedTestOf(test)))].flatMap(([text, all]) =>
       text === undefined ? [] : [{ php: all.map(({ php }) => php), text }],
     );
     const ms = results.map((result) => result?.ms ?? null);

@@ -4,7 +4,7 @@
 import type { CellStatus } from '../../results/schemas/cell-record.js';
 import type { Night, NightCell } from '../../results/schemas/night.js';
 import type { RunStatus } from '../../results/schemas/run-record.js';
-import type { TestStatus } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
 import type { GridLayout } from '../grid-layout.js';
 
 export interface SiteChunks {

@@ -1,6 +1,6 @@
 import type { Ratio } from '../../results/schemas/coverage.js';
 import type { Night } from '../../results/schemas/night.js';
-import { failureCount } from '../../results/test-result.js';
+import { failureCount } from '../../results/test-status.js';
 import { isFinished } from '../../results/verdict.js';
 import type { CellSeries, SiteOverview } from './data.js';
 

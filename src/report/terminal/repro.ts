@@ -5,7 +5,7 @@ import { lacksExtension } from '../../results/endings.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
 import type { Finding, ReproReport } from '../../results/schemas/repro.js';
 import type { RunRecord } from '../../results/schemas/run-record.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import { cellPath } from '../../store/paths.js';
 import { type Paint, printable } from '../text.js';
 import { causeSummary, describeDecider, describeVerdict, EMULATED } from '../words/causes.js';

@@ -3,7 +3,7 @@ import { count, duration, percent } from '../../core/text/quantity.js';
 import { quoted } from '../../core/text/quote.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
 import type { RunRecord } from '../../results/schemas/run-record.js';
-import { describeCounts } from '../../results/test-result.js';
+import { describeCounts } from '../../results/test-status.js';
 import { isAllSkipped } from '../../results/verdict.js';
 import { cellPath, mergedCoveragePath, pagePath } from '../../store/paths.js';
 import type { Run } from '../../store/read/run-reader.js';

@@ -1,7 +1,7 @@
 import type { Scaffolding } from '../../analysis/scaffolding.js';
 import { count, share } from '../../core/text/quantity.js';
 import { quoted } from '../../core/text/quote.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import { type Paint, printable } from '../text.js';
 import { errorBlocks, labelled, paragraphs, rows, section, shownPath } from './blocks.js';
 

@@ -10,7 +10,7 @@ import { EXTENSIONS, withDependencies } from '../../matrix/tables/extensions.js'
 import { PRESETS } from '../../matrix/tables/presets.js';
 import { findProject } from '../../project/find-project.js';
 import type { Invocation, RunRecord } from '../../results/schemas/run-record.js';
-import { driverOf } from '../../results/test-result.js';
+import { selectedTestOf } from '../../results/test-result.js';
 import { shownPath } from '../terminal/blocks.js';
 
 /** The command that opens a shell in a cell of a run, from `cwd`. It has the flags that the cell's id does not imply. */
@@ -32,7 +32,7 @@ export function extensionsOfCell(cell: string, { cells, invocation }: RunRecord)
 }
 
 /** The command that repeats a run with more extensions and services. It starts in `cwd`, or else where the run did. */
-export function runCommand(
+export function rerunCommand(
   record: RunRecord,
   more: { readonly ext: readonly string[]; readonly service: readonly string[] },
   cwd?: string,
@@ -98,7 +98,7 @@ export function reproCommands(record: RunRecord): (test: string) => string {
   const above = onDisk.map((path) => dirname(path.endsWith('.phpt') ? dirname(path) : path));
   const roots = [...new Set(onDisk.length > 0 ? [findProject(resolve(cwd)).root, ...above] : [])];
   return (name) => {
-    const test = driverOf(name);
+    const test = selectedTestOf(name);
     const path = roots.map((root) => join(root, test)).find(existsSync);
     return ['phpmatrix repro', quoted(path ? shownPath(path, cwd) : test), ...flags].join(' ');
   };

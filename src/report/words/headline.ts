@@ -3,7 +3,7 @@
 import { count, percent, sample, share } from '../../core/text/quantity.js';
 import type { CoverageTotals, Gate } from '../../results/schemas/coverage.js';
 import type { RunRecord } from '../../results/schemas/run-record.js';
-import { failureCount } from '../../results/test-result.js';
+import { failureCount } from '../../results/test-status.js';
 import { endingOfRun, isAllSkipped, isFinished, isIdleShard } from '../../results/verdict.js';
 import { describeNothingRan } from './nothing-ran.js';
 

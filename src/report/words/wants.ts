@@ -5,7 +5,7 @@ import { count, sample } from '../../core/text/quantity.js';
 import type { RunRecord } from '../../results/schemas/run-record.js';
 import { isFinished } from '../../results/verdict.js';
 import { type Run, readGuards, readResults } from '../../store/read/run-reader.js';
-import { runCommand } from './command-line.js';
+import { rerunCommand } from './command-line.js';
 
 const SHOWN_NAMES = 6;
 
@@ -14,7 +14,7 @@ export async function readWants(run: Run): Promise<Wants> {
   const cells = run.record.cells.filter(isFinished);
   const wants = new Map<string, Want>();
   const ran = new Set<string>();
-  for (const php of new Set(cells.filter(({ counts }) => counts.skipped > 0).map((cell) => cell.php))) {
+  for (const php of new Set(cells.some(({ counts }) => counts.skipped > 0) ? cells.map((cell) => cell.php) : [])) {
     const guards = new Map((await readGuards(run, php)).map((guard) => [guard.test, guard]));
     for (const cell of cells.filter((one) => one.php === php)) {
       for (const result of await readResults(run, cell.id)) {
@@ -45,5 +45,5 @@ export function describeWants(
     locales > 0 && `${count(locales, 'test')} for want of a locale: a build with "packages: locales-all" has every one`,
   ].filter((line) => line !== false);
   const [ext = [], service = []] = [extensions, services].map(({ names }) => names.map(([name]) => name));
-  return { lines, command: ext.length + service.length > 0 ? runCommand(record, { ext, service }, cwd) : undefined };
+  return { lines, command: ext.length + service.length > 0 ? rerunCommand(record, { ext, service }, cwd) : undefined };
 }

@@ -34,7 +34,7 @@ const BUILD = z.object({
   configure: texts,
 });
 
-export const COMPILE = BUILD.extend({
+const COMPILE = BUILD.extend({
   /** Where phpize added extensions: PHP's own build, then each of theirs. The last is `image`. */
   parts: z.array(BUILD.extend({ name: text })).optional(),
   ms: number,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { TEST_STATUSES } from '../test-result.js';
+import { TEST_STATUSES } from '../test-status.js';
 import { ENDING } from './ending.js';
 import { number, type Stored, text } from './stored.js';
 

@@ -1,4 +1,3 @@
-import { errorData, LoggedError } from '../../core/error.js';
 import { addCoverage, type Coverage, totalsOf } from '../../coverage/model.js';
 import { type Cell, namesOf } from '../../matrix/cells.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
@@ -6,40 +5,56 @@ import type { CoverageTotals } from '../../results/schemas/coverage.js';
 import type { LeftOut, RunRecord } from '../../results/schemas/run-record.js';
 import { RUN_FORMAT } from '../../results/schemas/run-record.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { type Counts, countsOf, zeroCounts } from '../../results/test-result.js';
-import { isIdleShard, runStatusOf, tallyOf } from '../../results/verdict.js';
+import { countsOf } from '../../results/test-result.js';
+import type { Counts } from '../../results/test-status.js';
+import { zeroCounts } from '../../results/test-status.js';
+import { tallyOf } from '../../results/verdict.js';
+import type { Session } from '../../runtime/session.js';
 import { type Run, readResults, type StoredCell } from '../../store/read/run-reader.js';
-import { judgeSkips } from '../../store/read/skips.js';
 import type { RunWriter } from '../../store/run-writer.js';
+import type { RunPlan } from '../plan/plan.js';
 
-export type Judgement = Pick<RunRecord, 'patch' | 'gate' | 'staleKnownFailures'>;
-type Origin = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly' | 'shard' | 'allowSkipped'>;
+/** What is known of a run before it begins. */
+type RunHeader = Pick<RunRecord, 'invocation' | 'rerunOf' | 'baseline' | 'nightly' | 'shard' | 'allowSkipped'>;
 
 /** The state of a run, kept in step with its folder. */
 export class RunRecorder {
   readonly writer: RunWriter;
   #startedAt = new Date().toISOString();
   readonly #tests: readonly string[];
-  readonly #origin: Origin;
+  #header: RunHeader;
   readonly #warnings: readonly string[];
   readonly #cells: Map<string, CellRecord>;
   readonly #leftOut: LeftOut[] = [];
   readonly #merged = new Map<string, Coverage>();
   readonly #totals: Record<string, CoverageTotals> = {};
 
-  /** `warnings` is read at each save, so the caller may go on adding to it. */
+  /** The session's warnings are read at each save, so it may go on adding to them. */
   constructor(
     writer: RunWriter,
-    cells: readonly Cell[],
-    tests: readonly string[],
-    warnings: readonly string[],
-    origin: Origin = {},
+    { cells, matrix, warnings }: Pick<Session, 'cells' | 'matrix' | 'warnings'>,
+    header: RunHeader,
   ) {
-    this.#origin = origin;
     this.writer = writer;
-    this.#tests = tests;
+    this.#header = header;
+    this.#tests = matrix.tests.values;
     this.#warnings = warnings;
     this.#cells = new Map(cells.map((cell) => [cell.id, firstRecord(cell)]));
+  }
+
+  /** The run as it stands. Its status is `incomplete` until it has been judged. */
+  get run(): Run {
+    return { folder: this.writer.folder, record: this.#snapshot() };
+  }
+
+  /** Takes over what the plan has decided without running anything. */
+  follow({ cells, shard }: RunPlan): void {
+    this.#header = { ...this.#header, shard };
+    for (const id of [...this.#cells.keys()]) {
+      const plan = cells.find((one) => one.id === id);
+      if (plan?.action === 'leave-out') this.#leftOut.push({ id, reason: plan.reason });
+      if (plan?.action === 'leave-out' || plan?.action === 'omit') this.#cells.delete(id);
+    }
   }
 
   /** Starts from the record of a run that did not finish. */
@@ -80,7 +95,7 @@ export class RunRecorder {
 
   /** Lets `change` replace the results that a cell has so far. */
   async revise(cell: Cell, change: (results: TestResult[]) => Promise<TestResult[] | undefined>): Promise<void> {
-    const results = await change(await readResults({ folder: this.writer.folder, record: this.#snapshot() }, cell.id));
+    const results = await change(await readResults(this.run, cell.id));
     if (!results) return;
     await this.writer.replaceResults(cell.id, results);
     await this.update(cell, { counts: countsOf(results) });
@@ -119,35 +134,8 @@ export class RunRecorder {
     return this.save();
   }
 
-  fail(cell: Cell, error: unknown): Promise<void> {
-    const log = error instanceof LoggedError ? error.log : undefined;
-    return this.update(cell, { status: 'error', error: { ...errorData(error), log } });
-  }
-
-  leaveOut(cell: Cell, reason: string): void {
-    this.#cells.delete(cell.id);
-    this.#leftOut.push({ id: cell.id, reason });
-  }
-
-  /** For a cell whose tests are all with other shards. */
-  forget(cell: Cell): void {
-    this.#cells.delete(cell.id);
-  }
-
   save(): Promise<void> {
     return this.writer.saveRecord(this.#snapshot());
-  }
-
-  /** `judge` has its say before the run gets a status. */
-  async finish(interrupted: boolean, judge?: (run: Run) => Promise<Judgement>): Promise<RunRecord> {
-    const judgement = await judge?.({ folder: this.writer.folder, record: this.#snapshot() });
-    const snapshot = { ...this.#snapshot(), ...judgement };
-    const status = isIdleShard(snapshot) ? 'passed' : runStatusOf(snapshot.cells, snapshot.gate);
-    const cut = interrupted && status === 'incomplete';
-    const ended = { ...snapshot, status, finishedAt: new Date().toISOString(), ...(cut && { interrupted }) };
-    const record = await judgeSkips({ folder: this.writer.folder, record: ended });
-    await this.writer.saveRecord(record);
-    return record;
   }
 
   /** Takes over `coverage`, which the caller must not use again. */
@@ -163,7 +151,7 @@ export class RunRecorder {
       status: 'incomplete',
       startedAt: this.#startedAt,
       tests: this.#tests,
-      ...this.#origin,
+      ...this.#header,
       cells: [...this.#cells.values()],
       leftOut: [...this.#leftOut],
       coverage: { ...this.#totals },

@@ -1,6 +1,6 @@
 import { count } from '../../core/text/quantity.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { isFailure, isPass } from '../../results/test-result.js';
+import { isFailure, isPass } from '../../results/test-status.js';
 import { attemptTests } from '../../runtime/attempts.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { cellStep } from '../../runtime/steps.js';

@@ -1,20 +1,23 @@
 import { existsSync } from 'node:fs';
 import { oncePerKey } from '../../core/async/once.js';
-import { messageOf } from '../../core/error.js';
+import { asError, messageOf } from '../../core/error.js';
 import type { Coverage } from '../../coverage/model.js';
 import { type ArchiveFile, plainFiles } from '../../engine/archive.js';
 import { readImplementationsIn } from '../../functions/in-tree.js';
 import type { Callable } from '../../functions/reflection.js';
 import type { Cell } from '../../matrix/cells.js';
+import { sourceKeyOf } from '../../matrix/cells.js';
 import type { Session } from '../../runtime/session.js';
 import type { SourceWithTests } from '../../runtime/sources.js';
 import type { Tree } from '../../source/tree.js';
 import { sourcePath } from '../../store/paths.js';
 import type { RunWriter } from '../../store/run-writer.js';
 import { saveSources } from '../../store/sources.js';
+import { collectGuards } from '../../suite/selection/guards.js';
 import { readTests } from '../../suite/selection/test-files.js';
 import { reflect } from '../../suite/workspace/reflect.js';
 import type { Workspace } from '../../suite/workspace/workspace.js';
+import type { Sources } from '../plan/survey.js';
 
 /** Puts into a run what its page and `untested` need of each source. No result depends on it, so a failure only warns. */
 export class SourceSaver {
@@ -66,4 +69,17 @@ export class SourceSaver {
       if (!this.#session.signal.aborted) this.#session.warn(`the report lacks ${what}: ${messageOf(error)}`);
     });
   }
+}
+
+/** Stores the guards of each source's tests, and gives the sources. One whose tests cannot be read becomes an error. */
+export async function keepingGuards(sources: Sources, { cells }: Session, writer: RunWriter): Promise<Sources> {
+  const checked = new Map(sources);
+  for (const [key, php] of new Map(cells.map(({ target }) => [sourceKeyOf(target), target.php]))) {
+    const own = sources.get(key);
+    if (!own || own instanceof Error) continue;
+    const guards = await collectGuards(own.source.tree, own.selection).catch(asError);
+    if (guards instanceof Error) checked.set(key, guards);
+    else await writer.saveGuards(php, guards);
+  }
+  return checked;
 }

@@ -1,9 +1,11 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readKnownFailures } from '../../matrix/definition/known-failures.js';
+import { readFailing } from '../../store/read/run-reader.js';
 import { tempFolder } from '../../testing/folders.js';
 import { cellWith } from '../../testing/sample-night.js';
 import { sampleRun } from '../../testing/sample-run.js';
+import { readEvidence } from './evidence.js';
 import { reviewFor, staleEntries } from './review.js';
 
 const read = (text: string | Buffer) => readKnownFailures(join(tempFolder({ 'k.yml': text }), 'k.yml'), 'k.yml');
@@ -11,7 +13,7 @@ const read = (text: string | Buffer) => readKnownFailures(join(tempFolder({ 'k.y
 test('a known failure is excused in its cells only, and a lost test never is', async () => {
   const known = await read('- { test: [ext/date, "Zend/**/gh*"], cell: "*-I386*", kind: leak, reason: "#12 " }');
   const statusIn = async (cell: string, test: string, status = 'failed') =>
-    (await reviewFor(cell, known))({ test, status }).status;
+    reviewFor(cell, known)({ test, status }).status;
   expect(
     await Promise.all([
       statusIn('8.2-i386-debug', 'ext/date/tests/a.phpt'),
@@ -25,7 +27,7 @@ test('a known failure is excused in its cells only, and a lost test never is', a
 
 test('a baseline excuses the failure that it had, but not a crash in its place', async () => {
   const run = await sampleRun(tempFolder(), { '8.2-amd64': cellWith('failed') });
-  const review = await reviewFor('8.2-amd64', [], { run, cell: run.record.cells[0] }, true);
+  const review = reviewFor('8.2-amd64', [], await readFailing({ run, cell: run.record.cells[0] }), true);
   const failure = { test: 'a.phpt', status: 'failed' } as const;
   expect([review(failure), review({ ...failure, ending: { kind: 'crashed', signal: 'SIGSEGV' } })]).toMatchObject([
     { status: 'xfailed', excused: { by: 'baseline' }, since: run.record.startedAt },
@@ -41,7 +43,9 @@ test('an entry is stale when its tests pass or are gone, and not when they were 
   });
   const known = [...'abcd'].map((name) => ({ test: [`${name}.phpt`], cell: ['*-amd64', '*-i386'], reason: 'why' }));
   const warnings: string[] = [];
-  await staleEntries(run, [...known, { test: ['a.phpt'], reason: 'anywhere' }], (one) => warnings.push(one));
+  const all = [...known, { test: ['a.phpt'], reason: 'anywhere' }];
+  const { listed } = await readEvidence(run, { known: all }, new Map(), false);
+  staleEntries(run.record, all, listed, (one) => warnings.push(one));
   expect(warnings).toEqual([
     'the known failure a.phpt no longer fails in 8.2-amd64, 8.2-i386',
     'the known failure d.phpt matches no test',

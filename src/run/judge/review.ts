@@ -1,32 +1,33 @@
 import { sample } from '../../core/text/quantity.js';
 import { coversCell, type KnownFailure } from '../../matrix/definition/known-failures.js';
 import { failedBefore, faultOf } from '../../results/endings.js';
+import type { RunRecord } from '../../results/schemas/run-record.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { driverOf, isFailing, isFailure, isPass } from '../../results/test-result.js';
+import { isFailing, selectedTestOf } from '../../results/test-result.js';
+import { isFailure, isPass } from '../../results/test-status.js';
 import { isFinished } from '../../results/verdict.js';
-import { type Run, readAllResults, readResultMap, type StoredCell } from '../../store/read/run-reader.js';
+import type { EarlierFailures } from '../../store/read/run-reader.js';
 import { testMatcher } from '../../suite/selection/patterns.js';
 
 /** Turns what the runner said of a test into what the run records. */
 export type Review = (result: TestResult) => TestResult;
 
 /** Dates the failures that `earlier` had too, and excuses those that are known. With `isBaseline`, both kinds. */
-export async function reviewFor(
+export function reviewFor(
   cell: string,
   known: readonly KnownFailure[],
-  earlier?: StoredCell,
+  earlier?: EarlierFailures,
   isBaseline = false,
   warn: (message: string) => void = () => {},
-): Promise<Review> {
+): Review {
   const entries = known
     .filter((entry) => coversCell(entry, cell))
     .map((entry) => ({ ...entry, fits: matcherOf(entry) }));
-  const failing = new Map([...((earlier && (await readResultMap(earlier))) ?? [])].filter(([, one]) => isFailing(one)));
   return (result) => {
     const { test, status, reason } = result;
     if (!isFailure(status)) return result;
-    const before = failing.get(test);
-    const since = failedBefore(result, before) ? (before?.since ?? earlier?.run.record.startedAt) : undefined;
+    const before = earlier?.failing.get(test);
+    const since = failedBefore(result, before) ? (before?.since ?? earlier?.startedAt) : undefined;
     const fault = faultOf(result);
     const listed = entries.filter(({ fits }) => fits(test));
     const entry = listed.find(({ kind }) => !fault || kind?.includes(fault));
@@ -48,12 +49,12 @@ export async function reviewFor(
 }
 
 /** The entries that excused nothing, though their tests passed or, in a run of the whole suite, are gone. */
-export async function staleEntries(
-  run: Run,
+export function staleEntries(
+  { cells, tests, rerunOf }: RunRecord,
   known: readonly KnownFailure[],
+  resultsByCell: ReadonlyMap<string, readonly TestResult[]>,
   warn: (message: string) => void,
-): Promise<KnownFailure[]> {
-  const { cells, tests, rerunOf } = run.record;
+): KnownFailure[] {
   // A rerun leaves out the failures that were excused.
   if (rerunOf) return [];
   const all = known.map((entry) => ({
@@ -65,7 +66,7 @@ export async function staleEntries(
   }));
   for (const cell of cells) {
     const own = all.filter(({ entry, open }) => !open && coversCell(entry, cell.id));
-    const results = own.length > 0 && isFinished(cell) ? await readAllResults(run, cell) : undefined;
+    const results = isFinished(cell) ? (resultsByCell.get(cell.id) ?? []) : undefined;
     for (const state of own) {
       const listed = results?.filter(({ test }) => state.fits(test)) ?? [];
       state.open = !results || listed.some(isFailing);
@@ -82,7 +83,7 @@ export async function staleEntries(
   });
 }
 
-function matcherOf({ test: patterns }: KnownFailure): (test: string) => boolean {
+export function matcherOf({ test: patterns }: KnownFailure): (test: string) => boolean {
   const matchers = patterns.map(testMatcher);
-  return (test) => matchers.some((fits) => fits(test) || (test.includes('#') && fits(driverOf(test))));
+  return (test) => matchers.some((fits) => fits(test) || (test.includes('#') && fits(selectedTestOf(test))));
 }

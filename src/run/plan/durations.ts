@@ -1,5 +1,5 @@
 import { compareText } from '../../core/order.js';
-import { driverOf } from '../../results/test-result.js';
+import { selectedTestOf } from '../../results/test-result.js';
 import { type Run, readResults } from '../../store/read/run-reader.js';
 
 /** How long an earlier run's tests took, in few enough bytes to travel in a CI variable. */
@@ -18,7 +18,7 @@ export async function durationsOf(run: Run): Promise<Durations> {
   for (const { id } of run.record.cells) {
     const times = new Map<string, number>();
     for (const { test, ms = 0 } of await readResults(run, id))
-      times.set(driverOf(test), (times.get(driverOf(test)) ?? 0) + Math.max(0, Number(ms) || 0));
+      times.set(selectedTestOf(test), (times.get(selectedTestOf(test)) ?? 0) + Math.max(0, Number(ms) || 0));
     const sorted = slowestFirst(times);
     const sum = (some: typeof sorted): number => some.reduce((total, [, ms]) => total + ms, 0);
     if (sum(sorted) === 0) continue;

@@ -7,7 +7,7 @@ import { loadMatrix, type Matrix, matrixPath, type Selectors } from '../../matri
 import { parseSourceSpec } from '../../matrix/source-spec.js';
 import { findProject } from '../../project/find-project.js';
 import type { Invocation, RunRecord } from '../../results/schemas/run-record.js';
-import type { RunOptions } from '../run.js';
+import type { RunOptions } from '../options.js';
 
 const SELECTORS = ['file', 'job', 'php', 'arch', 'build', 'mode', 'ext', 'service', 'distro', 'cell'] as const;
 

@@ -1,10 +1,11 @@
 import { PhpMatrixError } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
-import { driverOf, isFailure } from '../../results/test-result.js';
+import { selectedTestOf } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import { type Run, readResults } from '../../store/read/run-reader.js';
 import { justFor } from '../../suite/selection/selection.js';
-import type { Subset } from '../run.js';
+import type { Subset } from '../options.js';
 
 /**
  * What keeps a run from being green: each cell's failures, and whatever an unfinished cell has no result for.
@@ -18,8 +19,8 @@ export async function failuresOf(run: Run, strict: boolean): Promise<Subset | un
     const owed = results.filter((result) => isFailure(result.status) || result.status === 'missing');
     // A cell that was killed, or never knew its tests, has not recorded what it owes.
     const unrecorded = status === 'running' || owed.length === 0;
-    const settled = unrecorded ? new Set(results.map(({ test }) => driverOf(test))) : undefined;
-    open.set(id, { failed: new Set(owed.map(({ test }) => driverOf(test))), settled });
+    const settled = unrecorded ? new Set(results.map(({ test }) => selectedTestOf(test))) : undefined;
+    open.set(id, { failed: new Set(owed.map(({ test }) => selectedTestOf(test))), settled });
   }
   if (open.size === 0) return undefined;
 

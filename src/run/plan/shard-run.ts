@@ -1,18 +1,9 @@
-import { keyOf } from '../../core/digest.js';
 import { PhpMatrixError } from '../../core/error.js';
+import type { Cell } from '../../matrix/cells.js';
 import type { Pins } from '../../matrix/pins.js';
-import type { ShardRecord } from '../../results/schemas/run-record.js';
-import type { Run } from '../../store/read/run-reader.js';
-import type { CoverageDemands } from '../judge/coverage-demands.js';
-import type { Subset } from '../run.js';
-import { MAX_SHARDS, type Portion, portionOf, type Shard, splitCells, splitKey } from './shards.js';
-
-export interface ShardOptions {
-  /** Runs only this part of the matrix. Merging all the parts gives the whole run. */
-  readonly shard?: Shard;
-  /** An earlier run, by whose times the shards are balanced. Every shard must be given the same. */
-  readonly durations?: Run;
-}
+import type { CoverageDemands, Subset } from '../options.js';
+import type { Split } from './shards.js';
+import { MAX_SHARDS, portionOf, type Shard, splitCells, splitKey } from './shards.js';
 
 /** The part of a matrix that is one shard's. */
 export function shardSubset({ index, count }: Shard, options: CoverageDemands & { readonly pins?: Pins }): Subset {
@@ -27,19 +18,19 @@ export function shardSubset({ index, count }: Shard, options: CoverageDemands & 
     );
   }
   const durations = options.pins?.durations;
-  let own: ReadonlyMap<string, Portion> = new Map();
-  const record = { parts: [index], of: count, plan: '', lists: {} as Record<string, string> } satisfies ShardRecord;
+  const splitOf = (planned: readonly Cell[]): Split => splitCells(planned, count, durations);
   return {
-    shard: record,
     cells(planned) {
-      const split = splitCells(planned, count, durations);
-      own = split[index - 1] ?? own;
-      record.plan = splitKey(planned, split, durations);
-      return planned.filter(({ id, leftOut }) => leftOut || own.has(id));
+      const own = splitOf(planned)[index - 1];
+      return planned.filter(({ id, leftOut }) => leftOut || own?.has(id));
     },
-    tests({ id, target }, all) {
-      record.lists[target.php] ??= keyOf([...all.tests.values()].sort());
-      return portionOf(all, own.get(id) ?? { part: 0, of: 1 }, durations);
-    },
+    tests: ({ id }, all, _, planned) =>
+      portionOf(all, splitOf(planned)[index - 1]?.get(id) ?? { part: 0, of: 1 }, durations),
+    shardOf: (planned) => ({
+      parts: [index],
+      of: count,
+      plan: splitKey(planned, splitOf(planned), durations),
+      lists: {},
+    }),
   };
 }

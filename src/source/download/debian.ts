@@ -1,6 +1,5 @@
 import { indent, messageOf, PhpMatrixError } from '../../core/error.js';
-import { packageFile } from '../../core/files/package-files.js';
-import { readScripts } from '../../engine/archive.js';
+import { imageFiles } from '../../engine/archive.js';
 import { CommandFailed } from '../../engine/container.js';
 import type { Engine } from '../../engine/engine.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
@@ -65,7 +64,7 @@ async function fetchTarball(
   const spec = { image: await context.debianImage(), network: await engine.outsideNetwork() };
   context.progress(`downloading ${name} from Debian ${suite}`);
   return engine.withContainer(spec, signal, async (container) => {
-    await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/debian')));
+    await container.upload(SCRIPTS_DIR, await imageFiles('debian'));
     const reply = await container.run([`${SCRIPTS_DIR}/fetch-source.sh`, suite, name, known], {
       env: await aptVariables(context.settings),
     });

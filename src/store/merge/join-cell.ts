@@ -5,7 +5,7 @@ import { count, sample } from '../../core/text/quantity.js';
 import { addCoverage, type Coverage, totalsOf } from '../../coverage/model.js';
 import type { CellRecord, CellStatus } from '../../results/schemas/cell-record.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import { tallyOf } from '../../results/verdict.js';
 import { jsonLines } from '../json-files.js';
 import { cellPath, failuresFolder } from '../paths.js';

@@ -1,6 +1,7 @@
 import { compareText } from '../../core/order.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { TEST_STATUSES, type TestStatus } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
+import { TEST_STATUSES } from '../../results/test-status.js';
 import { type Run, readAllResults, type StoredCell } from './run-reader.js';
 
 interface Column {

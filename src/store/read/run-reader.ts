@@ -15,7 +15,8 @@ import type { CompilerWarning, StoredGuard } from '../../results/schemas/source-
 import { COMPILER_WARNING, GUARD } from '../../results/schemas/source-notes.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
 import { TEST_RESULT } from '../../results/schemas/test-result.js';
-import { type Artefact, totalCount } from '../../results/test-result.js';
+import { type Artefact, isFailing } from '../../results/test-result.js';
+import { totalCount } from '../../results/test-status.js';
 import { damaged, readJsonLines, readVersioned } from '../json-files.js';
 import { artefactPath, cellPath, guardsPath, runsFolder } from '../paths.js';
 import { listRuns } from './latest.js';
@@ -120,4 +121,16 @@ export async function readCoverage({ folder }: Run, cell: string): Promise<Cover
   const path = cellPath(folder, cell, 'coverage.info');
   const content = await unlessMissing(readFile(path));
   return content && parseLcov(decodeText(content), path);
+}
+
+export interface EarlierFailures {
+  /** Of their run. */
+  readonly startedAt: string;
+  readonly failing: ReadonlyMap<string, TestResult>;
+}
+
+/** What failed in a cell, whether that counted or not. */
+export async function readFailing(stored: StoredCell): Promise<EarlierFailures> {
+  const failing = [...(await readResultMap(stored))].filter(([, result]) => isFailing(result));
+  return { startedAt: stored.run.record.startedAt, failing: new Map(failing) };
 }

@@ -2,7 +2,7 @@
 
 import { posix } from 'node:path';
 import type { Ending } from '../../results/schemas/ending.js';
-import type { TestStatus } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
 import { testMatcher } from '../selection/patterns.js';
 
 /** One result, as a suite's own output gives it. */

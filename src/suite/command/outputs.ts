@@ -1,12 +1,14 @@
 // The files that a suite's command leaves.
 
+import { posix } from 'node:path';
+import { Readable } from 'node:stream';
+import picomatch from 'picomatch';
 import { asError, PhpMatrixError } from '../../core/error.js';
 import { decodeText } from '../../core/text/decode.js';
 import { bytes } from '../../core/text/quantity.js';
 import { readClover } from '../../coverage/clover.js';
 import { parseLcov } from '../../coverage/lcov/reader.js';
 import { adoptFile, type Coverage } from '../../coverage/model.js';
-import { unpackFiles } from '../../engine/archive.js';
 import type { Container } from '../../engine/container.js';
 import { PROJECT_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
 import type { CommandSuite } from '../../project/suites.js';
@@ -21,8 +23,28 @@ const STDOUT = ['stdout', '-'];
 
 /** Removes what the command is to write, so that no earlier file can pass for its own. */
 export async function clearOutputs(container: Container, suite: CommandSuite): Promise<void> {
-  for (const pattern of [...resultFiles(suite).filter((one) => !STDOUT.includes(one)), ...suite.coverage])
-    await container.run([`${SCRIPTS_DIR}/files.sh`, 'remove', pattern]);
+  for (const pattern of [...resultFiles(suite).filter((one) => !STDOUT.includes(one)), ...suite.coverage]) {
+    const input = Readable.from([(await filesMatching(container, pattern)).join('\0')]);
+    const folder = picomatch.scan(pattern).isGlob ? '.' : posix.dirname(pattern);
+    await container.run(['sh', '-c', 'xargs -0 rm -f -- && mkdir -p -- "$1"', 'sh', folder], {
+      input,
+      cwd: PROJECT_DIR,
+    });
+  }
+}
+
+/** The files that a path or a glob names, from the project's root. */
+async function filesMatching(container: Container, pattern: string): Promise<string[]> {
+  const { base, glob, isGlob } = picomatch.scan(pattern);
+  const depth = glob.includes('**') ? [] : ['-maxdepth', String(isGlob ? glob.split('/').length : 0)];
+  const start = base.startsWith('/') ? base : `./${base}`;
+  const find = ['sh', '-c', 'find -L "$@" -type f -print0 2>/dev/null; true', 'sh', start, ...depth];
+  const paths = (await container.run(find, { cwd: PROJECT_DIR })).split('\0').filter(Boolean);
+  if (!isGlob) return paths.map(() => pattern);
+  return paths
+    .map(posix.normalize)
+    .filter((path) => picomatch.isMatch(path, posix.normalize(pattern)))
+    .sort();
 }
 
 export async function readCases(container: Container, suite: CommandSuite, stdout: Buffer): Promise<TapReading> {
@@ -89,14 +111,15 @@ async function textsOf(
   const texts: [string, string][] = [];
   const shown = (name: string): string => (name === OWN_RESULTS ? 'its JUnit file' : name);
   let size = 0;
-  for await (const { header, content } of unpackFiles(
-    container.stdout([`${SCRIPTS_DIR}/files.sh`, 'print', pattern]),
-    MAX_BYTES,
-  )) {
-    size += header.size;
-    if (size > MAX_BYTES)
-      throw new PhpMatrixError('suite', `${shown(pattern)} is over ${bytes(MAX_BYTES)}`, 'Split the suite.');
-    texts.push([shown(header.name), decodeText(content)]);
+  for (const path of await filesMatching(container, pattern)) {
+    const chunks: Buffer[] = [];
+    for await (const chunk of container.stdout(['cat', '--', path], { cwd: PROJECT_DIR })) {
+      size += chunk.length;
+      if (size > MAX_BYTES)
+        throw new PhpMatrixError('suite', `${shown(pattern)} is over ${bytes(MAX_BYTES)}`, 'Split the suite.');
+      chunks.push(chunk);
+    }
+    texts.push([shown(path), decodeText(Buffer.concat(chunks))]);
   }
   if (texts.length === 0) throw new PhpMatrixError('suite', `${shown(pattern)} was not written`, hint);
   return texts;

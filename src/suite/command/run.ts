@@ -3,26 +3,23 @@ import { SCRIPTS_DIR } from '../../engine/layout.js';
 import type { CommandSuite, Suite } from '../../project/suites.js';
 import { describeEnding } from '../../results/ending-words.js';
 import { endingOfStatus, isCutShort } from '../../results/endings.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
+import type { SuiteJob, SuiteObserver } from '../driver.js';
 import { shortened } from '../run-tests/artefacts.js';
-import type { SuiteObserver } from '../run-tests/runner.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { byCaseName, type Case, caseMatcher, caseName, classesOf, EXIT_CASE } from './cases.js';
-import { clearOutputs, OWN_RESULTS, readCases } from './outputs.js';
+import { byCaseName, type Case, caseMatcher, caseName, EXIT_CASE } from './cases.js';
+import { clearOutputs, readCases } from './outputs.js';
 import { type Exit, runShell } from './shell.js';
 
 /** How many times the timeout of one test a whole command gets, unless its suite says. */
 const TESTS_PER_COMMAND = 10;
 const MAX_REASON = 500;
 
-export interface CommandJob {
-  /** The cases to report. The suite's own name stands for all. */
-  readonly patterns: readonly string[];
-  readonly timeout: number;
-  /** By how much the cell stretches a suite's own timeout. */
-  readonly slowness: number;
-  /** Records how the command would start, for rerun.sh, and runs nothing. */
-  readonly capture?: boolean;
+/** What a driver appends to a suite's command. */
+export interface CommandArguments {
+  readonly always?: readonly string[];
+  /** They narrow the run to the cases that are wanted, and are dropped if those do not all turn up. */
+  readonly filter?: readonly string[];
 }
 
 /** Runs a suite's set-up, unless that has run in this container. */
@@ -43,27 +40,24 @@ export async function setUp(
 export async function runCommand(
   workspace: Workspace,
   suite: CommandSuite,
-  job: CommandJob,
+  { tests, timeout, slowness, capture }: SuiteJob,
   observer: SuiteObserver,
+  { always = [], filter }: CommandArguments = {},
 ): Promise<readonly string[]> {
-  const { patterns, timeout, slowness, capture } = job;
-  await setUp(workspace, suite, timeout, observer.log);
+  const patterns = [...tests.values()];
   const seconds = suite.timeout === undefined ? timeout * TESTS_PER_COMMAND : suite.timeout * slowness;
   const env = { ...suite.env, ...(capture && { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` }) };
-  const attempt = async (classes?: readonly string[]): Promise<Exit> => {
+  const attempt = async (more: readonly string[] = []): Promise<Exit> => {
     await clearOutputs(workspace.container, suite);
     return runShell(workspace, {
       command: suite.command,
-      args: argumentsOf(suite, classes),
+      args: [...always, ...more],
       env,
       seconds,
       log: observer.log,
     });
   };
-  // A whole class runs, since its methods may depend on each other.
-  const classes =
-    suite.framework === 'phpunit' || suite.framework === 'pest' ? classesOf(patterns, suite.name) : undefined;
-  let exit = await attempt(classes);
+  let exit = await attempt(filter);
   if (capture) return patterns;
   workspace.project?.ran.add(suite);
   if (!suite.results) {
@@ -90,7 +84,7 @@ export async function runCommand(
   };
   let { cases, problem, found } = await read();
   // A class need not be named as its file is, or as a report shows it.
-  if (classes && !isCutShort(exit) && found.length < patterns.length) {
+  if (filter && !isCutShort(exit) && found.length < patterns.length) {
     exit = await attempt();
     ({ cases, problem, found } = await read());
   }
@@ -113,12 +107,6 @@ export async function runCommand(
   if (!lost) return found;
   const last = exit.lastLines && `\nIts last output:\n${indent(exit.lastLines)}`;
   throw new LoggedError('suite', `${suite.name} ${how}, and ${lost}${last}`);
-}
-
-function argumentsOf({ framework }: CommandSuite, classes: readonly string[] | undefined): string[] {
-  if (!framework) return [];
-  if (framework === 'atoum') return ['-c', `${SCRIPTS_DIR}/atoum.php`];
-  return ['--log-junit', OWN_RESULTS, ...(classes ? ['--filter', `/\\b(${classes.join('|')})::/`] : [])];
 }
 
 async function report(test: string, one: Case, observer: SuiteObserver): Promise<void> {

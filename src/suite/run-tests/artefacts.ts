@@ -1,23 +1,22 @@
 import { unpackFiles } from '../../engine/archive.js';
 import type { Container } from '../../engine/container.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
-import { ARTEFACTS, type Artefact } from '../../results/test-result.js';
+import { ARTEFACTS } from '../../results/test-result.js';
+import type { SuiteObserver } from '../driver.js';
 import type { PlacedResult } from './result-collector.js';
 
 const BATCH = 100;
 const MAX_BYTES = 1024 * 1024;
 
-export type SaveArtefact = (test: string, kind: Artefact, content: Buffer) => Promise<void>;
-
 /** Copies out the files that the runner writes for a failure, in batches, while later tests run. */
 export class ArtefactCollector {
   readonly #container: Container;
-  readonly #save: SaveArtefact;
+  readonly #save: SuiteObserver['artefact'];
   readonly #queue: PlacedResult[] = [];
   #working: Promise<void> = Promise.resolve();
   #failure: unknown;
 
-  constructor(container: Container, save: SaveArtefact) {
+  constructor(container: Container, save: SuiteObserver['artefact']) {
     this.#container = container;
     this.#save = save;
   }
@@ -49,7 +48,7 @@ export class ArtefactCollector {
       MAX_BYTES,
     )) {
       // The archive's names only select from what we asked for. They never name a file on this machine.
-      const file = wanted.get(header.name);
+      const file = wanted.get(header.name.replace(/^\.\//, ''));
       if (file) await this.#save(file.test, file.kind, shortened(content, header.size));
     }
   }

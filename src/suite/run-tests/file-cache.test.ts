@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import type { TestStatus } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
 import { throughFileCache } from './file-cache.js';
 
 type Round = Record<string, TestStatus>;

@@ -1,8 +1,9 @@
 import { LoggedError } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { driverOf, isFailure, isPass } from '../../results/test-result.js';
-import type { SuiteObserver } from './runner.js';
+import { selectedTestOf } from '../../results/test-result.js';
+import { isFailure, isPass } from '../../results/test-status.js';
+import type { SuiteObserver } from '../driver.js';
 
 type Tests = ReadonlyMap<string, string>;
 type Round = (tests: Tests, pass: 'prime' | 'use', observer: SuiteObserver) => Promise<void>;
@@ -24,7 +25,7 @@ export async function throughFileCache(tests: Tests, observer: SuiteObserver, ro
   };
   try {
     await run(eligible, 'prime', (result) => (isPass(result.status) ? owed.add(result.test) : observer.result(result)));
-    const drivers = new Set([...owed].map(driverOf));
+    const drivers = new Set([...owed].map(selectedTestOf));
     await run(new Map([...eligible].filter(([, name]) => drivers.has(name))), 'use', (result) => {
       if (!owed.delete(result.test)) return;
       const reason =

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { TEST_DIR } from '../../engine/layout.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { TEST_STATUSES } from '../../results/test-result.js';
+import { TEST_STATUSES } from '../../results/test-status.js';
 import type { Logged, Observed, RecordedStatus } from './test-outcome.js';
 import { resultOf, withRecord } from './test-outcome.js';
 

@@ -1,7 +1,7 @@
 import { LoggedError } from '../../core/error.js';
 import { describeExit } from '../../results/ending-words.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { driverOf } from '../../results/test-result.js';
+import { selectedTestOf } from '../../results/test-result.js';
 
 type Tests = ReadonlyMap<string, string>;
 
@@ -36,7 +36,7 @@ export async function restartingRunner(
 ): Promise<void> {
   const open = new Set(tests.values());
   const take = (result: TestResult): void => {
-    open.delete(driverOf(result.test));
+    open.delete(selectedTestOf(result.test));
     report(result);
   };
   const attempt = (names: ReadonlySet<string>): Promise<RunnerDied | undefined> =>

@@ -4,11 +4,12 @@ import { count, sample } from '../../core/text/quantity.js';
 import { CommandFailed } from '../../engine/container.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import { describeExit } from '../../results/ending-words.js';
-import type { TestResult } from '../../results/schemas/test-result.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
+import { readText } from '../../source/tree.js';
+import type { SuiteJob, SuiteObserver } from '../driver.js';
 import { supervisorEnv } from '../workspace/supervisor.js';
-import { SUPERVISED, type Workspace } from '../workspace/workspace.js';
-import { ArtefactCollector, type SaveArtefact } from './artefacts.js';
+import { SUPERVISED, UNCOUNTED, type Workspace } from '../workspace/workspace.js';
+import { ArtefactCollector } from './artefacts.js';
 import { throughFileCache } from './file-cache.js';
 import { type PlacedResult, ResultCollector } from './result-collector.js';
 import { RunnerDied, restartingRunner } from './runner-death.js';
@@ -17,28 +18,14 @@ import { instrumentFlags, runnerFlags } from './runner-flags.js';
 /** How much longer than one test's timeout the runner itself may stay silent, as it does while it makes a diff. */
 const SILENCE_SECONDS = 300;
 
-export interface PhptJob {
-  /** Each test's path in the tree, to its name in results. */
-  readonly tests: ReadonlyMap<string, string>;
-  /** The text of the tree's run-tests.php. */
-  readonly runner: string;
-  readonly jobs: number;
-  readonly timeout: number;
+export interface PhptJob extends Omit<SuiteJob, 'slowness'> {
   /** The folder of the tree that the tests start in, if not its root. */
   readonly folder?: string;
-  /** Records how the runner would start the test's script, for rerun.sh, and runs nothing. */
-  readonly capture?: boolean;
   /** In the file cache mode, whether this round fills the cache or runs from it. */
   readonly pass?: 'prime' | 'use';
 }
 
-export interface SuiteObserver {
-  log(chunk: Buffer): void;
-  result(result: TestResult): void;
-  readonly artefact: SaveArtefact;
-}
-
-/** Runs tests with the tree's own run-tests.php. Throws if any is left without a result, having reported those as missing. */
+/** Runs tests with PHP's own run-tests.php. Throws if any is left without a result, having reported those as missing. */
 export function runPhpt(workspace: Workspace, job: PhptJob, observer: SuiteObserver): Promise<void> {
   const runAll = (some: PhptJob, each: SuiteObserver): Promise<void> =>
     restartingRunner(some.tests, each.result, (tests, result) =>
@@ -70,7 +57,7 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
     const list = [...job.tests.keys()].map((path) => `${TEST_DIR}/${path}\n`).join('');
     await container.upload(SCRIPTS_DIR, [{ path: 'tests.txt', kind: 'file', content: Buffer.from(list) }]);
     const options = { env: runnerEnv(workspace, job), signal: silence.signal };
-    for await (const { stream, data } of container.exec(runnerCommand(workspace, job), options)) {
+    for await (const { stream, data } of container.exec(await runnerCommand(workspace, job), options)) {
       watchdog.refresh();
       if (stream === 'stderr') {
         report(records.push(data).flatMap((line) => collector.readRecord(line)));
@@ -103,13 +90,15 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
   if (lost) throw lost;
 }
 
-function runnerCommand(
-  { iniArguments, instruments }: Workspace,
-  { runner, jobs, timeout, capture, pass }: PhptJob,
-): string[] {
+async function runnerCommand(
+  { php, source, iniArguments, instruments }: Workspace,
+  { jobs, timeout, capture, pass }: PhptJob,
+): Promise<string[]> {
+  const runner = (await readText(source.tree, 'run-tests.php')) ?? '';
+  const major = instruments.emulated ? String(Number.parseInt(source.version, 10)) : '-';
   return [
-    `${SCRIPTS_DIR}/run-tests.sh`,
-    ...['-q', '-n', '-p', `${SUPERVISED}/sapi/cli/php`],
+    ...[`${SCRIPTS_DIR}/run-tests.sh`, UNCOUNTED + php.programs.cli, major, php.runner],
+    ...['-q', '-n', '-p', SUPERVISED + php.programs.cli],
     ...runnerFlags(runner, jobs, timeout),
     // A captured script is for the user to put under gdb or valgrind.
     ...instrumentFlags(runner, { ...instruments, valgrind: instruments.valgrind && !capture }, pass),
@@ -119,7 +108,7 @@ function runnerCommand(
   ];
 }
 
-function runnerEnv({ env, instruments }: Workspace, { timeout, capture, folder }: PhptJob): Record<string, string> {
+function runnerEnv({ env, php }: Workspace, { timeout, capture, folder }: PhptJob): Record<string, string> {
   return {
     SKIP_IO_CAPTURE_TESTS: '1',
     ...env,
@@ -130,10 +119,9 @@ function runnerEnv({ env, instruments }: Workspace, { timeout, capture, folder }
     NO_INTERACTION: '1',
     NO_COLOR: '1',
     REPORT_EXIT_STATUS: '1',
-    TEST_PHP_EXECUTABLE: `${SUPERVISED}/sapi/cli/php`,
-    TEST_PHP_CGI_EXECUTABLE: `${SUPERVISED}/sapi/cgi/php-cgi`,
+    TEST_PHP_EXECUTABLE: SUPERVISED + php.programs.cli,
+    TEST_PHP_CGI_EXECUTABLE: SUPERVISED + php.programs.cgi,
     ...supervisorEnv(timeout),
-    ...(instruments.emulated && { PHPMATRIX_EMULATED: '1' }),
     ...(capture && { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` }),
   };
 }

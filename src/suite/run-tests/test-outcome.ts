@@ -4,7 +4,7 @@ import { describeEnding } from '../../results/ending-words.js';
 import { endingOfStatus, faultOf } from '../../results/endings.js';
 import type { Ending } from '../../results/schemas/ending.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { isPass } from '../../results/test-result.js';
+import { isPass } from '../../results/test-status.js';
 import { scriptExitOf } from '../workspace/supervisor.js';
 
 const FROM_CLEAN_UP = 'invalid output from CLEAN';

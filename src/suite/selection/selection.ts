@@ -2,9 +2,9 @@ import { posix, relative, resolve } from 'node:path';
 import { PhpMatrixError } from '../../core/error.js';
 import { type DiskFile, statOrNothing } from '../../core/files/disk-files.js';
 import { slashed } from '../../core/files/paths.js';
-import type { Located } from '../../matrix/definition/load.js';
+import type { Located } from '../../matrix/definition/located.js';
 import { enclosingPhpSource } from '../../project/find-project.js';
-import { driverOf, isCase } from '../../results/test-result.js';
+import { isCase, selectedTestOf } from '../../results/test-result.js';
 import type { Tree } from '../../source/tree.js';
 import { entryFor, suiteIn } from '../command/cases.js';
 import { type DiskTests, filesBeside, findOnDisk, folderNames } from './disk-tests.js';
@@ -40,7 +40,7 @@ export function narrowed(selection: Selection, keep: (name: string) => boolean):
 
 /** The part of a selection that gives the results of these names. */
 export function justFor(selection: Selection, results: Iterable<string>): Selection {
-  const names = new Set([...results].map(driverOf));
+  const names = new Set([...results].map(selectedTestOf));
   const { tests } = narrowed(selection, (name) => names.has(name));
   const cases = [...names].filter((name) => isCase(name) && suiteIn(name, selection.commands ?? []));
   return { ...selection, tests: new Map([...tests, ...cases.map((name) => [entryFor(name), name] as const)]) };

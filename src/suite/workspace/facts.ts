@@ -1,7 +1,14 @@
 import { indent, PhpMatrixError } from '../../core/error.js';
+import { CommandFailed } from '../../engine/container.js';
+import { SCRIPTS_DIR } from '../../engine/layout.js';
 import type { Cell } from '../../matrix/cells.js';
 import { EXTENSIONS } from '../../matrix/tables/extensions.js';
+import { describeExit } from '../../results/ending-words.js';
 import type { BinaryFacts } from '../../results/schemas/facts.js';
+import type { Workspace } from './workspace.js';
+import { directCommand } from './workspace.js';
+
+const PROBE_SECONDS = 120;
 
 const NAMES = [
   'version',
@@ -93,4 +100,27 @@ export function verifyFacts(facts: BinaryFacts, { target: { platform, build }, m
   if (problems.length === 0) return;
   const hint = "Check the build's flags and the mode's settings, or exclude this cell.";
   throw new PhpMatrixError('suite', `the built PHP is not what this cell promises: ${problems.join('; ')}`, hint);
+}
+
+export async function probeFacts(workspace: Workspace): Promise<BinaryFacts> {
+  const { container, env } = workspace;
+  const php = [...directCommand(workspace), '-d', 'open_basedir=', '-d', 'disable_functions='];
+  const probe = [`${SCRIPTS_DIR}/facts.sh`, workspace.php.programs.cli, ...php, `${SCRIPTS_DIR}/facts.php`];
+  const command = ['timeout', '-sKILL', String(PROBE_SECONDS), ...probe];
+  let output = '';
+  try {
+    for await (const { data } of container.exec(command, { env })) output += data.toString();
+  } catch (error) {
+    if (!(error instanceof CommandFailed)) throw error;
+    const message = `the built PHP cannot run a simple script: it ${describeExit(error.status)}\n${indent(output.trim().slice(0, 2000))}`;
+    throw new PhpMatrixError(error.status === 137 ? 'engine' : 'suite', message);
+  }
+  return parseFacts(output);
+}
+
+/** The binary's facts, unless they are not what the cell promises. */
+export async function provenFacts(workspace: Workspace, cell = workspace.cell): Promise<BinaryFacts> {
+  const facts = await probeFacts(workspace);
+  verifyFacts(facts, cell);
+  return facts;
 }

@@ -2,8 +2,7 @@
 
 import { createReadStream } from 'node:fs';
 import { indent, PhpMatrixError } from '../../core/error.js';
-import { packageFile } from '../../core/files/package-files.js';
-import { type ArchiveFile, plainFiles, readScripts } from '../../engine/archive.js';
+import { imageFiles, plainFiles } from '../../engine/archive.js';
 import { CommandFailed, type Container } from '../../engine/container.js';
 import { BUILD_DIR, PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import type { CommandSuite } from '../../project/suites.js';
@@ -31,14 +30,14 @@ export interface ProjectState extends ProjectFiles {
 }
 
 /** Copies the project in. Gives the setting that loads each module that phpize built, by name and in order. */
-export async function installProject(container: Container, project: ProjectContent): Promise<Map<string, string>> {
+export async function installProject(
+  container: Container,
+  project: ProjectContent,
+  php: string,
+): Promise<Map<string, string>> {
   const { subject, tree, dependencies } = project;
-  const php: ArchiveFile[] = ['cli/php', 'cgi/php-cgi', 'phpdbg/phpdbg'].map((path) => ({
-    ...{ path: path.replace(/^\w+/, 'bin'), kind: 'symlink' },
-    content: Buffer.from(`${TEST_DIR}/sapi/${path}`),
-  }));
-  await container.upload(SCRIPTS_DIR, [...(await readScripts(packageFile('images/project'))), ...php]);
-  await container.run([`${SCRIPTS_DIR}/link-php.sh`], { user: '0' });
+  await container.upload(SCRIPTS_DIR, await imageFiles('project'));
+  await container.run([`${SCRIPTS_DIR}/link-php.sh`, php], { user: '0' });
   await container.run(['mkdir', '-p', PROJECT_DIR]);
   if (dependencies) await container.unpack(PROJECT_DIR, createReadStream(dependencies));
   await container.upload(PROJECT_DIR, tree.read([...tree.inputs.keys(), ...tree.testFiles]));
@@ -73,7 +72,7 @@ export async function checkLoading(
   const shown = ['display_errors=1', 'display_startup_errors=1', 'log_errors=0', 'error_reporting=-1', 'html_errors=0'];
   const command = [
     'timeout',
-    '--signal=KILL',
+    '-sKILL',
     String(LOAD_SECONDS),
     ...php,
     ...shown.flatMap((one) => ['-d', one]),
@@ -89,7 +88,7 @@ export async function checkLoading(
   }
   if (ending === '' && !LOAD_FAILURE.test(output)) return;
   const said = output
-    .replaceAll(`${SCRIPTS_DIR}/uncounted/`, '')
+    .replaceAll(`${SCRIPTS_DIR}/uncounted${TEST_DIR}/`, '')
     .replace(/, modules\/\S+\.so\.so \(.*?\)(?=\))/g, '')
     .trim()
     .slice(0, 2000);

@@ -3,15 +3,20 @@ import { CommandFailed } from '../../engine/container.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
 import { parseReflection, type Reflection } from '../../functions/reflection.js';
 import type { Workspace } from './workspace.js';
+import { UNCOUNTED } from './workspace.js';
 
 const SECONDS = 300;
-const UNCOUNTED = `${SCRIPTS_DIR}/uncounted`;
 
 /** Asks the built PHP for its functions and classes, outside the cell's mode and its coverage. */
-export async function reflect({ container, modules, loaderOf }: Workspace): Promise<Reflection> {
-  const loads = modules.flatMap((name) => ['-d', `${loaderOf(name)}=${UNCOUNTED}/modules/${name}.so`]);
-  const php = [`${UNCOUNTED}/sapi/cli/php`, '-n', '-d', 'output_buffering=65536', ...loads];
-  const command = ['timeout', '--signal=KILL', String(SECONDS), ...php, `${SCRIPTS_DIR}/reflect.php`];
+export async function reflect({
+  container,
+  php: { programs, extensionFolder },
+  modules,
+  loaderOf,
+}: Workspace): Promise<Reflection> {
+  const loads = modules.flatMap((name) => ['-d', `${loaderOf(name)}=${UNCOUNTED}${extensionFolder}/${name}.so`]);
+  const php = [UNCOUNTED + programs.cli, '-n', '-d', 'output_buffering=65536', ...loads];
+  const command = ['timeout', '-sKILL', String(SECONDS), ...php, `${SCRIPTS_DIR}/reflect.php`];
   try {
     return parseReflection(await container.run(command, { env: { ASAN_OPTIONS: 'detect_leaks=0' } }));
   } catch (error) {

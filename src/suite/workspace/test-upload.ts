@@ -37,7 +37,7 @@ export async function uploadTests(
 
   const stale = [...sent.keys()].filter((path) => !wanted.has(path));
   const input = Readable.from([stale.join('\0')]);
-  if (stale.length > 0) await container.run(['xargs', '--null', 'rm', '-f', '--'], { input, cwd: TEST_DIR });
+  if (stale.length > 0) await container.run(['xargs', '-0', 'rm', '-f', '--'], { input, cwd: TEST_DIR });
   async function* files(): AsyncGenerator<ArchiveFile> {
     if (changed.length > 0) yield* tree.read(changed);
     for (const { path, source, executable } of copies)

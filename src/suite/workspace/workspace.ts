@@ -1,15 +1,12 @@
-import { indent, PhpMatrixError } from '../../core/error.js';
-import { packageFile } from '../../core/files/package-files.js';
-import { plainFiles, readScripts } from '../../engine/archive.js';
-import { CommandFailed, type Container, type ContainerSpec } from '../../engine/container.js';
+import type { ArchiveFile } from '../../engine/archive.js';
+import { imageFiles, plainFiles } from '../../engine/archive.js';
+import type { Container, ContainerSpec } from '../../engine/container.js';
 import { type EngineInfo, limitsOn } from '../../engine/engine.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import type { Cell } from '../../matrix/cells.js';
-import { describeExit } from '../../results/ending-words.js';
-import type { BinaryFacts } from '../../results/schemas/facts.js';
-import type { Tree } from '../../source/tree.js';
+import type { PhpInstallation } from '../../php/installation.js';
+import type { Source } from '../../source/fetch.js';
 import type { Selection } from '../selection/selection.js';
-import { parseFacts, verifyFacts } from './facts.js';
 import { allocatorEnv, type Instruments, instrumentsOf, REPEAT_ARGUMENTS, toolEnv } from './instruments.js';
 import {
   checkLoading,
@@ -21,19 +18,21 @@ import {
 } from './project.js';
 import { resetContainer, type SentFiles, uploadTests } from './test-upload.js';
 
-const PROBE_SECONDS = 120;
-
 /** A test without its guard may try to take all the memory there is. */
 export const UNGUARDED_MEMORY = 2_000_000_000;
 
-/** Stand-ins for the tree's binaries: they limit a test's scripts, and keep anything else out of the coverage. */
+/** Before a program's path, this gives its stand-in, which limits a test's scripts and keeps anything else out of the coverage. */
 export const SUPERVISED = `${SCRIPTS_DIR}/supervised`;
+/** Before the path of a program or a module, this gives a copy that leaves no coverage. */
+export const UNCOUNTED = `${SCRIPTS_DIR}/uncounted`;
 
 /** A container that is ready to run a cell's tests. */
 export interface Workspace {
   readonly container: Container;
   /** With the extensions that its tree and its tests gave it. */
   readonly cell: Cell;
+  readonly php: PhpInstallation;
+  readonly source: Source;
   /** The extensions that were built as shared objects. */
   readonly modules: readonly string[];
   /** The setting that loads a module: `extension` or `zend_extension`. */
@@ -65,25 +64,33 @@ export function testContainer(image: string, engine: EngineInfo, limit = Number.
   };
 }
 
+/** What goes into a container. */
+export interface WorkspaceContent extends Pick<Workspace, 'cell' | 'php' | 'source'> {
+  readonly selection: Selection;
+  /** The supervisor and its companion. */
+  readonly tools: readonly ArchiveFile[];
+  readonly emulated: boolean;
+  readonly project?: ProjectContent;
+}
+
+/** `sent` is for a container that serves one round after another. */
 export async function prepareWorkspace(
   container: Container,
-  cell: Cell,
-  tree: Tree,
-  selection: Selection,
-  emulated = false,
-  project?: ProjectContent,
+  { cell, php, source, selection, tools, emulated, project }: WorkspaceContent,
   sent?: SentFiles,
 ): Promise<Workspace> {
+  const { cli, cgi, fpm, phpdbg } = php.programs;
   if (sent?.size) await resetContainer(container, sent);
-  else await container.upload(SCRIPTS_DIR, await readScripts(packageFile('images/test')));
+  else await container.upload(SCRIPTS_DIR, [...(await imageFiles('test', php.scripts)), ...tools]);
   // A module that only another mode asked for would otherwise be loaded by any test that names it.
-  const othersOnly = cell.target.extensions.filter((name) => !cell.extensions.includes(name));
+  const env = { LEFT_OUT: cell.target.extensions.filter((name) => !cell.extensions.includes(name)).join(' ') };
+  const programs = [`php=${cli}`, `php-cgi=${cgi}`, `php-fpm=${fpm}`, `phpdbg=${phpdbg}`];
   const [listing] = await Promise.all([
-    container.run([`${SCRIPTS_DIR}/prepare.sh`, ...othersOnly]),
-    uploadTests(container, tree, selection, project !== undefined, sent),
+    container.run([`${SCRIPTS_DIR}/prepare.sh`, ...programs], { env }),
+    uploadTests(container, source.tree, selection, project !== undefined, sent),
   ]);
 
-  const own = project ? await installProject(container, project) : new Map<string, string>();
+  const own = project ? await installProject(container, project, cli) : new Map<string, string>();
   const edits = [...(selection.edits ?? [])];
   if (edits.length > 0) await container.upload(TEST_DIR, plainFiles(edits));
   if (sent) await container.run(['touch', `${SCRIPTS_DIR}/ready`]);
@@ -91,14 +98,16 @@ export async function prepareWorkspace(
   const modules = [...listing.split('\n').filter((name) => name !== '' && !own.has(name)), ...own.keys()];
   const loaderOf = (name: string): string => own.get(name) ?? (name === 'opcache' ? 'zend_extension' : 'extension');
   const settings = [
-    `extension_dir=${TEST_DIR}/modules/`,
+    `extension_dir=${php.extensionFolder}/`,
     // As "make test" does, load every module but the one whose tests load it themselves.
-    ...modules.filter((name) => name !== 'dl_test').map((name) => `${loaderOf(name)}=${TEST_DIR}/modules/${name}.so`),
+    ...modules
+      .filter((name) => name !== 'dl_test')
+      .map((name) => `${loaderOf(name)}=${php.extensionFolder}/${name}.so`),
     ...(project ? [includePathOf(project)] : []),
     ...Object.entries(cell.mode.ini).map(([name, value]) => `${name}=${value}`),
   ];
   const workspace: Workspace = {
-    ...{ container, cell, modules, loaderOf, settings },
+    ...{ container, cell, php, source, modules, loaderOf, settings },
     iniArguments: settings.flatMap((setting) => ['-d', setting]),
     env: Object.assign({ USER: 'php' }, toolEnv(cell), ...cell.services.map(({ testEnv }) => testEnv), cell.mode.env),
     instruments: instrumentsOf(cell, emulated),
@@ -115,35 +124,15 @@ export function directEnv({ env, instruments }: Workspace): Record<string, strin
 }
 
 /** The start of a command that runs a script in the cell's mode, without the runner. `defaults` yield to the mode. */
-export function directCommand({ instruments, iniArguments }: Workspace, defaults: readonly string[] = []): string[] {
+export function directCommand(
+  { php, instruments, iniArguments }: Workspace,
+  defaults: readonly string[] = [],
+): string[] {
   return [
     ...(instruments.valgrind ? [`${SUPERVISED}/bin/valgrind`, '-q'] : []),
-    ...[`${SUPERVISED}/sapi/cli/php`, '-n'],
+    ...[SUPERVISED + php.programs.cli, '-n'],
     ...(instruments.repeat ? REPEAT_ARGUMENTS : []),
     ...defaults.flatMap((setting) => ['-d', setting]),
     ...iniArguments,
   ];
-}
-
-export async function probeFacts(workspace: Workspace): Promise<BinaryFacts> {
-  const { container, env } = workspace;
-  const php = [...directCommand(workspace), '-d', 'open_basedir=', '-d', 'disable_functions='];
-  const probe = [`${SCRIPTS_DIR}/facts.sh`, ...php, `${SCRIPTS_DIR}/facts.php`];
-  const command = ['timeout', '--signal=KILL', String(PROBE_SECONDS), ...probe];
-  let output = '';
-  try {
-    for await (const { data } of container.exec(command, { env })) output += data.toString();
-  } catch (error) {
-    if (!(error instanceof CommandFailed)) throw error;
-    const message = `the built PHP cannot run a simple script: it ${describeExit(error.status)}\n${indent(output.trim().slice(0, 2000))}`;
-    throw new PhpMatrixError(error.status === 137 ? 'engine' : 'suite', message);
-  }
-  return parseFacts(output);
-}
-
-/** The binary's facts, unless they are not what the cell promises. */
-export async function provenFacts(workspace: Workspace, cell = workspace.cell): Promise<BinaryFacts> {
-  const facts = await probeFacts(workspace);
-  verifyFacts(facts, cell);
-  return facts;
 }

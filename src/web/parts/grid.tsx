@@ -3,7 +3,7 @@ import { percent } from '../../core/text/quantity.js';
 import type { GridLayout } from '../../report/grid-layout.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
 import type { Ratio } from '../../results/schemas/coverage.js';
-import { describeCounts } from '../../results/test-result.js';
+import { describeCounts } from '../../results/test-status.js';
 import { isAllSkipped } from '../../results/verdict.js';
 import { Scroller } from './layout.js';
 import { LOOKS, Status } from './status.js';

@@ -1,6 +1,7 @@
 // A test's statuses come as a character for each cell: the position in TEST_STATUSES, or `-`.
 
-import { isFailure, TEST_STATUSES, type TestStatus } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
+import { isFailure, TEST_STATUSES } from '../../results/test-status.js';
 
 const isBad = (status: TestStatus): boolean => isFailure(status) || status === 'missing';
 export const codesOf = (wanted: (status: TestStatus) => boolean): string =>

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { CellStatus } from '../../results/schemas/cell-record.js';
 import type { RunStatus } from '../../results/schemas/run-record.js';
-import type { TestStatus } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
 
 export type Tone = 'good' | 'bad' | 'doubtful' | 'quiet';
 export type AnyStatus = TestStatus | CellStatus | RunStatus;

@@ -5,7 +5,7 @@ import { quoted } from '../../core/text/quote.js';
 import type { CellDetail, PageFinding, TestIndex } from '../../report/page/data.js';
 import { describeTotals } from '../../report/words/headline.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
-import { TEST_STATUSES } from '../../results/test-result.js';
+import { TEST_STATUSES } from '../../results/test-status.js';
 import { Command } from '../parts/controls.js';
 import { Listing } from '../parts/diff.js';
 import {

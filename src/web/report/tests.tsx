@@ -3,7 +3,7 @@ import { useMemo } from 'preact/hooks';
 import { groupBy } from '../../core/order.js';
 import { count, sample } from '../../core/text/quantity.js';
 import type { TestIndex } from '../../report/page/data.js';
-import { TEST_STATUSES } from '../../results/test-result.js';
+import { TEST_STATUSES } from '../../results/test-status.js';
 import { Choice, matcherFor, Search, Toggle } from '../parts/controls.js';
 import { Empty, Heading, milliseconds, number, Path, Pending, Scroller, useFirst } from '../parts/layout.js';
 import { href } from '../parts/route.js';

@@ -1,5 +1,5 @@
 import type { CellSeries, Turn } from '../../report/site/data.js';
-import type { TestStatus } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
 
 /** Nights in a row, by position, on which a test had one status. It has none where it or its cell's result is absent. */
 export interface Stretch {

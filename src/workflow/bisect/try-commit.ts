@@ -1,15 +1,16 @@
 import type { BisectStep, Mark } from '../../analysis/bisection.js';
 import { LoggedError, messageOf, PhpMatrixError } from '../../core/error.js';
 import type { Cell } from '../../matrix/cells.js';
+import type { Compile } from '../../results/schemas/cell-record.js';
 import type { Commit } from '../../results/schemas/night.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { isFailure, isPass } from '../../results/test-result.js';
+import { isFailure, isPass } from '../../results/test-status.js';
 import { attemptAllTests } from '../../runtime/attempts.js';
-import type { CellRuntime, TimedBuild } from '../../runtime/cell-runtime.js';
+import type { CellRuntime } from '../../runtime/cell-runtime.js';
 import { sourceOf } from '../../source/fetch.js';
 import { commitTree } from '../../source/git/fetch.js';
 import type { Selection } from '../../suite/selection/selection.js';
-import { provenFacts } from '../../suite/workspace/workspace.js';
+import { provenFacts } from '../../suite/workspace/facts.js';
 
 interface CommitJob {
   readonly runtime: CellRuntime;
@@ -27,12 +28,13 @@ export async function tryCommit(
   { runtime, cell, repository, selection, repeat, say, markOf = strictMark }: CommitJob,
   commit: string,
 ): Promise<Omit<BisectStep, keyof Commit>> {
-  let compile: TimedBuild | undefined;
+  let compile: Compile | undefined;
   try {
     const source = await sourceOf(cell.target.source, await commitTree(repository, commit, runtime.session.signal));
-    compile = await runtime.compile(cell, { source, selection }, { log: () => {}, progress: say });
+    const made = await runtime.compile(cell, { source, selection }, { log: () => {}, progress: say });
+    compile = made.compile;
     say('testing');
-    const built = { cell, source, selection, image: compile.image };
+    const built = { cell, source, selection, php: made.php };
     const verdict = await runtime.withWorkspace(built, async (workspace) => {
       await provenFacts(workspace);
       for (let round = 1; ; round++) {

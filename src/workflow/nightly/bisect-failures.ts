@@ -5,7 +5,7 @@ import { count } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
 import type { Regression } from '../../results/schemas/night.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
-import { isFailure } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import { CellRuntime } from '../../runtime/cell-runtime.js';
 import type { Session } from '../../runtime/session.js';
 import { selectionOf } from '../../runtime/sources.js';

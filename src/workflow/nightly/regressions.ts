@@ -14,7 +14,7 @@ import type { BisectResult, BisectTask } from './bisect-failures.js';
 
 const SHOWN = { regressions: 10, lines: 4, length: 160 };
 
-export interface Evidence {
+export interface NightEvidence {
   readonly run: Run;
   readonly comparison: Comparison;
   readonly previous: ReadonlyMap<string, StoredCell>;
@@ -23,7 +23,7 @@ export interface Evidence {
 }
 
 /** Looks into the first few new failures. Each set of failing cells gets its turn, so that no flood hides another. */
-export async function regressionsOf(evidence: Evidence): Promise<Regression[]> {
+export async function regressionsOf(evidence: NightEvidence): Promise<Regression[]> {
   const { run, comparison, bisect } = evidence;
   const cellOf = new Map(run.record.cells.map((cell) => [cell.id, cell]));
   const all = groupBy(comparison.newFailures, ({ cell, test }) => `${cellOf.get(cell)?.php} ${test}`).values();
@@ -56,7 +56,7 @@ async function lookInto(
   test: string,
   failing: readonly CellRecord[],
   table: ResultTable,
-  { run, previous, earlier }: Evidence,
+  { run, previous, earlier }: NightEvidence,
 ): Promise<{ regression: Regression; lead?: BisectTask }> {
   const { record } = run;
   const cell = (failing.find(({ facts }) => !facts?.emulated) ?? failing[0]) as CellRecord;

@@ -11,7 +11,7 @@ import { HISTORY_FORMAT, type Night, type NightCell } from '../../results/schema
 import { isFinished } from '../../results/verdict.js';
 import { newRunId } from '../../store/run-writer.js';
 import { type CompareOptions, compareCells } from '../compare.js';
-import { type Evidence, regressionsOf } from './regressions.js';
+import { type NightEvidence, regressionsOf } from './regressions.js';
 
 const KEPT = { items: 100, message: 4000 };
 
@@ -21,7 +21,10 @@ export interface Summary {
 }
 
 /** Holds each finished cell against its last finished result. One that did not finish waits until it does. */
-export async function summarise(evidence: Omit<Evidence, 'comparison'>, options: CompareOptions): Promise<Summary> {
+export async function summarise(
+  evidence: Omit<NightEvidence, 'comparison'>,
+  options: CompareOptions,
+): Promise<Summary> {
   const { run, previous, earlier } = evidence;
   const { id, startedAt, status, cells, coverage, warnings, nothingRan } = run.record;
   if (cells.length === 0) return brokenNight('every cell was left out', earlier, startedAt);

@@ -22,7 +22,7 @@ export interface FanOutOptions {
 }
 
 /** What a job needs to know to run one shard. */
-export interface ShardJob {
+interface ShardJob {
   /** `K/N`. */
   readonly shard: string;
   readonly number: number;

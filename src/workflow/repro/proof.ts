@@ -1,4 +1,5 @@
-import { isFailure, isPass, type TestStatus } from '../../results/test-result.js';
+import type { TestStatus } from '../../results/test-status.js';
+import { isFailure, isPass } from '../../results/test-status.js';
 import type { Attempt } from '../../runtime/attempts.js';
 import type { Draft, Proposal } from './proposal.js';
 

@@ -6,7 +6,7 @@ import { asGuard, withGuard } from '../../phpt/skipif.js';
 import { type IntSize, otherSize, twinOf } from '../../phpt/twins.js';
 import { isCutShort } from '../../results/endings.js';
 import type { Explanation } from '../../results/schemas/repro.js';
-import { isFailure, isPass } from '../../results/test-result.js';
+import { isFailure, isPass } from '../../results/test-status.js';
 import type { Attempt } from '../../runtime/attempts.js';
 
 /** A test as one cell ran it. */

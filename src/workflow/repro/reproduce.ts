@@ -4,13 +4,16 @@ import type { LoggedFailures } from '../../ci/found.js';
 import { EXIT } from '../../core/error.js';
 import { writeAtomically } from '../../core/files/atomic-file.js';
 import { count, sample } from '../../core/text/quantity.js';
+import { sourceKeyOf } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import type { Finding, ReproReport } from '../../results/schemas/repro.js';
 import { REPRO } from '../../results/schemas/repro.js';
-import { isFailure } from '../../results/test-result.js';
-import { recordCells } from '../../run/execute/execute.js';
+import { isFailure } from '../../results/test-status.js';
+import { isFinished } from '../../results/verdict.js';
 import { RunRecorder } from '../../run/execute/recorder.js';
 import { invocationOf } from '../../run/plan/invocation.js';
+import type { Sources } from '../../run/plan/survey.js';
+import { runCells } from '../../run/run.js';
 import { type BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { openSession, type Session, type SessionOptions } from '../../runtime/session.js';
 import { type Select, type SourceWithTests, selectForAll, selectionOf } from '../../runtime/sources.js';
@@ -64,7 +67,7 @@ async function reproduceIn(session: Session, options: ReproOptions): Promise<Rep
   if (wanted?.isCutOff) session.warn('the log is cut off, and only the failures that it names are tried');
   const writer = await RunWriter.create(root, out, session.warn, reprosFolder(root));
   const invocation = invocationOf(matrix, { timeout: options.timeout, coverage: false });
-  const recorder = new RunRecorder(writer, session.cells, matrix.tests.values, session.warnings, {
+  const recorder = new RunRecorder(writer, session, {
     invocation,
     allowSkipped,
   });
@@ -78,10 +81,10 @@ async function reproduceIn(session: Session, options: ReproOptions): Promise<Rep
       const select = wanted ? (tree: Tree) => wanted.select(tree, session) : selectionOf(session);
       const bare: Select = async (tree) => unguarded(tree, await select(tree));
       const sources = await selectForAll(await runtime.fetch(), ignoreSkipif ? bare : select, session.warn);
-      const run = await recordCells(runtime, recorder, sources, { ...matrix.coverage, enabled: false });
+      const run = await runCells(runtime, recorder, sources, { coverage: { ...matrix.coverage, enabled: false } });
       session.signal.throwIfAborted();
 
-      const cells = finishedCells(runtime, run, sources);
+      const cells = await finishedCells(runtime, run, sources);
       const { tests, errors } = await runtime.steps.follow(
         EXPLAIN_STEP.id,
         investigate(runtime, run, cells, options),
@@ -118,16 +121,14 @@ export function exitCodeOfRepro({ status }: ReproReport): number {
   return EXIT[status];
 }
 
-function finishedCells(
-  runtime: CellRuntime,
-  { record }: Run,
-  sources: ReadonlyMap<string, SourceWithTests | Error>,
-): BuiltCell[] {
-  return runtime.session.cells.flatMap((cell) => {
-    const { status, compile } = record.cells.find(({ id }) => id === cell.id) ?? {};
-    const prepared = sources.get(cell.target.php);
-    const finished =
-      (status === 'passed' || status === 'failed') && compile && prepared && !(prepared instanceof Error);
-    return finished ? [{ ...prepared, cell, image: compile.image }] : [];
-  });
+function finishedCells(runtime: CellRuntime, { record }: Run, sources: Sources): Promise<BuiltCell[]> {
+  const finished = runtime.session.cells.filter(({ id }) =>
+    record.cells.some((one) => one.id === id && isFinished(one)),
+  );
+  return Promise.all(
+    finished.map(async (cell) => {
+      const own = sources.get(sourceKeyOf(cell.target)) as SourceWithTests;
+      return { ...own, cell, php: (await runtime.build(cell, own)).php };
+    }),
+  );
 }

@@ -3,7 +3,8 @@ import { locateInExtensions, locateTest } from '../../ci/locate.js';
 import { PhpMatrixError } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
 import type { Matrix } from '../../matrix/definition/load.js';
-import { driverOf, isCase, isFailure } from '../../results/test-result.js';
+import { isCase, selectedTestOf } from '../../results/test-result.js';
+import { isFailure } from '../../results/test-status.js';
 import { hasEnded } from '../../results/verdict.js';
 import { selectionOf } from '../../runtime/sources.js';
 import { type Run, readResultsByTest } from '../../store/read/run-reader.js';
@@ -11,12 +12,8 @@ import { justFor, type Selection } from '../../suite/selection/selection.js';
 import type { Wanted } from './reproduce.js';
 
 /** Tests by the paths that another machine had for them. They are looked for in each tree, and below `cwd` and the project. */
-export function wantedByPath(
-  found: LoggedFailures | readonly string[],
-  { project, subject }: Matrix,
-  cwd: string,
-): Wanted {
-  const { paths, titles, shortfall, isCutOff }: LoggedFailures = 'paths' in found ? found : { paths: found };
+export function wantedByPath(found: LoggedFailures, { project, subject }: Matrix, cwd: string): Wanted {
+  const { paths, titles, shortfall, isCutOff } = found;
   const missing = new Set(paths);
   const folders = [cwd, project.root, ...(subject?.extension ? [subject.extension.folder] : [])];
   return {
@@ -45,7 +42,7 @@ export async function wantedFromRun(run: Run): Promise<Wanted> {
   const failed = [...(await readResultsByTest(run))].filter(([, results]) =>
     [...results.values()].some(({ status }) => isFailure(status)),
   );
-  const names = new Set(failed.map(([test]) => driverOf(test)));
+  const names = new Set(failed.map(([test]) => selectedTestOf(test)));
   if (names.size === 0) {
     const hint = !hasEnded(run.record) ? 'It did not finish. "phpmatrix run --failed" runs what is left.' : undefined;
     throw new PhpMatrixError('usage', `the run ${run.record.id} has no failed test`, hint);

@@ -5,11 +5,13 @@ import { type CellError, errorData } from '../../core/error.js';
 import { groupBy } from '../../core/order.js';
 import { readImplementationsIn } from '../../functions/in-tree.js';
 import { type Callable, fullName, type Reflection } from '../../functions/reflection.js';
-import { countsOf, describeCounts, isFailure } from '../../results/test-result.js';
+import { countsOf } from '../../results/test-result.js';
+import { describeCounts, isFailure } from '../../results/test-status.js';
 import { captureGcov, codeUnderTest } from '../../runtime/cell-coverage.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { cellStep } from '../../runtime/steps.js';
-import { provenFacts, type Workspace } from '../../suite/workspace/workspace.js';
+import { provenFacts } from '../../suite/workspace/facts.js';
+import type { Workspace } from '../../suite/workspace/workspace.js';
 import type { TestFile } from './files.js';
 import { inCell, tryTests } from './record.js';
 

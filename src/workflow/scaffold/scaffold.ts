@@ -8,6 +8,7 @@ import { closest } from '../../core/text/suggest.js';
 import { casesFor, TEST_KINDS } from '../../functions/cases.js';
 import { findCallable, fullName, signatureOf } from '../../functions/reflection.js';
 import type { TestDraft } from '../../functions/test-text.js';
+import { sourceKeyOf } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import { type BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { openSession, type SessionOptions } from '../../runtime/session.js';
@@ -88,7 +89,7 @@ async function buildAll(runtime: CellRuntime, errors: CellError[]): Promise<Buil
   const sources = await runtime.fetch();
   const built = await allEnded(
     runtime.session.cells.map((cell) =>
-      runtime.buildCell(cell, sources.get(cell.target.php), NO_TESTS).catch((error: unknown) => {
+      runtime.buildCell(cell, sources.get(sourceKeyOf(cell.target)), NO_TESTS).catch((error: unknown) => {
         runtime.steps.fail(cellStep(cell), error);
         errors.push({ cell: cell.id, ...errorData(error) });
         return undefined;

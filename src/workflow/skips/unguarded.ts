@@ -3,7 +3,7 @@ import type { TestResult } from '../../results/schemas/test-result.js';
 import { attemptTests } from '../../runtime/attempts.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { narrowed } from '../../suite/selection/selection.js';
-import { provenFacts } from '../../suite/workspace/workspace.js';
+import { provenFacts } from '../../suite/workspace/facts.js';
 
 /**
  * Runs each of a cell's tests until it has passed `tries` times or failed once, and gives its last result by name.

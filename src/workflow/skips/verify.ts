@@ -3,6 +3,7 @@ import { allEnded } from '../../core/async/all-ended.js';
 import { type CellError, errorData } from '../../core/error.js';
 import { count } from '../../core/text/quantity.js';
 import type { Cell } from '../../matrix/cells.js';
+import { sourceKeyOf } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import { findSection, parsePhpt } from '../../phpt/sections.js';
 import { lacksExtension } from '../../results/endings.js';
@@ -18,9 +19,9 @@ import { unguarded } from '../../suite/selection/test-files.js';
 import { UNGUARDED_MEMORY } from '../../suite/workspace/workspace.js';
 import { runUnguarded } from './unguarded.js';
 
-export const DEFAULT_TRIES = 3;
+const DEFAULT_TRIES = 3;
 /** Shorter than a run's, because without their guards many tests never end. */
-export const DEFAULT_TIMEOUT = 20;
+const DEFAULT_TIMEOUT = 20;
 
 export interface VerifyOptions extends SessionOptions {
   readonly repeat?: number;
@@ -54,7 +55,7 @@ export async function verifySkips(
     async (runtime) => {
       const sources = await selectForAll(await runtime.fetch(), selectionOf(session), session.warn);
       const attempt = (cell: Cell): Promise<GuardCheck[]> =>
-        checkCell(runtime, run, cell, sources.get(cell.target.php), skips.get(cell.id) ?? [], tries).catch(
+        checkCell(runtime, run, cell, sources.get(sourceKeyOf(cell.target)), skips.get(cell.id) ?? [], tries).catch(
           (error: unknown) => {
             runtime.steps.fail(cellStep(cell), error);
             errors.push({ cell: cell.id, ...errorData(error) });
@@ -97,11 +98,11 @@ async function checkCell(
   const total = selection.tests.size;
   let results = new Map<string, TestResult>();
   if (total > 0) {
-    const { image } = await runtime.build(cell, prepared);
+    const { php } = await runtime.build(cell, prepared);
     const progress = (done: number): void =>
       runtime.steps.progress(cellStep(cell), { text: 'without guards', done, total });
     progress(0);
-    results = await runUnguarded(runtime, { cell, source, selection, image }, tries, progress);
+    results = await runUnguarded(runtime, { cell, source, selection, php }, tries, progress);
   }
   runtime.steps.finish(
     cellStep(cell),

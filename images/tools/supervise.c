@@ -2,7 +2,7 @@
  * Stands between run-tests.php and the PHP under test, to give each script limits that the runner lacks:
  * its own timeout only notices silence, and it reads any amount of output into memory.
  *
- * SUPERVISED/sapi/cli/php runs TREE/sapi/cli/php, and likewise for the other binaries. What is not a test's
+ * SUPERVISED/some/path/php runs /some/path/php, and likewise for the other binaries. What is not a test's
  * script is a probe, and runs the copy in UNCOUNTED, which leaves no coverage. Descriptor 3 gets
  *   START <tab> test
  *   END <tab> milliseconds <tab> exit|signal|fault|timeout|output|processes <tab> number <tab> test
@@ -27,7 +27,7 @@
 
 #define SUPERVISED "/opt/phpmatrix/supervised"
 #define UNCOUNTED "/opt/phpmatrix/uncounted"
-#define TREE "/php"
+#define MODULES "/php/modules/"
 #define VALGRIND "/usr/bin/valgrind"
 #define KILLED "/opt/phpmatrix/killed"
 #define RECORDS 3
@@ -94,7 +94,7 @@ static void clean_environment(void) {
       "TEST_PHP_EXECUTABLE_ESCAPED", "TEST_PHP_CGI_EXECUTABLE_ESCAPED", "TEST_PHPDBG_EXECUTABLE_ESCAPED",
   };
   for (size_t i = 0; i < sizeof binaries / sizeof *binaries; i++) {
-    const char *real = replaced(getenv(binaries[i]) ?: "", SUPERVISED, TREE);
+    const char *real = replaced(getenv(binaries[i]) ?: "", SUPERVISED, "");
     if (real) setenv(binaries[i], real, 1);
   }
   /* The runner blanks TZ, so a mode's value travels under another name. A test's own value wins. */
@@ -313,11 +313,11 @@ int main(int argc, char **argv) {
     while (php < argc && strncmp(argv[php], SUPERVISED, strlen(SUPERVISED)) != 0) php++;
     if (php == argc) execv(argv[0], argv), fail(argv[0]);
   }
-  argv[php] = replaced(argv[php], SUPERVISED, test ? TREE : UNCOUNTED);
+  argv[php] = replaced(argv[php], SUPERVISED, test ? "" : UNCOUNTED);
   if (!argv[php]) fail("not started from " SUPERVISED);
   /* This goes both ways, because the runner learns the folder of modules from a probe. */
   for (int i = php + 1; i < argc; i++) {
-    argv[i] = (test ? replaced(argv[i], UNCOUNTED, TREE) : replaced(argv[i], "=" TREE "/modules/", "=" UNCOUNTED "/modules/")) ?: argv[i];
+    argv[i] = (test ? replaced(argv[i], UNCOUNTED, "") : replaced(argv[i], "=" MODULES, "=" UNCOUNTED MODULES)) ?: argv[i];
   }
   if (!test) {
     execv(argv[0], argv);

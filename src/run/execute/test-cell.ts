@@ -1,0 +1,125 @@
+import { allEnded } from '../../core/async/all-ended.js';
+import type { TestResult } from '../../results/schemas/test-result.js';
+import { totalCount } from '../../results/test-status.js';
+import { codeUnderTest, collectCoverage, isMeasured } from '../../runtime/cell-coverage.js';
+import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
+import { coverageScope, markVersions } from '../../runtime/coverage-scope.js';
+import { cellStep } from '../../runtime/steps.js';
+import { runSuites } from '../../suite/run-suites.js';
+import { ownerOf } from '../../suite/selection/patterns.js';
+import { uncopiedFileHint } from '../../suite/selection/uncopied.js';
+import { probeFacts, verifyFacts } from '../../suite/workspace/facts.js';
+import type { Workspace } from '../../suite/workspace/workspace.js';
+import type { Review } from '../judge/review.js';
+import type { RunRequest } from '../request.js';
+import type { RunRecorder } from './recorder.js';
+import type { SourceSaver } from './source-saver.js';
+
+/** More would only wait for this process to read them. */
+const GCOV_JOBS = 4;
+
+export interface TestContext {
+  readonly runtime: CellRuntime;
+  readonly recorder: RunRecorder;
+  readonly saver: SourceSaver;
+  readonly request: RunRequest;
+}
+
+/** Checks a cell's binary, runs its tests and collects their coverage. `owed` holds the tests that nothing has taken responsibility for yet. */
+export async function testCell(
+  { runtime, recorder, saver, request: { coverage } }: TestContext,
+  workspace: Workspace,
+  { cell, source, selection }: BuiltCell,
+  owed: Set<string>,
+  review: Review,
+): Promise<void> {
+  const { steps } = runtime;
+  const { emit, signal, project, warn, warnings } = runtime.session;
+  const { tree } = source;
+  const timeout = runtime.timeoutIn(workspace);
+  const step = cellStep(cell);
+  const facts = await probeFacts(workspace);
+  const noCoverage = coverage.enabled ? cell.target.build.noCoverage : undefined;
+  await recorder.update(cell, {
+    facts: { ...facts, ...tree.revision, project: project?.tree.revision },
+    extensions: workspace.cell.extensions,
+    ...(cell.target.followsTests &&
+      workspace.cell.extensions.some((name) => !cell.extensions.includes(name)) && { namedByTests: true }),
+    services: cell.services.map(({ name }) => name),
+    timeout,
+    ...(noCoverage && { noCoverage }),
+  });
+  verifyFacts(facts, workspace.cell);
+
+  const hint = (test: string, output: string): void => {
+    const text = uncopiedFileHint(selection, test, output);
+    if (text && !warnings.includes(text)) warn(text);
+  };
+  const record = (reported: TestResult): void => {
+    const result = review(reported);
+    if (result.crash && result.status === 'skipped')
+      warn(`the guard of ${result.test} ${result.crash} in ${cell.id}, after it said skip`);
+    if (result.status === 'borked') hint(result.test, result.reason ?? '');
+    recorder.addResult(cell, result);
+    emit({ type: 'result', cell: cell.id, result });
+  };
+  const tests = new Map(selection.tests);
+  // Given no tests, run-tests.php never looks into the folders of extensions that are not built.
+  for (const [path, test] of selection.whole ? selection.tests : []) {
+    const extension = path.startsWith('ext/') ? ownerOf(path) : undefined;
+    if (!extension || facts.extensions.includes(extension) || workspace.modules.includes(extension)) continue;
+    record({
+      test,
+      status: 'skipped',
+      reason: `Required extension missing: ${extension}`,
+      ending: { kind: 'lacks-extension' },
+    });
+    tests.delete(path);
+    owed.delete(test);
+  }
+
+  const before = totalCount(recorder.counts(cell));
+  const showProgress = (): void => {
+    const counts = recorder.counts(cell);
+    const done = totalCount(counts) - before;
+    steps.progress(step, { text: 'testing', done, total: Math.max(done, tests.size), counts });
+  };
+  if (tests.size > 0) {
+    await runtime.coresFor(cell).use(tests.size, signal, (jobs, keep) => {
+      let left = tests.size;
+      owed.clear();
+      showProgress();
+      return runSuites(
+        workspace,
+        { tests, jobs, timeout, slowness: runtime.slownessIn(workspace) },
+        {
+          log: (chunk) => recorder.writer.append(cell.id, 'tests.log', chunk),
+          artefact: (test, kind, content) => {
+            if (kind === 'out') hint(test, content.toString());
+            return recorder.writer.saveArtefact(cell.id, test, kind, content);
+          },
+          result: (result) => {
+            record(result);
+            if (result.status !== 'missing') showProgress();
+            // The cores that its last tests leave idle go to the next cell.
+            if (!project && !result.test.includes('#')) keep(--left);
+          },
+        },
+      );
+    });
+  }
+
+  if (!coverage.enabled || !isMeasured(runtime.session, cell)) return;
+  steps.progress(step, { text: 'collecting coverage' });
+  const capture = async (): Promise<void> => {
+    const code = codeUnderTest(runtime.session, source);
+    const captured = await collectCoverage(
+      workspace,
+      cell,
+      await coverageScope(code, coverage),
+      Math.min(runtime.coresFor(cell).size, GCOV_JOBS),
+    );
+    if (captured.size > 0) await recorder.addCoverage(cell, markVersions(captured, code));
+  };
+  await allEnded<unknown>([capture(), ...(workspace.php.hasCounters ? [saver.reflectIn(workspace, cell)] : [])]);
+}
