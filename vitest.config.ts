@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
+import { OFFLINE } from './src/testing/offline.js';
+
 const MINUTE = 60_000;
 /** Compiles what the other files share, so that no two of them compile the same thing at once. */
 const FIRST = ['e2e/sources.test.ts'];
@@ -25,7 +27,7 @@ const endToEnd = (
   exclude: string[] = [],
 ) => ({
   test: {
-    ...{ name, maxWorkers, include, exclude },
+    ...{ name, maxWorkers, include, exclude, env: OFFLINE },
     globalSetup: ['e2e/support/require-engine.ts'],
     testTimeout: 20 * MINUTE,
     hookTimeout: 20 * MINUTE,
@@ -40,6 +42,7 @@ export default defineConfig({
       {
         test: {
           name: 'unit',
+          env: OFFLINE,
           include: ['src/**/*.test.ts'],
           maxWorkers: '100%',
           // Loading the source again for each file would take longer than the tests.

@@ -49,9 +49,9 @@ test('on the same counters, every line and function equals lcov --capture, and g
       });
     });
 
-  await inCell(async ({ container, source }) => {
+  await inCell(async ({ container, source, php }) => {
     const scope = await coverageScope(source.tree, { enabled: true, bundled: true, exclude: [] });
-    const ours = await captureCoverage(container, cell.target.platform, scope);
+    const ours = await captureCoverage(container, php.gcov, scope);
 
     await engine.withContainer({ image: lcovImage }, signal, async (lcov) => {
       const counters = container.stdout(['tar', '-c', '-C', '/build', '--exclude=*.o', '.']);

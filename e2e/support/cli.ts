@@ -6,7 +6,7 @@ import { createInterface } from 'node:readline';
 import { onTestFinished, TestRunner } from 'vitest';
 import { packageFile } from '../../src/core/files/package-files.js';
 import { type Run, readResults, readRun, type TestResult } from '../../src/index.js';
-import { OFFLINE } from '../../src/testing/fetch-context.js';
+import { OFFLINE } from '../../src/testing/offline.js';
 
 export const PHPMATRIX = [process.execPath, packageFile('dist/cli/main.js')];
 export const CASES = packageFile('e2e/fixtures/cases');

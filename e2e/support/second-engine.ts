@@ -46,7 +46,7 @@ export async function startRegistry(user: string, password: string) {
   const config = {
     ...{ version: '0.1', log: { level: 'error' }, http: { addr: host } },
     storage: { filesystem: { rootdirectory: '/tmp/data' } },
-    auth: { htpasswd: { cacheScope: 'tests', path: '/tmp/users' } },
+    auth: { htpasswd: { realm: 'tests', path: '/tmp/users' } },
   };
   const script = `perl -e 'print "$ARGV[0]:", crypt($ARGV[1], q($2b$04$abcdefghijklmnopqrstuu)), "\\n"' "$1" "$2" >/tmp/users
     echo "$3" >/tmp/config.yml; docker-registry serve /tmp/config.yml >/dev/null 2>&1`;

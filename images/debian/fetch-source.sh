@@ -5,23 +5,12 @@
 set -eu
 suite=$1 package=$2 known=${3:-}
 
-mkdir -p /tmp/source/lists/partial /tmp/source/cache
+mkdir -p /tmp/source
 cd /tmp/source
-release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
-# shellcheck disable=SC2016 # These are apt's placeholders.
-mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $release" | head -n 1)
-printf 'deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] %s %s main\n' "$mirror" "$suite" >sources.list
+# shellcheck source=images/debian/private-apt.sh
+. /opt/phpmatrix/private-apt.sh
 
-# The mirror's login, as for install-packages.sh.
-printf '%s\n' "${ftp_proxy:-}" >login
-unset ftp_proxy
-
-private_apt() {
-	apt-get -q -o Acquire::Retries=3 -o Dir::Etc::SourceList="$PWD/sources.list" -o Dir::Etc::SourceParts=/dev/null \
-		-o Dir::State::Lists="$PWD/lists" -o Dir::Cache="$PWD/cache" -o Dir::Etc::netrc="$PWD/login" "$@"
-}
-
-private_apt update --error-on=any >&2
+use_source deb-src "$suite"
 private_apt source --print-uris --tar-only --only-source "$package" >uris
 found=$(sed -n 's/^.* \([^ ]*\.orig\.tar\.[a-z0-9]*\) [0-9]* SHA256:\([0-9a-f]*\)$/\2 \1/p' uris)
 if [ -z "$found" ]; then

@@ -6,6 +6,17 @@ exec 2>&1
 cd "$FOLDER"
 
 export CCACHE_DIR=/ccache CCACHE_MAXSIZE=5G CCACHE_TEMPDIR=/tmp
+# libtool.sh uses both. An image that lacks one gets a stand-in for this build.
+mkdir -p /tmp/stand-ins
+PATH=$PATH:/tmp/stand-ins
+ln -sf /bin/sh /tmp/stand-ins/bash
+cat >/tmp/stand-ins/ccache <<-'END'
+	#!/bin/sh
+	for word; do shift; [ "$word" = --ccache-skip ] || set -- "$@" "$word"; done
+	exec "$@"
+END
+chmod +x /tmp/stand-ins/ccache
+
 extension_make() {
 	make --silent --makefile=Makefile --makefile=/opt/phpmatrix/overrides.mk ${WERROR:+EXTRA_CFLAGS=-Werror} "$@"
 }

@@ -4,6 +4,11 @@
 set -eu
 cd /opt/phpmatrix
 
+# A cell that only runs commands, and has no counters, is sent neither of our programs.
+uncount() {
+	if [ -e uncount ]; then ./uncount "$1" "uncounted$1"; else ln -sf "$1" "uncounted$1"; fi
+}
+
 ./place-php.sh
 mkdir -p /php/modules bin killed supervised/bin uncounted/php/modules
 for module in ${LEFT_OUT:-}; do
@@ -16,13 +21,13 @@ for pair; do
 	[ -x "$program" ] || continue
 	mkdir -p "supervised${program%/*}" "uncounted${program%/*}"
 	ln -sf "$program" "bin/${pair%%=*}"
-	ln -f supervise "supervised$program"
 	# The runner and the probes must leave no coverage.
-	./uncount "$program" "uncounted$program"
+	uncount "$program"
+	if [ -e supervise ]; then ln -f supervise "supervised$program"; else ln -sf "$program" "supervised$program"; fi
 done
 for module in /php/modules/*.so; do
 	[ -e "$module" ] || continue
-	./uncount "$module" "uncounted$module"
+	uncount "$module"
 	module=${module##*/}
 	echo "${module%.so}"
 done

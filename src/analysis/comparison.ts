@@ -49,6 +49,8 @@ export interface Comparison extends TestChanges {
   readonly newWarnings: (CompilerWarning & { readonly cell: string })[];
   readonly coverage: CoverageChange[];
   readonly commits: CommitRange[];
+  /** The cells whose PHP is another package or image than before. */
+  readonly updates?: { readonly cell: string; readonly from: string; readonly to: string }[];
 }
 
 /** A cell's results in one run. */
@@ -64,7 +66,7 @@ const SLOWER = { factor: 3, ms: 1000 };
 export function emptyComparison(): Comparison {
   return {
     ...{ newFailures: [], fixed: [], stillFailing: [], newlySkipped: [], added: [], removed: [], slower: [] },
-    ...{ newWarnings: [], coverage: [], commits: [], cells: [] },
+    ...{ newWarnings: [], coverage: [], commits: [], cells: [], updates: [] },
   };
 }
 

@@ -6,7 +6,7 @@ import type { Engine } from '../engine/engine.js';
 import { ROLE } from '../engine/labels.js';
 
 /** Cache folders that can be made again without the network. */
-const DERIVED = ['trees', 'snapshots', 'manifests', 'bisect', 'hashes', 'bundles', 'pushed', 'tools'];
+const DERIVED = ['trees', 'snapshots', 'manifests', 'bisect', 'hashes', 'bundles', 'pushed', 'tools', 'installed'];
 const DOWNLOADED = ['downloads', 'git', 'dependencies'];
 
 export interface Pruned {

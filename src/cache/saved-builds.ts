@@ -43,7 +43,7 @@ export async function saveBuilds(
     createAtomically(join(folder, name), (temporary) => pipeline(data, createWriteStream(temporary), { signal }));
   await write(IMAGES, await engine.images.save(images));
   const volumes = (await engine.inventory.volumes()).filter((name) => name.startsWith('ccache-'));
-  const pack = ['tar', '--create', '--directory', COMPILER_CACHE_DIR, '.'];
+  const pack = ['tar', '-c', '-f', '-', '-C', COMPILER_CACHE_DIR, '.'];
   for (const volume of volumes)
     await withVolume(engine, image, volume, signal, (container) => write(`${volume}.tar`, container.stdout(pack)));
   await writeAtomically(join(folder, INDEX), JSON.stringify({ key, images, volumes }));

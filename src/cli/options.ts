@@ -55,7 +55,11 @@ export function withSelectors(command: Command): Command {
       'the matrix file (default: phpmatrix.yml), or quickstart, pull-request, platforms, nightly, extension, library, phpt',
     )
     .option('--job <name>', "the cell of one of php-src's CI jobs, such as LINUX_X32_DEBUG_ZTS")
-    .option('--php <sources>', 'PHP sources: 8.2, ">=8.1", git:master, pr:12413, debian:8.2, ./folder', commaList)
+    .option(
+      '--php <sources>',
+      'PHP sources: 8.2, ">=8.1", git:master, pr:12413, debian:8.2, apt:8.4, image:REF, ./folder',
+      commaList,
+    )
     .option('--arch <names>', 'architectures: amd64, i386, arm64, armhf, ppc64le, s390x, riscv64', commaList)
     .option(
       '--build <names>',

@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { request } from './http.js';
@@ -12,7 +12,10 @@ async function serve(reply: (url: string) => string): Promise<string> {
 
 test('a request goes through the proxy of the environment, unless its host is exempt', async () => {
   const [site, proxy] = [await serve(() => 'direct'), await serve((url) => `proxy for ${url}`)];
-  const get = () => request(`${site}/a`, { signal: new AbortController().signal }, (reply) => reply.text());
+  // As a session's is.
+  const { signal } = new AbortController();
+  setMaxListeners(0, signal);
+  const get = () => request(`${site}/a`, { signal }, (reply) => reply.text());
   onTestFinished(() => void vi.unstubAllEnvs());
   vi.stubEnv('http_proxy', proxy).stubEnv('no_proxy', '');
   expect(await get()).toBe(`proxy for ${site}/a`);

@@ -5,7 +5,7 @@ import { errnoOf, messageOf } from './error.js';
 const SILENCE_MS = 30_000;
 
 export interface HttpRequest {
-  readonly method?: 'POST';
+  readonly method?: 'POST' | 'HEAD';
   readonly headers?: Readonly<Record<string, string>>;
   readonly body?: string;
   readonly redirect?: 'manual';
@@ -28,9 +28,11 @@ export async function request<T>(
       ? agent
       : new RetryAgent(agent, { maxRetries: retries, minTimeout: 250, maxTimeout: 60_000, throwOnError: false });
   // The path of a webhook is its secret.
-  const logEnd = logStart('http', `${init.method ?? 'GET'} ${init.method ? new URL(url).origin : url}`);
+  const logEnd = logStart('http', `${init.method ?? 'GET'} ${init.method === 'POST' ? new URL(url).origin : url}`);
   try {
-    const response = await fetch(url, { ...init, dispatcher }).catch((error: unknown) => {
+    // On Node 20, undici throws at a signal whose limit on listeners has been lifted.
+    const signal = AbortSignal.any([init.signal]);
+    const response = await fetch(url, { ...init, signal, dispatcher }).catch((error: unknown) => {
       logEnd(networkFault(error));
       throw error;
     });

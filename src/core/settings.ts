@@ -14,6 +14,8 @@ export interface Settings {
   /** Where releases go once the release site drops them. Not used with a release site of the user's own. */
   readonly museumUrl: string | undefined;
   readonly gitUrl: string;
+  /** The repository of the official images. */
+  readonly phpImage?: string;
   /** The seconds for which an engine may be silent before it counts as lost. */
   readonly engineTimeout?: number;
   readonly privateEngine: { readonly runDir: string; readonly dataDir: string; readonly socket: string };
@@ -45,6 +47,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     releasesUrl: (env.PHPMATRIX_RELEASES_URL || 'https://www.php.net').replace(/\/+$/, ''),
     museumUrl: env.PHPMATRIX_RELEASES_URL ? undefined : 'https://museum.php.net',
     gitUrl: env.PHPMATRIX_GIT_URL || 'https://github.com/php/php-src.git',
+    phpImage: env.PHPMATRIX_PHP_IMAGE || 'php',
     engineTimeout: silence === undefined ? undefined : Number(silence),
     privateEngine: {
       runDir,

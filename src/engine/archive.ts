@@ -80,7 +80,7 @@ export async function* unpackFiles(
   if (failure) throw failure;
 }
 
-/** The files in these folders of `images/`. npm does not keep file modes, so a `#!` line decides them. */
+/** The files in these folders of `images/`, a later one in place of its namesake. npm keeps no modes, so a `#!` line decides them. */
 export async function imageFiles(...folders: readonly string[]): Promise<ArchiveFile[]> {
   const files: ArchiveFile[] = [];
   for (const folder of folders.map((name) => packageFile(`images/${name}`))) {
@@ -89,7 +89,7 @@ export async function imageFiles(...folders: readonly string[]): Promise<Archive
       files.push({ path, kind: content.subarray(0, 2).toString() === '#!' ? 'executable' : 'file', content });
     }
   }
-  return files;
+  return [...new Map(files.map((file) => [file.path, file])).values()];
 }
 
 export function plainFiles(contents: Iterable<readonly [path: string, content: Buffer | string]>): ArchiveFile[] {

@@ -19,6 +19,8 @@ export interface ContainerSpec {
   /** Loopback only, unless a network is named. */
   readonly network?: string;
   readonly hostname?: string;
+  /** For an image that may have several, as Docker writes it. */
+  readonly platform?: string;
   /** Mount point to mount options. */
   readonly tmpfs?: Readonly<Record<string, string>>;
   /** Mount point to volume name. */
@@ -89,6 +91,7 @@ export class Container {
   ): Promise<Container> {
     const container = await create(connection.docker, namespace, {
       Image: spec.image,
+      platform: spec.platform,
       Hostname: spec.hostname,
       User: spec.user && '0',
       Entrypoint: [],
@@ -232,10 +235,11 @@ export class Container {
     await this.run(command, { input: tar });
   }
 
-  async commit(name: string, labels: Labels): Promise<void> {
+  /** `instructions` are as in a Dockerfile. */
+  async commit(name: string, labels: Labels, instructions: readonly string[] = []): Promise<void> {
     const [repo, tag] = name.split(':');
     const committing = this.#container.commit({
-      _query: { container: this.#container.id, repo, tag, changes: labelChanges(labels) },
+      _query: { container: this.#container.id, repo, tag, changes: [...labelChanges(labels), ...instructions] },
       // Podman needs a body, and dockerode sends none that is empty.
       _body: { Labels: labels },
     });

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { addAbortSignal, type Readable } from 'node:stream';
 import type Docker from 'dockerode';
 import { asError, indent, messageOf, PhpMatrixError } from '../core/error.js';
+import { partsOfImage } from '../core/text/image-name.js';
 import { linesOf, OutputTail } from '../core/text/lines.js';
 import { type Files, packFiles } from './archive.js';
 import { credentialsFor } from './connection/credentials.js';
@@ -14,6 +15,8 @@ export interface Image {
   /** Its entry point and command. A listing has neither this nor the architecture. */
   readonly command?: readonly string[];
   readonly architecture?: string;
+  /** In its registry, if it came from one. */
+  readonly digest?: string;
 }
 
 export interface ImageRecipe {
@@ -25,6 +28,7 @@ export interface ImageRecipe {
 
 interface ProgressEvent {
   readonly stream?: string;
+  readonly status?: string;
   readonly error?: string;
   readonly errorDetail?: { readonly message?: string };
 }
@@ -49,7 +53,10 @@ export class Images {
   async find(name: string): Promise<Image | undefined> {
     const found = await unlessStatus([404], this.#docker.getImage(name).inspect());
     const command = [found?.Config?.Entrypoint ?? [], found?.Config?.Cmd ?? []].flat();
-    return found && { id: found.Id, labels: found.Config?.Labels ?? {}, command, architecture: found.Architecture };
+    const digest = found?.RepoDigests?.find((one) => one.includes(`${partsOfImage(name).repository}@`))?.split('@')[1];
+    return (
+      found && { id: found.Id, labels: found.Config?.Labels ?? {}, command, architecture: found.Architecture, digest }
+    );
   }
 
   /** Our images that have these labels, newest first. */
@@ -94,12 +101,16 @@ export class Images {
     return this.#follow(name, await this.#docker.loadImage(tar, { abortSignal: signal }), signal);
   }
 
-  async pull(name: string, signal: AbortSignal): Promise<Image> {
+  async pull(name: string, signal: AbortSignal, platform?: string): Promise<Image> {
     // Given no tag, the engine would pull them all.
     const tagged = /[:@][^/]*$/.test(name) ? name : `${name}:latest`;
     // A public image needs no credentials, so a helper that is out of order matters only if the pull fails.
     const found = await credentialsFor(name).catch(asError);
-    const options = { abortSignal: signal, authconfig: found instanceof Error ? undefined : found };
+    const options = {
+      abortSignal: signal,
+      authconfig: found instanceof Error ? undefined : found,
+      ...(platform && { platform }),
+    };
     try {
       return await this.#follow(name, await this.#docker.pull(tagged, options), signal);
     } catch (error) {
@@ -145,15 +156,17 @@ export class Images {
   /** A failed pull, import or build ends its stream normally, with the error as one of the events. */
   async #follow(name: string, events: NodeJS.ReadableStream, signal: AbortSignal): Promise<Image> {
     const tail = new OutputTail();
+    let digest: string | undefined;
     for await (const line of linesOf(addAbortSignal(signal, events as Readable))) {
       const event = (line.trim() === '' ? {} : JSON.parse(line)) as ProgressEvent;
       const failure = event.errorDetail?.message ?? event.error;
       if (failure !== undefined) throw new ImageFailed(name, failure, tail.text(12));
       tail.push(event.stream ?? '');
+      digest ??= /^Digest: (\S+)/.exec(event.status ?? '')?.[1];
     }
     const image = await this.find(name);
     if (!image) throw new ImageFailed(name, 'the engine stopped without a result', tail.text(12));
-    return image;
+    return { ...image, digest: digest ?? image.digest };
   }
 }
 

@@ -40,11 +40,14 @@ export async function runToEnd(
 export async function create(
   docker: Docker,
   namespace: string,
-  options: Docker.ContainerCreateOptions,
+  { platform, ...options }: Docker.ContainerCreateOptions,
 ): Promise<Docker.Container> {
   const name = `${namespace}-${OWN_TAG}${randomBytes(4).toString('hex')}`;
   // Without `_body`, dockerode also copies every option into the URL.
-  const request = { _query: { name }, _body: { ...options, Labels: ownerLabel(namespace) } };
+  const request = {
+    _query: { name, ...(platform && { platform }) },
+    _body: { ...options, Labels: ownerLabel(namespace) },
+  };
   const container = await unlessStatus([404], docker.createContainer(request as Docker.ContainerCreateOptions));
   if (container) return container;
   throw new PhpMatrixError(

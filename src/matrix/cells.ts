@@ -1,17 +1,20 @@
 import picomatch from 'picomatch';
-import { keyOf } from '../core/digest.js';
 import { PhpMatrixError } from '../core/error.js';
+import { groupBy } from '../core/order.js';
 import { sample } from '../core/text/quantity.js';
 import type { Platform } from '../platform/platforms.js';
 import type { Subject } from '../project/subject.js';
 import type { CellNames } from '../results/schemas/cell-record.js';
 import { type Combination, checkSize, combine, identityOf, type PlanContext } from './combinations.js';
 import type { Matrix } from './definition/load.js';
-import { describeSpec, knownVersions, labelOf, type SourceSpec } from './source-spec.js';
+import { labeller } from './labels.js';
+import { quickestOrigin } from './quickest-origin.js';
+import { describeSpec, knownVersions, type SourceSpec, sourceInstead } from './source-spec.js';
 import { type Build, DEFAULT_BUILD } from './tables/builds.js';
 import { withDependencies } from './tables/extensions.js';
 import { isCertain, type Limit, limitsOf } from './tables/limits.js';
 import { DEFAULT_MODE, type Mode } from './tables/modes.js';
+import { ORIGINS } from './tables/origins.js';
 import type { Service } from './tables/services.js';
 
 /** One compile of PHP, shared by the cells that differ only in mode. */
@@ -32,6 +35,8 @@ export interface Target {
   readonly distro: string;
   /** Whether one of its cells runs under valgrind. */
   readonly valgrind: boolean;
+  /** The last of its build's packages, which the project asked for. */
+  readonly projectPackages?: readonly string[];
 }
 
 export interface Cell {
@@ -69,32 +74,47 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
     );
   }
   const label = labeller(combinations.map(({ php }) => php));
-  const judged = combinations.map((combination) => {
-    const { php, arch: platform, build, mode } = combination;
-    const extensions = withDependencies([
+  const ownFor = (platform: Platform): Platform =>
+    matrix.engines?.[platform.arch] ? (context.ownOf?.[platform.arch] ?? platform) : context.own;
+  const extensionsOf = ({ build, mode }: Combination): string[] =>
+    withDependencies([
       ...(build.extensions ?? matrix.extensions),
       ...mode.extensions,
       ...(matrix.subject?.extensions ?? []),
     ]);
-    const distro = build.distro ?? matrix.distro;
-    const limits = limitsOf(
-      { platform, build, mode, distro, extensions, versions: knownVersions(php) },
-      matrix.engines?.[platform.arch] ? (context.ownOf?.[platform.arch] ?? platform) : context.own,
-      matrix.subject,
-    );
+  const byTarget = groupBy(combinations, targetKey);
+  const images = await officialImagesFor(matrix, combinations, context);
+  const judged = combinations.map((combination) => {
+    const { php, arch: platform, build, mode } = combination;
+    const [key, extensions, own] = [targetKey(combination), extensionsOf(combination), ownFor(platform)];
+    const usual = build.distro ?? matrix.distro;
+    const quickest =
+      php.kind === 'release' &&
+      images.has(php.version) &&
+      quickestOrigin({
+        ...{ version: php.version, platform, build, own, distro: usual, subject: matrix.subject },
+        extensions: (byTarget.get(key) ?? []).flatMap(extensionsOf),
+        images: images.get(php.version),
+      });
+    const source = quickest || php;
+    const origin = source.kind === 'installed' ? source.origin : undefined;
+    const distro = (source.kind === 'installed' && ORIGINS[source.origin].distro?.(source.reference)) || usual;
+    const versions = knownVersions(quickest ? php : source);
+    const limits = limitsOf({ platform, build, mode, distro, extensions, versions, origin }, own, matrix.subject);
     const leftOut = limits.find(isCertain)?.reason;
-    return { ...combination, key: targetKey(combination), extensions, distro, leftOut, limits: leftOut ? [] : limits };
+    return { ...combination, key, source, extensions, distro, leftOut, limits: leftOut ? [] : limits };
   });
 
   const targets = new Map<string, Target>();
-  const cells = judged.map(({ key, php, arch, build, distro, ...own }): Cell => {
+  const cells = judged.map(({ key, php, source, arch, build, distro, ...own }): Cell => {
     const sharers = judged.filter((other) => other.key === key && !other.leftOut);
     const target = targets.get(key) ?? {
       id: cellId({ php: label(php), arch: arch.arch, build: build.name, mode: DEFAULT_MODE }),
       php: label(php),
-      source: php,
+      source,
       platform: arch,
-      build: buildFor(build, matrix.subject),
+      build: buildFor(build, source, matrix.subject),
+      projectPackages: packagesOf(matrix.subject),
       extensions: withDependencies(sharers.flatMap(({ extensions }) => extensions)),
       presets: build.presets ?? matrix.presets,
       followsTests: matrix.followsTests && !build.extensions,
@@ -109,6 +129,18 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
   return filter(cells, matrix.cellGlobs);
 }
 
+/** The versions whose origin is ours to choose, each with the repository of its official image if that can be had. */
+async function officialImagesFor(
+  { choosesOrigin, include }: Matrix,
+  combinations: readonly Combination[],
+  { findImages }: PlanContext,
+): Promise<Map<string, string | undefined>> {
+  const versions = combinations.flatMap(({ php }) => (choosesOrigin && php.kind === 'release' ? php.version : []));
+  // A version that an entry of "include" names is built from source, as wherever it is named.
+  const open = [...new Set(versions)].filter((version) => !include.some(({ php }) => php === version));
+  return new Map(await Promise.all(open.map(async (version) => [version, await findImages?.(version)] as const)));
+}
+
 function targetKey({ php, arch, build }: Combination): string {
   return [php, arch, build].map(identityOf).join('\0');
 }
@@ -116,30 +148,6 @@ function targetKey({ php, arch, build }: Combination): string {
 /** A later duplicate comes from `include`, which outranks an `exclude` that is still undecided. */
 function distinct(combinations: readonly Combination[]): Combination[] {
   return [...new Map(combinations.map((one) => [`${targetKey(one)}\0${one.mode.name}`, one])).values()];
-}
-
-/** Sources that would share a label get their kind added, or a hash where that is the same too. */
-function labeller(all: readonly SourceSpec[]): (source: SourceSpec) => string {
-  const sources = [...new Map(all.map((source) => [identityOf(source), source])).values()];
-  const labels = new Map(
-    sources.map((source) => {
-      const label = labelOf(source);
-      const rivals = sources.filter(
-        (other) => other !== source && labelOf(other).toLowerCase() === label.toLowerCase(),
-      );
-      const official = source.kind === 'release' || (source.kind === 'git' && !source.url);
-      const suffix = rivals.some(({ kind }) => kind === source.kind)
-        ? keyOf(describeSpec(source)).slice(0, 6)
-        : source.kind;
-      const keeps = rivals.length === 0 || (official && !rivals.some((other) => outranks(other, source)));
-      return [identityOf(source), keeps ? label : `${label}_${suffix}`];
-    }),
-  );
-  return (source) => labels.get(identityOf(source)) ?? labelOf(source);
-}
-
-function outranks(other: SourceSpec, source: SourceSpec): boolean {
-  return other.kind === 'release' || (source.kind === 'git' && other.kind === 'git' && !other.url);
 }
 
 function checkUnique(cells: readonly Cell[]): void {
@@ -167,15 +175,22 @@ function filter(cells: readonly Cell[], globs: readonly string[]): Cell[] {
   return cells.filter(({ id }) => matchers.length === 0 || matchers.some((matches) => matches(id)));
 }
 
-/** Equal for the targets that share one fetched source. */
-export function sourceKeyOf({ php }: Target): string {
-  return php;
+/** A build with the project's packages. Where no C code is under test, it has no gcov, and so is optimised. */
+function buildFor(build: Build, source: SourceSpec, subject: Subject | undefined): Build {
+  if (subject) {
+    const packages = [...build.packages, ...packagesOf(subject)];
+    return { ...build, packages, ...(!subject.extension && { coverage: false, noCoverage: undefined }) };
+  }
+  if (source.kind !== 'installed') return build;
+  const noCoverage = `PHP's own needs a build from source: use ${sourceInstead(knownVersions(source))}`;
+  return { ...build, coverage: false, noCoverage };
 }
 
-/** A build with the subject's packages. Where no C code is under test, it has no gcov, and so is optimised. */
-function buildFor(build: Build, subject: Subject | undefined): Build {
-  if (!subject) return build;
-  const { extension, needs, suites } = subject;
-  const packages = [...build.packages, ...[extension ?? [], needs, suites].flat().flatMap((one) => one.packages)];
-  return { ...build, packages, ...(!extension && { coverage: false, noCoverage: undefined }) };
+function packagesOf(subject: Subject | undefined): string[] {
+  return subject ? [subject.extension ?? [], subject.needs, subject.suites].flat().flatMap((one) => one.packages) : [];
+}
+
+/** Equal for the targets that share one fetched source. What is ready made is another thing on each architecture. */
+export function sourceKeyOf({ php, source, platform }: Target): string {
+  return source.kind === 'installed' ? `${describeSpec(source)} ${platform.arch}` : php;
 }

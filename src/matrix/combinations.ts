@@ -22,6 +22,8 @@ export interface PlanContext {
   readonly expandRange: (range: string) => Promise<readonly string[]>;
   /** The names of the branches that a pattern stands for. */
   readonly expandBranches: (spec: BranchesSpec) => Promise<readonly string[]>;
+  /** The repository of the official images, if its registry answers and has this version. */
+  readonly findImages?: (version: string) => Promise<string | undefined>;
 }
 
 export interface Values {
@@ -168,6 +170,6 @@ function complete({ php: [php] = [], arch: [arch] = [], build: [build] = [], mod
   throw new PhpMatrixError(
     'usage',
     'no PHP to test: this folder is not a php-src checkout, and no matrix file or flag names one',
-    'Name one, as in "--php 8.2" or "--php debian:8.2", or write a matrix file with "phpmatrix init".',
+    'Name one, as in "--php 8.2" or "--php apt:8.2", or write a matrix file with "phpmatrix init".',
   );
 }

@@ -2,21 +2,12 @@
 
 import { PhpMatrixError } from '../core/error.js';
 import { closest } from '../core/text/suggest.js';
+import { NOT_IN_DEBIAN, SETUP_MACROS } from '../distribution/debian.js';
 import { type Capabilities, optionOf } from './capabilities.js';
 import type { Cell } from './cells.js';
-import { EXTENSIONS, NOT_IN_DEBIAN, withDependencies } from './tables/extensions.js';
+import { EXTENSIONS, withDependencies } from './tables/extensions.js';
 import { takesNoLibraries } from './tables/limits.js';
 import { PRESETS } from './tables/presets.js';
-
-/** The Debian packages behind PHP's own macros. */
-const SETUP_MACROS: Readonly<Record<string, string>> = {
-  PHP_SETUP_ICU: 'libicu-dev',
-  PHP_SETUP_LIBXML: 'libxml2-dev',
-  PHP_SETUP_OPENSSL: 'libssl-dev',
-  PHP_SETUP_PGSQL: 'libpq-dev',
-  PHP_SETUP_SQLITE: 'libsqlite3-dev',
-  PHP_SETUP_ZLIB: 'zlib1g-dev',
-};
 
 /**
  * The Debian packages of one extension. For one that is newer than our table, they are read off its config.m4: the
@@ -125,4 +116,11 @@ export function lackOf(cell: Cell, tree: Capabilities): { what: string; note?: s
     proves.includes('repeat') && !tree.runnerSwitches.has('--repeat') && 'the repeat mode',
   ].find(Boolean);
   return lacks ? { what: lacks } : undefined;
+}
+
+/** For a PHP that is ready made, whose packages may have any of these extensions. Its provider says if they do not. */
+export function withOutsiders(tree: Capabilities, names: readonly string[]): Capabilities {
+  const outsiders = names.filter((name) => !tree.extensions.has(name));
+  const entries = outsiders.map((name) => [name, { option: `--with-${name}`, needs: [], libraries: [] }] as const);
+  return { ...tree, extensions: new Map([...tree.extensions, ...entries]) };
 }

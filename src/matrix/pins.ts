@@ -10,6 +10,10 @@ const PINS = z.strictObject({
   revisions: z.record(z.string(), z.string().regex(/^([0-9a-f]{40}|\d+\.\d+\.\d+)$/)).optional(),
   /** The releases of each range, and the branches of each pattern. */
   expansions: z.record(z.string(), z.array(z.string().regex(/^[^-+/][^\s~^:?*[\\]*$/)).min(1)).optional(),
+  /** By `php` value and architecture: the version of a package, or the digest of an image. */
+  installed: z.record(z.string(), z.string().regex(/^\w[\w.:+~-]*$/)).optional(),
+  /** By version, whether its official image could be had, where the origin was ours to choose. */
+  images: z.record(z.string(), z.boolean()).optional(),
   durations: z.strictObject({ cells: weights, tests: weights }).optional(),
 });
 
@@ -29,7 +33,7 @@ export function parsePins(text: string): Pins {
 /** Throws if a revision is pinned that cannot be one of these cells'. */
 export function checkPins({ revisions = {} }: Pins, cells: readonly Cell[]): void {
   for (const [php, pin] of Object.entries(revisions)) {
-    const source = cells.find(({ target }) => target.php === php)?.target.source;
+    const source = cells.find(({ target }) => target.php === php && target.source.kind !== 'installed')?.target.source;
     const isCommit = (source?.kind === 'git' || source?.kind === 'pr') && !pin.includes('.');
     if (!isCommit && !(source?.kind === 'release' && semver.satisfies(pin, source.version)))
       throw new PhpMatrixError(

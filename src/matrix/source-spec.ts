@@ -3,16 +3,27 @@ import { basename, resolve } from 'node:path';
 import semver from 'semver';
 import { maskCredentials } from '../core/error.js';
 import { Invalid } from '../core/problem.js';
+import { DEBIAN_SUITES } from '../distribution/debian.js';
 import { type BranchesSpec, parseBranchPattern } from './branch-pattern.js';
+import type { OriginName } from './tables/origins.js';
+import { ORIGINS } from './tables/origins.js';
 
-/** A `php` value that names one tree. */
+/** A `php` value that names one PHP. */
 export type SourceSpec =
   | { readonly kind: 'release'; readonly version: string }
   | { readonly kind: 'debian'; readonly version: string; readonly suite: string }
   | { readonly kind: 'git'; readonly url?: string; readonly ref: string }
   | { readonly kind: 'pr'; readonly number: number }
   | { readonly kind: 'worktree'; readonly path: string; readonly name: string }
-  | { readonly kind: 'archive'; readonly path: string; readonly name: string };
+  | { readonly kind: 'archive'; readonly path: string; readonly name: string }
+  | InstalledSpec;
+
+/** A PHP that is not compiled by us. */
+export interface InstalledSpec {
+  readonly kind: 'installed';
+  readonly origin: OriginName;
+  readonly reference: string;
+}
 
 /** A `php` value that stands for several releases: a semver range, or `supported`. */
 export interface RangeSpec {
@@ -23,20 +34,19 @@ export interface RangeSpec {
 export const OLDEST_PHP = '7.4';
 export const SUPPORTED = 'supported';
 
-/** The Debian release whose source archive holds each PHP version. */
-export const DEBIAN_SUITES: Readonly<Record<string, string>> = {
-  '7.4': 'bullseye',
-  '8.2': 'bookworm',
-  '8.4': 'trixie',
-};
-
 const ARCHIVE_SUFFIX = /\.(tar(\.(gz|xz|bz2))?|tgz|txz|tbz2?|zip)$/i;
-const FORMS = 'Write 8.2, 8.2.32, ">=8.1", git:master, git:URL#ref, pr:12413, debian:8.2, ./folder or ./php.tar.xz';
+const FORMS =
+  'Write 8.2, 8.2.32, ">=8.1", git:master, git:URL#ref, pr:12413, debian:8.2, apt:8.4, image:php:8.4-cli, ./folder or ./php.tar.xz';
 
 /** Parses a `php` value. Paths are relative to `folder`. */
 export function parseSourceSpec(text: string, folder: string): SourceSpec | RangeSpec | BranchesSpec | Invalid {
   if (isPath(text)) return pathSpec(text, folder);
-  const [, scheme, rest = ''] = /^(git|pr|debian):(.*)$/is.exec(text) ?? [];
+  const [, scheme, rest = ''] = /^(\w+):(.*)$/s.exec(text) ?? [];
+  const origin = (Object.keys(ORIGINS) as OriginName[]).find((name) => name === scheme?.toLowerCase());
+  if (origin) {
+    const reference = ORIGINS[origin].parse(rest);
+    return reference instanceof Invalid ? reference : { kind: 'installed', origin, reference };
+  }
   switch (scheme?.toLowerCase()) {
     case 'git':
       return gitSpec(rest.startsWith('//') ? text : rest, folder);
@@ -61,6 +71,8 @@ export function labelOf(spec: SourceSpec): string {
       return safeLabel(/^[0-9a-f]{40}$/.test(spec.ref) ? spec.ref.slice(0, 10) : spec.ref);
     case 'pr':
       return `pr${spec.number}`;
+    case 'installed':
+      return safeLabel(ORIGINS[spec.origin].label(spec.reference));
     default:
       return safeLabel(spec.name);
   }
@@ -77,6 +89,8 @@ export function describeSpec(spec: SourceSpec): string {
       return maskCredentials(`git:${spec.url ? `${spec.url}#` : ''}${spec.ref}`);
     case 'pr':
       return `pr:${spec.number}`;
+    case 'installed':
+      return `${spec.origin}:${spec.reference}`;
     default:
       return spec.path;
   }
@@ -85,8 +99,19 @@ export function describeSpec(spec: SourceSpec): string {
 /** The range that the source's version is known to lie in before it is fetched. */
 export function knownVersions(spec: SourceSpec): string {
   if (spec.kind === 'release' || spec.kind === 'debian') return spec.version;
+  if (spec.kind === 'installed') return ORIGINS[spec.origin].versions(spec.reference);
   if (spec.kind !== 'git' || spec.url) return '*';
   return spec.ref === 'master' ? '>=8.5' : (/^php-(\d+\.\d+(\.\d+)?)$/i.exec(spec.ref)?.[1] ?? '*');
+}
+
+export function originOf(spec: SourceSpec): OriginName | 'source' {
+  return spec.kind === 'installed' ? spec.origin : 'source';
+}
+
+/** The `php` value that builds this version from source, for what a package or an image cannot do. */
+export function sourceInstead(versions: string): string {
+  const minor = /^\d+\.\d+/.exec(versions)?.[0];
+  return !minor ? 'a version such as 8.4' : Object.hasOwn(DEBIAN_SUITES, minor) ? `${minor} or debian:${minor}` : minor;
 }
 
 function isPath(text: string): boolean {
@@ -140,7 +165,11 @@ function versionSpec(text: string): SourceSpec | RangeSpec | Invalid {
   if (minor)
     return new Invalid(`${text} is no release, but what a branch calls itself`, `Use git:PHP-${minor} or git:master.`);
   if (text === '' || semver.validRange(text) === null) {
-    const guess = /^(master|main|php-\d.*)$/i.test(text) ? `Did you mean "git:${text}"? ` : '';
+    const guess = /^(master|main|php-\d.*)$/i.test(text)
+      ? `Did you mean "git:${text}"? `
+      : /^php:/.test(text)
+        ? `Did you mean "image:${text}"? `
+        : '';
     return new Invalid(`"${text}" is not a PHP version or source`, guess + FORMS);
   }
   if (semver.prerelease(text, { loose: true })) {

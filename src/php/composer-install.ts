@@ -16,7 +16,7 @@ import type { ProjectFiles } from '../source/disk/project-files.js';
 import type { BuilderContext } from './build/builder.js';
 import { uploadTree } from './build/compile.js';
 
-const PACKAGES = ['composer', 'git', 'unzip', 'php-curl', 'php-xml', 'php-zip'].map((name) => `${name}:native`);
+const PACKAGES = ['composer', 'ca-certificates', 'git', 'unzip', 'php-curl', 'php-xml', 'php-zip'];
 /** Without a lock file, new releases of the dependencies are a part of what is tested. */
 const UNLOCKED_MS = 20 * 60 * 60 * 1000;
 const HOME = '/home/php';
@@ -80,7 +80,7 @@ export class Dependencies {
   async #install({ tree }: ProjectFiles, command: string, php: Destination, path: string): Promise<void> {
     const { engine, toolchains, signal } = this.#context;
     const spec = {
-      image: await toolchains.forPlatform(engine.info.platform, PACKAGES),
+      image: await toolchains.slimWith(PACKAGES, () => {}),
       network: await engine.outsideNetwork(),
       volumes: { [COMPILER_CACHE_DIR]: await engine.ensureVolume('composer') },
     };

@@ -21,12 +21,12 @@ export async function extensionJobs(
   cacheScope: string,
   { installation, extensionArguments }: PhpSetup,
 ): Promise<BuildJob[]> {
-  const scripts = await imageFiles('extension', installation.scripts);
+  const scripts = await imageFiles('build', 'extension', installation.scripts);
   const jobFor = (module: Module, files: Tree, place: string, root: string, isOwn: boolean): BuildJob => {
     const folder = `${BUILD_DIR}/${place}`;
     const env = {
       ROOT: folder,
-      PHPIZE: installation.phpize,
+      PHPIZE: installation.phpize ?? 'phpize',
       FOLDER: posix.join(folder, slashed(relative(root, module.folder))),
       WERROR: isOwn && target.build.kinds.includes('werror') ? '1' : '',
     };

@@ -4,6 +4,8 @@ export interface Platform {
   readonly arch: string;
   /** The name that dpkg and apt use. */
   readonly debian: string;
+  /** The name that images have for it. */
+  readonly docker: string;
   readonly aliases: readonly string[];
   readonly intSize: 4 | 8;
   readonly endian: Endian;
@@ -30,6 +32,7 @@ export const PLATFORMS: readonly Platform[] = [
   {
     arch: 'amd64',
     debian: 'amd64',
+    docker: 'linux/amd64',
     aliases: ['x86_64', 'x86-64', 'x64'],
     intSize: 8,
     endian: 'little',
@@ -43,6 +46,7 @@ export const PLATFORMS: readonly Platform[] = [
   {
     arch: 'i386',
     debian: 'i386',
+    docker: 'linux/386',
     aliases: ['i686', '386', 'x86', 'x32', 'ia32'],
     intSize: 4,
     endian: 'little',
@@ -58,6 +62,7 @@ export const PLATFORMS: readonly Platform[] = [
   {
     arch: 'arm64',
     debian: 'arm64',
+    docker: 'linux/arm64',
     aliases: ['aarch64', 'arm64/v8'],
     intSize: 8,
     endian: 'little',
@@ -71,6 +76,7 @@ export const PLATFORMS: readonly Platform[] = [
   {
     arch: 'armhf',
     debian: 'armhf',
+    docker: 'linux/arm/v7',
     aliases: ['arm', 'armv7', 'armv7l', 'arm/v7'],
     intSize: 4,
     endian: 'little',
@@ -85,6 +91,7 @@ export const PLATFORMS: readonly Platform[] = [
   {
     arch: 'ppc64le',
     debian: 'ppc64el',
+    docker: 'linux/ppc64le',
     aliases: ['ppc64el', 'powerpc64le'],
     intSize: 8,
     endian: 'little',
@@ -98,6 +105,7 @@ export const PLATFORMS: readonly Platform[] = [
   {
     arch: 's390x',
     debian: 's390x',
+    docker: 'linux/s390x',
     aliases: [],
     intSize: 8,
     endian: 'big',
@@ -111,6 +119,7 @@ export const PLATFORMS: readonly Platform[] = [
   {
     arch: 'riscv64',
     debian: 'riscv64',
+    docker: 'linux/riscv64',
     aliases: ['rv64'],
     intSize: 8,
     endian: 'little',

@@ -14,6 +14,8 @@ export interface Module {
   readonly configure: readonly string[];
   readonly packages: readonly string[];
   readonly requirements: readonly Requirement[];
+  /** Whether it has C++ code. */
+  readonly usesCxx?: boolean;
 }
 
 export function modulePath(path: string, from: string): string {
@@ -33,6 +35,7 @@ export async function readModule(folder: string, choices: ModuleChoices, cwd: st
     folder,
     configure: choices.configure ?? [],
     packages: choices.packages ?? [],
+    usesCxx: /\b(PHP_REQUIRE_CXX|AC_PROG_CXX|PHP_CXX_COMPILE_STDCXX)\b|\.(cc|cpp|cxx)\b/.test(macros),
     // These often stand under a condition, so that one which cannot be had is left for the loader to miss.
     requirements: neededExtensions(macros).map((other) => ({
       ...{ kind: 'extension', name: extensionName(other), optional: true },

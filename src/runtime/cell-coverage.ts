@@ -21,22 +21,20 @@ export function isMeasured({ matrix }: Session, { target }: Cell): boolean {
 
 /** What gcov has counted in a workspace so far. */
 export function captureGcov(
-  { container, project }: Workspace,
-  { target }: Cell,
+  { container, project, php }: Workspace,
   keeps: (path: string) => boolean,
   jobs = 1,
 ): Promise<Coverage> {
-  return captureCoverage(container, target.platform, keeps, project ? `${BUILD_DIR}/${PROJECT}` : BUILD_DIR, jobs);
+  return captureCoverage(container, php.gcov, keeps, project ? `${BUILD_DIR}/${PROJECT}` : BUILD_DIR, jobs);
 }
 
 /** All the coverage of the tests that have run in a workspace. */
 export async function collectCoverage(
   workspace: Workspace,
-  cell: Cell,
   keeps: (path: string) => boolean,
   jobs = 1,
 ): Promise<Coverage> {
-  const coverage: Coverage = workspace.php.hasCounters ? await captureGcov(workspace, cell, keeps, jobs) : new Map();
+  const coverage: Coverage = workspace.php.hasCounters ? await captureGcov(workspace, keeps, jobs) : new Map();
   for (const suite of workspace.project?.ran ?? [])
     addCoverage(coverage, await readSuiteCoverage(workspace.container, suite, keeps));
   return coverage;

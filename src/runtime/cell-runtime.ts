@@ -9,7 +9,7 @@ import type { Labels } from '../engine/labels.js';
 import type { Cell, Target } from '../matrix/cells.js';
 import { sourceKeyOf } from '../matrix/cells.js';
 import { requireKnownExtensions } from '../matrix/fit-to-tree.js';
-import type { BuildJobs, BuiltImage } from '../php/build/builder.js';
+import type { BuiltImage } from '../php/build/builder.js';
 import type { BuildObserver } from '../php/build/compile.js';
 import { warningsIn } from '../php/build/warnings.js';
 import { extensionJobs } from '../php/extension.js';
@@ -19,7 +19,9 @@ import type { ProviderContext } from '../php/provider.js';
 import { providerOf } from '../php/provider.js';
 import type { Compile } from '../results/schemas/cell-record.js';
 import type { CompilerWarning } from '../results/schemas/source-notes.js';
+import { runnerOfRelease } from '../source/download/release.js';
 import type { Source } from '../source/fetch.js';
+import { patternOf } from '../suite/command/cases.js';
 import type { Selection } from '../suite/selection/selection.js';
 import { slownessOf } from '../suite/workspace/instruments.js';
 import { routeMulticast } from '../suite/workspace/multicast.js';
@@ -64,6 +66,8 @@ export class CellRuntime {
   readonly #resources = new Map<PooledEngine, EngineResources>();
   readonly #probes: Promise<unknown>[] = [];
   readonly #once = oncePerKey<Built>();
+  /** By the image of a PHP that has no native gcc, one that has. */
+  readonly #compilers = new Map<string, () => Promise<string>>();
 
   private constructor(session: Session, { steps, folder = '', memory, kept }: RuntimeOptions) {
     this.session = session;
@@ -101,10 +105,19 @@ export class CellRuntime {
   async fetch(): Promise<Map<string, Source | Error>> {
     // The engines are probed meanwhile. What goes wrong there comes up again in the builds.
     for (const target of this.#targets) this.#probes.push(this.#isEmulated({ target }).catch(() => {}));
-    const pins = new Map(Object.entries(this.session.pins?.revisions ?? {}));
+    const pins = new Map(Object.entries({ ...this.session.pins?.revisions, ...this.session.pins?.installed }));
     const fetchOne = async (key: string, target: Target): Promise<Source> => {
       const progress = (text: string): void => this.steps.progress(sourceStep(target), { text });
-      return (await providerOf(target)).fetch(target, { ...this.fetchContext, progress }, pins.get(key));
+      // A tree is fetched once for all engines. What is ready made goes straight to the engine that runs it.
+      const context =
+        target.source.kind === 'installed' ? this.#contextAt(this.#resourcesOf(target)) : this.fetchContext;
+      return (await providerOf(target))
+        .fetch(target, { ...context, progress }, pins.get(key))
+        .catch(async (error: unknown) => {
+          // Where the engine cannot run the platform at all, that is the cause.
+          if (target.source.kind === 'installed') await this.#resourcesOf(target).ready(target);
+          throw error;
+        });
     };
     const fetching = [...new Map(this.#targets.map((target) => [sourceKeyOf(target), target]))].map(
       async ([key, target]) =>
@@ -161,7 +174,7 @@ export class CellRuntime {
 
   async compile(cell: Cell, prepared: SourceWithTests, observer: BuildObserver): Promise<Built> {
     const { source } = prepared;
-    requireKnownExtensions(cell, source.capabilities);
+    if (cell.target.source.kind !== 'installed') requireKnownExtensions(cell, source.capabilities);
     const { target } = await fitCell(cell, prepared, this.session.matrix.subject);
     const { builder, ready } = this.#resourcesOf(target);
     const { project } = this.session;
@@ -169,13 +182,18 @@ export class CellRuntime {
     const started = Date.now();
     const context = { ...this.#contextAt(this.#resourcesOf(target)), progress: observer.progress };
     const setup = await (await providerOf(target)).setUp(target, source, context);
-    const jobs: BuildJobs = [
-      setup.php,
-      ...(project ? await extensionJobs(project, target, source.cacheScope, setup) : []),
-    ];
+    const { php, addPackages, compiler } = setup;
+    const jobs = {
+      addPackages,
+      extensions: project ? await extensionJobs(project, target, source.cacheScope, setup) : [],
+    };
     const cells = this.session.cells.filter((one) => one.target === cell.target && !whyLeftOut(one, source));
     const tools = { builder, labelsOf: (image: string) => this.#labelsOf(target, image) };
-    const built = await (this.#kept?.build(target, cells, jobs, tools, observer) ?? builder.buildAll(jobs, observer));
+    // Only a PHP that we compile is worth a container that is kept: any other has nothing to copy into a new one.
+    const built = await (this.#kept && 'key' in php
+      ? this.#kept.build(target, cells, { ...jobs, php }, tools, observer)
+      : builder.buildAll({ ...jobs, php }, observer));
+    if (compiler) this.#compilers.set(built.image, compiler);
     return { php: { ...setup.installation, image: built.image }, compile: { ...built, ms: Date.now() - started } };
   }
 
@@ -195,33 +213,41 @@ export class CellRuntime {
     const services = await allEnded(
       cell.services.map(async (service) => ({ service, image: await toolchains.forService(service, progress) })),
     );
-    const tools = await testTools(engine, async () => image, settings, signal);
+    const onlyCommands =
+      selection.tests.size > 0 && [...selection.tests.keys()].every((path) => patternOf(path) !== undefined);
+    const compiler = this.#compilers.get(image) ?? (async () => image);
+    const tools = onlyCommands && !php.hasCounters ? [] : await testTools(engine, compiler, settings, signal);
     const destination = { version: source.version, intSize: cell.target.platform.intSize };
     const content = project && {
       ...project,
       dependencies: await dependencies.archiveFor(project, destination, progress),
     };
+    const fetchRunner = (): Promise<string> => runnerOfRelease(source.version, { ...this.fetchContext, progress });
     const use = async (tests: Container, sent?: SentFiles): Promise<T> => {
       const host = { engine, tests, signal };
       if (cell.extensions.includes('sockets') && !sent?.size) await routeMulticast(image, host);
       return withServices(services, host, async () =>
-        work(await prepareWorkspace(tests, { cell, php, source, selection, tools, emulated, project: content }, sent)),
+        work(
+          await prepareWorkspace(
+            tests,
+            { cell, php, source, selection, tools, emulated, project: content, fetchRunner },
+            sent,
+          ),
+        ),
       );
     };
     const spec = testContainer(image, engine.info, this.#memory);
     const start = (): Promise<Container> => engine.startContainer(spec, signal);
-    return containers.use(
-      1,
-      signal,
-      () =>
-        this.#kept?.lend(cell, start, ({ container, sent }) => use(container, sent)) ??
-        engine.withContainer(spec, signal, use),
+    return containers.use(1, signal, () =>
+      this.#kept?.has(cell.target)
+        ? this.#kept.lend(cell, start, ({ container, sent }) => use(container, sent))
+        : engine.withContainer(spec, signal, use),
     );
   }
 
   #contextAt({ engine, toolchains, debianImage }: EngineResources): Omit<ProviderContext, 'progress'> {
-    const { settings, signal, warn } = this.session;
-    return { engine, toolchains, debianImage, settings, signal, warn };
+    const { settings, signal, warn, refresh, matrix } = this.session;
+    return { engine, toolchains, debianImage, settings, signal, warn, refresh, subject: matrix.subject };
   }
 
   async #labelsOf(target: Target, image: string): Promise<Labels> {
@@ -249,13 +275,15 @@ export class CellRuntime {
   }
 }
 
-function describeBuild({ compile: { how, pulled, compiled, ms } }: Built): string {
+function describeBuild({ php, compile: { how, pulled, compiled, ms } }: Built): string {
   // A build's own commands do not say how many files they compile.
-  if (how !== 'cached') return `${compiled > 0 ? `compiled ${count(compiled, 'file')}` : 'built'} in ${duration(ms)}`;
+  if (how !== 'cached')
+    return `${compiled > 0 ? `compiled ${count(compiled, 'file')}` : php.origin === 'source' ? 'built' : 'installed'} in ${duration(ms)}`;
   return pulled ? `taken from the registry in ${duration(ms)}` : 'up to date';
 }
 
 function describeSource({ version, tree: { revision } }: Source): string {
-  const at = revision.commit ? ` at ${revision.commit.slice(0, 10)}` : '';
+  const exact = revision.commit?.slice(0, 10) ?? revision.packageVersion ?? revision.digest?.slice(0, 19);
+  const at = exact ? ` at ${exact}` : '';
   return `PHP ${version}${at}${revision.dirty ? ', with uncommitted changes' : ''}`;
 }

@@ -52,13 +52,13 @@ export function resourcesOn(
     executions ??= executionOf(engine, foreign, signal);
     return (await executions).get(platform) ?? 'none';
   };
-  const ready = async ({ platform, distro, build }: Target): Promise<void> => {
+  const ready = async ({ platform, distro, build, source }: Target): Promise<void> => {
     if ((await execution(platform)) === 'none') {
       const hint = `Run "phpmatrix doctor --fix --arch ${platform.arch}".`;
       throw new PhpMatrixError('host', `the engine cannot run ${platform.arch} programs`, hint);
     }
     // Any other base is made as a part of its builds, and so is this one if they may come from a registry.
-    if (!registry && distro === DEFAULT_DISTRO && !build.image) await debianImage();
+    if (!registry && source.kind !== 'installed' && distro === DEFAULT_DISTRO && !build.image) await debianImage();
   };
   return {
     ...{ ...pooled, toolchains, registry, debianImage, ready, execution },

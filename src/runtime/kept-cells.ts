@@ -7,6 +7,7 @@ import type { Cell, Target } from '../matrix/cells.js';
 import { asExtension, type Builder, type BuildJobs, type BuiltImage } from '../php/build/builder.js';
 import { changesBetween } from '../php/build/changes.js';
 import type { BuildObserver } from '../php/build/compile.js';
+import type { BuildJob, PhpJob } from '../php/build/job.js';
 import { canFollow } from '../php/build/job.js';
 import type { SentFiles } from '../suite/workspace/test-upload.js';
 
@@ -22,7 +23,8 @@ interface KeptBuild {
   /** By cell id. */
   readonly held: Map<string, KeptContainer>;
   /** What has been compiled in them since, or at least begun. */
-  jobs: BuildJobs;
+  jobs: readonly BuildJob[];
+  readonly packages: string;
   labels?: Labels;
   unfinished?: boolean;
 }
@@ -37,17 +39,19 @@ export class KeptCells {
   async build(
     target: Target,
     cells: readonly Cell[],
-    jobs: BuildJobs,
+    all: BuildJobs & { readonly php: PhpJob },
     { builder, labelsOf }: { builder: Builder; labelsOf: (image: string) => Promise<Labels> },
     observer: BuildObserver,
   ): Promise<BuiltImage> {
+    const [jobs, packages] = [[all.php, ...all.extensions] as const, String(all.addPackages?.names)];
     const kept = this.#builds.get(target.id);
-    const isWhole = kept?.held.size === cells.length && cells.every(({ id }) => kept.held.has(id));
+    const isWhole =
+      kept?.packages === packages && kept.held.size === cells.length && cells.every(({ id }) => kept.held.has(id));
     const changed = isWhole && (await areAlive(kept)) ? changesToLast(kept.jobs, jobs) : undefined;
     if (!kept || !changed) {
       await this.#drop(target.id);
-      const built = await builder.buildAll(jobs, observer);
-      this.#builds.set(target.id, { built, jobs, held: new Map() });
+      const built = await builder.buildAll(all, observer);
+      this.#builds.set(target.id, { built, jobs, packages, held: new Map() });
       return built;
     }
     const { parts: _, pulled: __, ...built } = kept.built;
@@ -57,10 +61,7 @@ export class KeptCells {
     const earlier = { labels: kept.labels ?? (await labelsOf(built.image)), changed };
     Object.assign(kept, { jobs, unfinished: true });
     const making = [...kept.held.values()].map(async ({ container }, at) => {
-      await container.upload(
-        SCRIPTS_DIR,
-        jobs.flatMap(({ scripts }) => scripts),
-      );
+      await container.upload(SCRIPTS_DIR, job.scripts);
       const work = (own: BuildObserver): ReturnType<Builder['makeIn']> => builder.makeIn(container, job, earlier, own);
       const own = at === 0 ? observer : SILENT;
       return job === jobs[0] ? work(own) : asExtension(job, own, work);
@@ -72,6 +73,10 @@ export class KeptCells {
     });
     Object.assign(kept, { labels: made?.labels, unfinished: false });
     return { ...built, how: 'incremental', compiled: made?.compiled ?? 0 };
+  }
+
+  has({ id }: Target): boolean {
+    return this.#builds.has(id);
   }
 
   /** In place of the image's, once something has been compiled since. */
@@ -110,7 +115,7 @@ async function areAlive({ held }: KeptBuild): Promise<boolean> {
 }
 
 /** The files for `make` to take up, if the last tree is the only one that differs, and in nothing else. */
-function changesToLast(before: BuildJobs, after: BuildJobs): string[] | undefined {
+function changesToLast(before: readonly BuildJob[], after: readonly BuildJob[]): string[] | undefined {
   if (before.length !== after.length) return undefined;
   const changes = after.map((job, at) => {
     const changed = before[at]?.key === job.key ? changesBetween(before[at].tree.inputs, job.tree.inputs) : undefined;

@@ -1,12 +1,14 @@
 import { oncePerKey } from '../core/async/once.js';
-import { PhpMatrixError } from '../core/error.js';
+import { messageOf, PhpMatrixError } from '../core/error.js';
 import { readSettings, type Settings } from '../core/settings.js';
 import type { BranchesSpec } from '../matrix/branch-pattern.js';
 import { type Cell, expandCells } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
 import { checkPins, expansionKey, type Pins } from '../matrix/pins.js';
+import { officialImage } from '../matrix/quickest-origin.js';
 import { findPlatform, type Platform } from '../platform/platforms.js';
-import { expandRange } from '../source/download/release-index.js';
+import { digestInRegistry } from '../source/download/image-registry.js';
+import { expandRange, knownMinors } from '../source/download/release-index.js';
 import { listBranches } from '../source/git/branches.js';
 
 export interface PlanOptions {
@@ -20,9 +22,10 @@ export interface PlanOptions {
   readonly signal?: AbortSignal;
   /** Gives the branches to use for a pattern that cannot be expanded. Without it, that is an error. */
   readonly unlisted?: (spec: BranchesSpec, error: unknown) => readonly string[];
+  readonly warn?: (message: string) => void;
 }
 
-/** Lists the cells of a matrix. Needs no engine, and no network unless a range or pattern must be expanded. */
+/** Lists the cells of a matrix. Needs no engine, and no network unless a range or pattern must be expanded, or an origin chosen. */
 export async function planCells(matrix: Matrix, options: PlanOptions = {}): Promise<Cell[]> {
   return (await planWithExpansions(matrix, options)).cells;
 }
@@ -31,7 +34,7 @@ export async function planCells(matrix: Matrix, options: PlanOptions = {}): Prom
 export async function planWithExpansions(
   matrix: Matrix,
   options: PlanOptions,
-): Promise<{ cells: Cell[]; expansions: Record<string, string[]> }> {
+): Promise<{ cells: Cell[]; expansions: Record<string, string[]>; images: Record<string, boolean> }> {
   const {
     own = hostPlatform(),
     ownOf,
@@ -50,13 +53,29 @@ export async function planWithExpansions(
       if (!options.unlisted || signal.aborted) throw error;
       return [...options.unlisted(spec, error)];
     });
+  const releases = (range: string): Promise<string[]> =>
+    expandRange(range, settings, signal).catch((error: unknown) => {
+      const known = knownMinors(range, new Date());
+      if (!matrix.choosesOrigin || signal.aborted || known.length === 0) throw error;
+      options.warn?.(
+        `${messageOf(error)}. Using ${known.join(', ')}, the versions that this release of phpmatrix knows of`,
+      );
+      return known;
+    });
+  const images: Record<string, boolean> = {};
+  const findImages = async (version: string): Promise<string | undefined> => {
+    const { phpImage = 'php' } = settings;
+    images[version] =
+      pins.images?.[version] ?? (await digestInRegistry(officialImage(phpImage, version), signal)) !== undefined;
+    return images[version] ? phpImage : undefined;
+  };
   const cells = await expandCells(matrix, {
-    ...{ own, ownOf },
-    expandRange: (range) => expand(range, range, () => expandRange(range, settings, signal)),
+    ...{ own, ownOf, findImages },
+    expandRange: (range) => expand(range, range, () => releases(range)),
     expandBranches: (spec) => expand(expansionKey(spec), JSON.stringify(spec), () => branches(spec)),
   });
   checkPins(pins, cells);
-  return { cells, expansions };
+  return { cells, expansions, images };
 }
 
 export function hostPlatform(): Platform {

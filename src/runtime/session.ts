@@ -6,7 +6,7 @@ import type { Pins } from '../matrix/pins.js';
 import { type ProjectFiles, readProject } from '../source/disk/project-files.js';
 import { EnginePool } from './engine-pool.js';
 import type { RunListener } from './events.js';
-import { hostPlatform, type PlanOptions, planCells } from './plan-cells.js';
+import { hostPlatform, type PlanOptions, planCells, planWithExpansions } from './plan-cells.js';
 
 export interface SessionOptions extends Pick<PlanOptions, 'unlisted' | 'pins'> {
   /** The cores to use on each engine. By default all that it has memory for. */
@@ -17,6 +17,8 @@ export interface SessionOptions extends Pick<PlanOptions, 'unlisted' | 'pins'> {
   /** Aborting removes the containers, and a run resolves with the results so far. */
   readonly signal?: AbortSignal;
   readonly onEvent?: RunListener;
+  /** Asks what a package or a tag stands for now, even if that was asked today. */
+  readonly refresh?: boolean;
 }
 
 /** A matrix, planned for the engines that will work on it. */
@@ -29,6 +31,7 @@ export interface Session {
   readonly cells: readonly Cell[];
   readonly engines: EnginePool;
   readonly pins?: Pins;
+  readonly refresh?: boolean;
   readonly timeout: number;
   /** Whether a slow cell gets a multiple of `timeout`. */
   readonly stretchTimeout: boolean;
@@ -49,9 +52,14 @@ export async function openSession(
   const { settings = readSettings(), onEvent: emit = () => {}, unlisted, pins } = options;
   const signal = AbortSignal.any(options.signal ? [options.signal] : []);
   setMaxListeners(0, signal);
+  const warnings: string[] = [];
+  const warn = (message: string): void => {
+    warnings.push(message);
+    emit({ type: 'warning', message });
+  };
   // Planning comes first, so that a mistake in the matrix is reported even where there is no engine.
   const planning = { settings, signal, unlisted, pins };
-  const draft = await planCells(matrix, planning);
+  const { cells: draft, expansions, images } = await planWithExpansions(matrix, { ...planning, warn });
   const project = matrix.subject && (await readProject(matrix.subject, signal));
   const needed = Object.entries(matrix.engines ?? {}).filter(
     ([arch]) => !matrix.axes.arch || draft.some(({ target }) => target.platform.arch === arch),
@@ -59,15 +67,12 @@ export async function openSession(
   const engines = await EnginePool.connect(Object.fromEntries(needed), settings, options.jobs);
   const { own = hostPlatform(), ownOf } = engines.platforms;
   const asPlanned = own === hostPlatform() && Object.entries(ownOf).every(([arch, one]) => one.arch === arch);
-  const planned = asPlanned ? draft : await planCells(matrix, { ...planning, own, ownOf });
+  const planned = asPlanned
+    ? draft
+    : await planCells(matrix, { ...planning, pins: { ...pins, expansions, images }, own, ownOf });
   const cells = choose(planned);
   signal.throwIfAborted();
 
-  const warnings: string[] = [];
-  const warn = (message: string): void => {
-    warnings.push(message);
-    emit({ type: 'warning', message });
-  };
   if (matrix.job?.differs) warn(`this is only the nearest to ${matrix.job.name}: ${matrix.job.differs}`);
   const timeout = options.timeout ?? matrix.timeout;
   const stretchTimeout = options.timeout === undefined;
@@ -78,6 +83,7 @@ export async function openSession(
     cells,
     engines,
     pins,
+    refresh: options.refresh,
     timeout,
     stretchTimeout,
     settings,

@@ -2,7 +2,8 @@ import semver from 'semver';
 import { asError, PhpMatrixError } from '../core/error.js';
 import { sample } from '../core/text/quantity.js';
 import type { Cell } from '../matrix/cells.js';
-import { fitToTree, lackOf } from '../matrix/fit-to-tree.js';
+import { fitToTree, lackOf, withOutsiders } from '../matrix/fit-to-tree.js';
+import { sourceInstead } from '../matrix/source-spec.js';
 import type { Subject } from '../project/subject.js';
 import type { Source } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
@@ -48,19 +49,23 @@ export async function selectForAll(
   const nowhere = (fetched[0]?.selection.unmatched ?? []).filter(({ pattern }) =>
     fetched.every(({ selection }) => selection.unmatched.some((other) => other.pattern === pattern)),
   );
-  for (const { php, selection } of fetched) {
+  for (const { php, source, selection } of fetched) {
     const missed = nowhere.length > 0 ? nowhere : selection.unmatched;
     const patterns = sample(
       missed.map(({ pattern }) => `"${pattern}"`),
       10,
     );
     if (nowhere.length > 0 || selection.tests.size === 0) {
+      const hasTree = source.tree.inputs.size > 0;
       const message =
-        missed.length > 0 ? `no tests found for ${patterns}` : 'no tests found: the tree has no .phpt file';
-      all.set(
-        php,
-        new PhpMatrixError('suite', message, [...new Set(missed.map(({ hint }) => hint))].join('\n') || undefined),
-      );
+        missed.length > 0
+          ? `no tests found for ${patterns}`
+          : `no tests found: ${hasTree ? 'the tree has no .phpt file' : 'none was named'}`;
+      const hints = [
+        ...missed.map(({ hint }) => hint),
+        ...(hasTree ? [] : [`PHP's own tests come with its source: for those, use ${sourceInstead(source.version)}.`]),
+      ];
+      all.set(php, new PhpMatrixError('suite', message, [...new Set(hints)].join('\n') || undefined));
     } else if (missed.length > 0) {
       warn(`${php} has no tests for ${patterns}`);
     }
@@ -78,7 +83,10 @@ function exclusionOf(cell: Cell, source: Source): string | undefined {
   const { version, capabilities } = source;
   const range = cell.unlessVersion.find((one) => semver.satisfies(version, one));
   if (range) return `excluded: PHP ${version} matches "${range}"`;
-  const lack = lackOf(cell, capabilities);
+  const lack = lackOf(
+    cell,
+    cell.target.source.kind === 'installed' ? withOutsiders(capabilities, cell.extensions) : capabilities,
+  );
   const expected = cell.limits.find(
     ({ versions, lacks }) =>
       versions && semver.satisfies(version, versions) && (!lacks || (lack && lack.what === lacks)),
@@ -92,7 +100,9 @@ export async function fitCell(cell: Cell, { source, selection }: SourceWithTests
   const named = cell.target.followsTests ? await namedExtensions(source.tree, selection) : [];
   return fitToTree(
     cell,
-    source.capabilities,
+    cell.target.source.kind === 'installed'
+      ? withOutsiders(source.capabilities, cell.target.extensions)
+      : source.capabilities,
     named.filter((name) => !own.includes(name)),
   );
 }

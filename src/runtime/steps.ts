@@ -15,8 +15,11 @@ export const BASE_IMAGE: Step = { id: BASE_STEP, title: 'image   Debian' };
 export function stepsOf(cells: readonly Cell[], verb = 'test'): Step[] {
   const possible = cells.filter(({ leftOut }) => !leftOut);
   const all = [
-    BASE_IMAGE,
-    ...possible.map(({ target }) => ({ id: sourceStep(target), title: `source  ${describeSpec(target.source)}` })),
+    ...(possible.length > 0 && possible.every(({ target }) => target.source.kind === 'installed') ? [] : [BASE_IMAGE]),
+    ...possible.map(({ target }) => ({
+      id: sourceStep(target),
+      title: `source  ${target.source.kind === 'installed' ? sourceKeyOf(target) : describeSpec(target.source)}`,
+    })),
     ...possible.map(({ target }) => ({ id: buildStep(target), title: `build   ${target.id}` })),
     ...cells.map((cell) => ({ id: cellStep(cell), title: `${verb.padEnd(7)} ${cell.id}` })),
   ];

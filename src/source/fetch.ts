@@ -8,7 +8,7 @@ import { archiveTree } from './download/archive.js';
 import { type AptContext, debianTree } from './download/debian.js';
 import { releaseTree } from './download/release.js';
 import { gitTree, remoteOf } from './git/fetch.js';
-import { type Tree, versionOf } from './tree.js';
+import { notPhp, type Tree, versionOf } from './tree.js';
 
 /** Of releases, the official branches, and what is on the user's own disk. */
 export const SHARED_CACHE = 'shared';
@@ -49,6 +49,8 @@ function treeOf(spec: SourceSpec, context: AptContext, pin: string | undefined):
       return worktreeTree(spec.path, context);
     case 'archive':
       return archiveTree(spec.path, context);
+    case 'installed':
+      throw notPhp(describeSpec(spec));
   }
 }
 

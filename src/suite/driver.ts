@@ -29,5 +29,5 @@ export interface SuiteDriver<Kind extends Suite = Suite> {
 }
 
 export async function driverFor(suite: Suite): Promise<SuiteDriver> {
-  return ((await import(`./drivers/${driverNameOf(suite)}.js`)) as { driver: SuiteDriver }).driver;
+  return ((await import(/* @vite-ignore */ `./drivers/${driverNameOf(suite)}.js`)) as { driver: SuiteDriver }).driver;
 }

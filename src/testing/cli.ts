@@ -1,8 +1,8 @@
 import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { main } from '../cli/program.js';
-import { OFFLINE } from './fetch-context.js';
 import { tempFolder } from './folders.js';
+import { OFFLINE } from './offline.js';
 
 /** Runs a command line in this process. */
 export async function phpmatrixWith(

@@ -2,12 +2,7 @@ import { readSettings } from '../core/settings.js';
 import type { FetchContext } from '../source/context.js';
 import type { Tree } from '../source/tree.js';
 import { tempFolder } from './folders.js';
-
-/** Settings that keep a test away from the real release site and repository. Nothing listens on port 1. */
-export const OFFLINE = {
-  PHPMATRIX_RELEASES_URL: 'http://127.0.0.1:1',
-  PHPMATRIX_GIT_URL: 'http://127.0.0.1:1/php-src.git',
-};
+import { OFFLINE } from './offline.js';
 
 export function fetchContext(env: NodeJS.ProcessEnv = {}): FetchContext & { warnings: string[] } {
   const warnings: string[] = [];

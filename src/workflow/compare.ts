@@ -13,9 +13,11 @@ import { valid } from '../core/problem.js';
 import { readSettings, type Settings } from '../core/settings.js';
 import { sample } from '../core/text/quantity.js';
 import { parseSourceSpec, type SourceSpec } from '../matrix/source-spec.js';
+import type { CellRecord } from '../results/schemas/cell-record.js';
 import { isFinished } from '../results/verdict.js';
 import { commitsBetween } from '../source/git/commit-log.js';
 import { counterparts } from '../store/merge/pairing.js';
+import { describeRevision, installedRevision } from '../store/merge/revisions.js';
 import { readCoverageOf } from '../store/read/coverage-reader.js';
 import { type Run, readResultMap, readWarnings, type StoredCell } from '../store/read/run-reader.js';
 
@@ -64,6 +66,9 @@ export async function compareCells(pairs: readonly Pair[], options: CompareOptio
     comparison.cells.push({ id, against: before && { run: before.run.record.id, cell: before.cell.id } });
     addChanges(comparison, id, then, now);
     options.observe?.(pair, then, now);
+    const [from, to] = [before && installedAs(before.cell), installedAs(after.cell)];
+    if (from && to && from.revision !== to.revision)
+      comparison.updates?.push({ cell: id, from: from.words, to: to.words });
     const [old, current] = [
       before && (await readWarnings(before.run, before.cell.id)),
       await readWarnings(after.run, id),
@@ -113,4 +118,10 @@ async function rangeOf({ before, after }: Required<Pair>, options: CompareOption
     signal.throwIfAborted();
     return { php, from, to, commits: [], error: messageOf(error).split('\n', 2).at(-1)?.trim() };
   }
+}
+
+function installedAs({ source, facts }: CellRecord): { revision?: string; words: string } | undefined {
+  if (!facts) return undefined;
+  const revision = installedRevision(facts);
+  return { revision, words: revision ? `${source} at ${describeRevision(facts)}` : source };
 }

@@ -15,11 +15,14 @@ export async function addDebugTools(
 ): Promise<Record<string, string>> {
   const ini = plainFiles([['php.ini', workspace.settings.map(iniLine).join('')]]);
   await workspace.container.upload(SCRIPTS_DIR, [...(await imageFiles('debug')), ...ini]);
+  // The shell's hints name it there.
+  const { runner = `${TEST_DIR}/run-tests.php` } = workspace.php;
+  if (!runner.startsWith(`${TEST_DIR}/`)) await workspace.container.run(['ln', '-sf', runner, TEST_DIR]);
   const folder = workspace.project ? PROJECT_DIR : TEST_DIR;
   return {
     ...directEnv(workspace),
     TEST_PHP_EXECUTABLE: workspace.php.programs.cli,
-    TEST_PHP_CGI_EXECUTABLE: workspace.php.programs.cgi,
+    ...(workspace.php.programs.cgi && { TEST_PHP_CGI_EXECUTABLE: workspace.php.programs.cgi }),
     PHPMATRIX_FOLDER: folder,
     PHPMATRIX_CELL: cell,
     PHPMATRIX_EMULATED: emulated ? '1' : '',

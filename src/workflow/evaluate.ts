@@ -3,12 +3,19 @@ import { type Evaluation, groupByOutput, type ScriptOutcome } from '../analysis/
 import { type Traits, traitsOf } from '../analysis/causes/traits.js';
 import { allEnded } from '../core/async/all-ended.js';
 import { type CellError, errorData, PhpMatrixError } from '../core/error.js';
+import { valid } from '../core/problem.js';
+import { readSettings } from '../core/settings.js';
 import { CommandFailed } from '../engine/container.js';
+import { Engine } from '../engine/engine.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../engine/layout.js';
+import { runnablePlatforms } from '../engine/probe.js';
 import { type Cell, namesOf, sourceKeyOf } from '../matrix/cells.js';
 import type { Matrix } from '../matrix/definition/load.js';
+import { parseArch } from '../matrix/definition/values.js';
+import { defaultPlatforms } from '../platform/platforms.js';
 import { describeEnding } from '../results/ending-words.js';
 import { CellRuntime } from '../runtime/cell-runtime.js';
+import type { Session } from '../runtime/session.js';
 import { openSession, type SessionOptions } from '../runtime/session.js';
 import { cellStep, stepsOf } from '../runtime/steps.js';
 import type { Source } from '../source/fetch.js';
@@ -24,7 +31,7 @@ const ERROR_SETTINGS = ['error_reporting=-1', 'display_errors=1', 'log_errors=0'
 
 /** Runs a script in every cell, with the limits of a test. */
 export async function evaluate(matrix: Matrix, script: Script, options: SessionOptions): Promise<Evaluation> {
-  const session = await openSession(matrix, options);
+  const session = await withBigEndian(matrix, options);
   const errors: CellError[] = [];
   const outcomes = await CellRuntime.use(session, { steps: stepsOf(session.cells, 'eval') }, async (runtime) => {
     const sources = await runtime.fetch();
@@ -86,4 +93,21 @@ async function runScript(workspace: Workspace, path: string, timeout: number): P
   const { ending } = scriptExitOf(record.split('\t'));
   const output = Buffer.concat(chunks.stdout);
   return ending.kind === 'exited' ? { output, exitCode: ending.code } : { output, reason: describeEnding(ending) };
+}
+
+/** Outside a project, and where nothing names the cells, they include a big-endian one if the engine can run that. */
+async function withBigEndian(matrix: Matrix, options: SessionOptions): Promise<Session> {
+  if (!matrix.choosesOrigin || matrix.project.kind || matrix.file || matrix.axes.arch)
+    return openSession(matrix, options);
+  const bigEndian = valid(parseArch('s390x'));
+  const engine = await Engine.connect(options.settings ?? readSettings());
+  const runs = (await runnablePlatforms(engine, [bigEndian], options.signal ?? new AbortController().signal)).size > 0;
+  const platforms = new Set([...defaultPlatforms(engine.info.platform), ...(runs ? [bigEndian] : [])]);
+  const arch = { values: [...platforms].map((one) => one.arch), folder: '' };
+  const session = await openSession({ ...matrix, axes: { ...matrix.axes, arch } }, options);
+  if (!runs)
+    session.warn(
+      'there is no big-endian cell, since the engine cannot run one. "phpmatrix doctor --fix --arch s390x" adds it',
+    );
+  return session;
 }

@@ -10,6 +10,7 @@ import { cellsAmong, failuresOf } from '../run/plan/rerun.js';
 import { shardSubset } from '../run/plan/shard-run.js';
 import { runSession } from '../run/run.js';
 import { openSession, type SessionOptions } from '../runtime/session.js';
+import { installedRevision } from '../store/merge/revisions.js';
 import { type Run, readRun } from '../store/read/run-reader.js';
 
 export interface ResumeOptions extends Pick<SessionOptions, 'jobs' | 'settings' | 'signal' | 'onEvent'> {
@@ -72,5 +73,16 @@ function pinsOf({ invocation, cells }: RunRecord): Pins {
     const pin = /^(git|pr):/.test(source) ? facts?.commit : /^\d+\.\d+$/.test(source) && facts?.version;
     return pin ? [[php, pin]] : [];
   });
-  return { ...pins, revisions: { ...pins.revisions, ...Object.fromEntries(seen) } };
+  const installed = cells.flatMap(({ source, arch, facts }) => {
+    const pin = facts && installedRevision(facts);
+    return pin ? [[`${source} ${arch}`, pin]] : [];
+  });
+  // Where the origin was ours to choose, it is chosen as it was then.
+  const images = cells.map(({ php }) => [php, cells.some((one) => one.php === php && one.source.startsWith('image:'))]);
+  return {
+    ...pins,
+    revisions: { ...pins.revisions, ...Object.fromEntries(seen) },
+    installed: { ...pins.installed, ...Object.fromEntries(installed) },
+    images: { ...Object.fromEntries(images), ...pins.images },
+  };
 }

@@ -9,7 +9,17 @@ export type Traits = Omit<BinaryFacts, 'extensions'> & CellNames;
 export type Fact = Condition['fact'];
 
 export function traitsOf({ id, php, source, arch, build, mode }: CellNames, facts: BinaryFacts): Traits {
-  return { ...facts, version: semver.coerce(facts.version)?.version ?? '0.0.0', id, php, source, arch, build, mode };
+  return {
+    ...facts,
+    origin: facts.origin ?? 'source',
+    version: semver.coerce(facts.version)?.version ?? '0.0.0',
+    id,
+    php,
+    source,
+    arch,
+    build,
+    mode,
+  };
 }
 
 export function holds({ fact, value, and, or }: Cause, cell: Traits): boolean {
@@ -50,6 +60,12 @@ const PHRASES: Readonly<Record<Fact, (value: Condition['value']) => string>> = {
   debug: (on) => `PHP is ${on ? '' : 'not '}a debug build`,
   libc: (name) => `the C library is ${name}`,
   mode: (name) => `the mode is ${name}`,
+  origin: (name) =>
+    name === 'source'
+      ? 'PHP is built from source'
+      : name === 'apt'
+        ? "PHP is Debian's package"
+        : `PHP is from an ${name}`,
   opcache: (on) => `opcache is ${on ? 'on' : 'off'}`,
   jit: (on) => `the JIT is ${on ? 'on' : 'off'}`,
   arch: (name) => `the architecture is ${name}`,

@@ -1,5 +1,6 @@
 import { commonestFirst } from '../../core/order.js';
-import { EXTENSIONS, NOT_IN_DEBIAN } from '../../matrix/tables/extensions.js';
+import { NOT_IN_DEBIAN } from '../../distribution/debian.js';
+import { EXTENSIONS } from '../../matrix/tables/extensions.js';
 import { ownerOf } from '../../suite/selection/patterns.js';
 import { type GuardedResult, needsOfGuard } from './guarded-test.js';
 import { isMet, needsOfReason, wantOfReason } from './needs.js';

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { buffer } from 'node:stream/consumers';
 import { EXIT, PhpMatrixError } from '../../core/error.js';
-import { loadMatrix } from '../../matrix/definition/load.js';
+import { loadMatrixForScripts } from '../../matrix/definition/load.js';
 import { formatEvaluation } from '../../report/terminal/evaluation.js';
 import { evaluate } from '../../workflow/evaluate.js';
 import { scriptOf, snippet } from '../../workflow/script.js';
@@ -16,7 +16,7 @@ export async function evalCode(argument: string | undefined, flags: WorkFlags, c
   }
   const script =
     argument === undefined || argument === '-' ? snippet(await buffer(stdin)) : await scriptOf(argument, cwd);
-  const matrix = await loadMatrix({ ...flags, cwd });
+  const matrix = await loadMatrixForScripts({ ...flags, cwd });
   const evaluation = await withProgress(context, (onEvent) =>
     evaluate(matrix, script, { ...flags, settings, signal, onEvent }),
   );

@@ -2,6 +2,7 @@ import { EXIT } from '../../core/error.js';
 import { count } from '../../core/text/quantity.js';
 import { namesOf } from '../../matrix/cells.js';
 import { loadMatrix, type Selectors } from '../../matrix/definition/load.js';
+import { originOf } from '../../matrix/source-spec.js';
 import { DEFAULT_DISTRO } from '../../matrix/tables/distros.js';
 import { leftOutLines, paragraphs } from '../../report/terminal/blocks.js';
 import { painter, printable, table } from '../../report/text.js';
@@ -16,7 +17,8 @@ export async function plan(flags: PlanFlags, context: Context): Promise<number> 
   const matrix = await loadMatrix({ ...flags, cwd });
   if ([flags.format, flags.shards, flags.durations, flags.image].some((flag) => flag !== undefined))
     return (await import('../parts/plan-pipeline.js')).planPipeline(matrix, flags, context);
-  const planned = await planCells(matrix, { settings, signal });
+  const warn = (message: string): void => void context.stderr.write(`warning: ${printable(message)}\n`);
+  const planned = await planCells(matrix, { settings, signal, warn });
   const leftOut = planned.flatMap((cell) => (cell.leftOut ? [{ ...namesOf(cell), reason: cell.leftOut }] : []));
   const cells = planned
     .filter((cell) => !cell.leftOut)
@@ -26,7 +28,8 @@ export async function plan(flags: PlanFlags, context: Context): Promise<number> 
       compile: cell.target.id,
       unlessVersion: cell.unlessVersion,
       limits: cell.limits,
-      distro: cell.target.build.image ? undefined : cell.target.distro,
+      origin: originOf(cell.target.source),
+      distro: cell.target.build.image || originOf(cell.target.source) === 'image' ? undefined : cell.target.distro,
       image: cell.target.build.image,
       engine: matrix.engines?.[cell.target.platform.arch]?.host,
       noCoverage: matrix.coverage.enabled ? cell.target.build.noCoverage : undefined,

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { messageOf, PhpMatrixError } from '../../core/error.js';
 import { statOrNothing } from '../../core/files/disk-files.js';
 import { ProgramFailed, runProgram } from '../../core/subprocess.js';
+import { partsOfImage } from '../../core/text/image-name.js';
 import { configFolderOf, readJson } from './endpoint.js';
 
 /** As the engine takes them. Without a login there is only the address. */
@@ -43,7 +44,7 @@ function configAt(path: string): DockerConfig {
 }
 
 function registryOf(image: string): string {
-  const [, host] = /^([^/]*[.:][^/]*|localhost)\//.exec(image) ?? [];
+  const { host } = partsOfImage(image);
   return host === undefined || /^(index\.)?docker\.io$/.test(host) ? DEFAULT_REGISTRY : host;
 }
 

@@ -50,6 +50,8 @@ export interface Matrix {
   readonly subject?: Subject;
   readonly file: string | undefined;
   readonly axes: Readonly<Partial<Record<Axis, Located>>>;
+  /** Nothing named a PHP, so each supported version comes from the quickest origin that can serve its cell. */
+  readonly choosesOrigin?: boolean;
   /** The axes whose values came from a selector. */
   readonly replaced: readonly Axis[];
   /** Where the relative paths of `include` and `exclude` start. */
@@ -80,7 +82,16 @@ export interface Matrix {
 }
 
 /** Reads and validates the matrix for a folder. Throws a `MatrixError` that lists every problem. */
-export async function loadMatrix(given: Selectors = {}): Promise<Matrix> {
+export function loadMatrix(given: Selectors = {}): Promise<Matrix> {
+  return load(given, false);
+}
+
+/** The same for running a script, which needs no project and none of PHP's own tests. */
+export function loadMatrixForScripts(given: Selectors): Promise<Matrix> {
+  return load(given, true);
+}
+
+async function load(given: Selectors, forScripts: boolean): Promise<Matrix> {
   const job = given.job === undefined ? undefined : jobNamed(given.job);
   const selectors = job ? withJob(given, job) : given;
   const cwd = resolve(selectors.cwd ?? '.');
@@ -103,9 +114,10 @@ export async function loadMatrix(given: Selectors = {}): Promise<Matrix> {
   const listed = written.tests?.length ? [...written.tests, ...Object.keys(written.suites ?? {})] : [];
   const chosen = selectors.tests?.length ? { values: selectors.tests, folder: cwd } : { values: listed, folder };
   const subject = await readSubject(written, chosen, { project, folder, cwd });
-  if (!axes.php && (project.kind || subject) && !(onlyIncludes && include.every((entry) => entry.php))) {
+  const lacksPhp = !axes.php && !(onlyIncludes && include.every((entry) => entry.php));
+  const choosesOrigin = lacksPhp && project.kind !== 'php-src' && (subject !== undefined || forScripts);
+  if (lacksPhp && (project.kind || choosesOrigin))
     axes.php = { values: [project.kind === 'php-src' ? '.' : SUPPORTED], folder: project.root };
-  }
   if (readyMade) axes.php ??= { values: [STAND_IN_PHP], folder };
   const extensions = selectors.ext ?? written.extensions ?? [];
   const definitions = serviceDefinitions(written);
@@ -120,6 +132,7 @@ export async function loadMatrix(given: Selectors = {}): Promise<Matrix> {
     subject,
     file,
     axes,
+    choosesOrigin,
     replaced: AXES.filter((axis) => selectors[axis]),
     folder,
     include,

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { Invalid } from '../../core/problem.js';
+import { DISTROS } from '../../distribution/debian.js';
 import { PLATFORMS } from '../../platform/platforms.js';
 import type { SubjectChoices } from '../../project/choices.js';
 import { BUILT_IN_BUILDS, type BuildChoices, DEFAULT_BUILD, RESERVED_BUILDS } from '../tables/builds.js';
-import { DISTROS } from '../tables/distros.js';
 import { EXTENSIONS } from '../tables/extensions.js';
 import { BUILT_IN_MODES, RESERVED_MODES } from '../tables/modes.js';
 import { PRESETS } from '../tables/presets.js';
@@ -41,7 +41,9 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
   const named = (names: readonly string[]): Record<string, object> => Object.fromEntries(names.map((n) => [n, {}]));
   const checks = valueChecks(named(buildNames), named(modeNames));
   const builtInBuilds = [DEFAULT_BUILD, ...Object.keys(BUILT_IN_BUILDS)];
-  const php = text(checks.php).meta({ examples: ['8.2', '>=8.1', 'git:master', 'pr:12413', 'debian:8.2', '.'] });
+  const php = text(checks.php).meta({
+    examples: ['8.2', '>=8.1', 'git:master', 'pr:12413', 'debian:8.2', 'apt:8.4', 'image:php:8.4-cli', '.'],
+  });
   const arch = text(checks.arch).meta({ examples: PLATFORMS.map((platform) => platform.arch) });
   const build = text(checks.build).meta({ examples: [...builtInBuilds, 'debug-zts'] });
   const mode = text(checks.mode).meta({ examples: Object.keys(BUILT_IN_MODES) });
@@ -65,7 +67,9 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     });
 
   const matrix = section({
-    php: list(php, 1).describe('PHP sources: versions, ranges, git refs, pull requests, folders or archives.'),
+    php: list(php, 1).describe(
+      'Where PHP comes from: versions, ranges, git refs, pull requests, folders, archives, packages or images.',
+    ),
     arch: list(arch, 1).describe("Architectures. By default the engine's own and i386."),
     build: list(build, 1).describe('Compile-time choices, combinable by hyphen.'),
     mode: list(mode, 1).describe('Run-time choices on the same binary.'),
@@ -86,7 +90,7 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
       configure: command.describe(
         'Replaces buildconf and configure. "$@" holds the arguments that configure would get.',
       ),
-      make: command.describe('Replaces make. It must leave sapi/cli/php and sapi/cgi/php-cgi.'),
+      make: command.describe('Replaces make. It must leave the CLI and CGI binaries where make does.'),
     }).describe('Shell commands that replace the usual steps.'),
   }).superRefine(({ distro: release, image: own }, context) => {
     const both = new Invalid('a build cannot have both "distro" and "image"', 'Remove one of them.');

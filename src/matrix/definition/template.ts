@@ -12,9 +12,9 @@ export interface TemplateValues {
 
 const STARTING_POINTS: Readonly<Record<ProjectKind | 'other', { php: string[]; tests: string[] }>> = {
   'php-src': { php: ['.'], tests: [] },
-  extension: { php: ['supported'], tests: [] },
-  composer: { php: ['supported'], tests: [] },
-  pear: { php: ['supported'], tests: [] },
+  extension: { php: [], tests: [] },
+  composer: { php: [], tests: [] },
+  pear: { php: [], tests: [] },
   other: { php: ['debian:8.2'], tests: ['ext/date'] },
 };
 
@@ -43,13 +43,14 @@ nightly:
 /** The text of a first matrix file for this kind of folder. */
 export function matrixTemplate(kind: ProjectKind | undefined, values: TemplateValues): string {
   const start = values.nightly ? BRANCHES : STARTING_POINTS[kind ?? 'other'];
+  const php = values.php ?? start.php;
   const isProject = kind !== undefined && kind !== 'php-src';
   const list = (items: readonly string[]): string =>
     `[${items.map((item) => (/^[\w./][\w./:-]*$/.test(item) ? item : JSON.stringify(item))).join(', ')}]`;
   return `# yaml-language-server: $schema=${values.schema}
 matrix:
-  # 8.2, ">=8.1", git:master, pr:12413, debian:8.2, ./folder or ./php.tar.xz
-  php: ${list(values.php ?? start.php)}
+  # 8.2, ">=8.1", git:master, pr:12413, debian:8.2, apt:8.4, image:php:8.4-cli, ./folder or ./php.tar.xz
+  ${php.length > 0 ? `php: ${list(php)}` : '# Without it, each supported version comes from the quickest origin.\n  # php: [apt:8.4]'}
   arch: ${list(values.arch)}
   # build: [default, debug-zts]
   # mode: [plain, jit]

@@ -120,9 +120,6 @@ export const EXTENSIONS: Readonly<Record<string, Extension>> = {
   zlib: library('zlib', ['zlib1g-dev']),
 };
 
-/** Bundled with some versions, but Debian has no library for them. */
-export const NOT_IN_DEBIAN = ['oci8', 'pdo_oci'];
-
 /** `pdo_mysql`, from that, `PDO-MySQL`, `ext/pdo_mysql` or Composer's `ext-pdo_mysql`. */
 export function normalExtension(text: string): string {
   return text

@@ -1,15 +1,18 @@
 import semver from 'semver';
 import { sample } from '../../core/text/quantity.js';
+import { DISTROS } from '../../distribution/debian.js';
 import { mayRunNatively, type Platform } from '../../platform/platforms.js';
 import { asRange, complement } from '../../project/constraint.js';
 import type { Requirement } from '../../project/requirements.js';
 import type { Subject } from '../../project/subject.js';
 import { commandSuites } from '../../project/subject.js';
 import { withoutJit } from '../capabilities.js';
+import { sourceInstead } from '../source-spec.js';
 import type { Build, BuildKind } from './builds.js';
-import { DISTROS } from './distros.js';
 import { EXTENSIONS, withDependencies } from './extensions.js';
 import type { Mode } from './modes.js';
+import type { OriginName } from './origins.js';
+import { ORIGINS } from './origins.js';
 
 /** Why a cell cannot exist. Without a condition it never can. */
 export interface Limit {
@@ -30,6 +33,8 @@ export interface Candidate {
   readonly extensions: readonly string[];
   /** The versions that its source may turn out to be, as a range. */
   readonly versions: string;
+  /** Unless it is built from source. */
+  readonly origin?: OriginName;
 }
 
 /** The limits that a cell has, or may have. Those that are certain come first, without their condition. */
@@ -37,6 +42,7 @@ export function limitsOf(cell: Candidate, own: Platform, subject?: Subject): Lim
   const commands = commandSuites(subject).map(({ name }) => name);
   const limits = [
     ...projectLimits(subject?.requirements ?? [], commands, cell),
+    ...originLimits(cell),
     ...platformLimits(cell),
     ...buildLimits(cell, own),
     ...modeLimits(cell),
@@ -66,8 +72,21 @@ export function takesNoLibraries({ kinds, image }: Build): boolean {
 
 type Found = (Limit | false)[];
 
-function platformLimits({ platform: { arch }, build, distro }: Candidate): Found {
-  if (build.image || !DISTROS[distro]?.lacks.includes(arch)) return [];
+/** Whether a PHP that is ready made can be this build. */
+export function canBe(origin: OriginName, { kinds, configure, cflags, commands, image, distro }: Build): boolean {
+  const isPlain = configure.every((flag) => flag === '--enable-zts' && kinds.includes('zts')) && cflags.length === 0;
+  return isPlain && !commands && !image && !distro && kinds.every((kind) => ORIGINS[origin].builds.includes(kind));
+}
+
+function originLimits({ origin, build, versions }: Candidate): Found {
+  if (!origin || canBe(origin, build)) return [];
+  return [{ reason: `the build ${build.name} needs a PHP from source: use ${sourceInstead(versions)}` }];
+}
+
+function platformLimits({ platform: { arch }, build, distro, origin, versions }: Candidate): Found {
+  if (build.image || (origin && !ORIGINS[origin].distro) || !DISTROS[distro]?.lacks.includes(arch)) return [];
+  if (origin)
+    return [{ reason: `Debian ${distro} has no ${arch}: use ${sourceInstead(versions)}, with another distro` }];
   const first = Object.keys(DISTROS).find((name) => !DISTROS[name]?.lacks.includes(arch));
   return [{ reason: `Debian ${distro} has no ${arch}; set distro to ${first}` }];
 }
@@ -113,7 +132,7 @@ function modeLimits({ platform: { arch }, build, mode: { proves } }: Candidate):
   ];
 }
 
-function extensionLimits({ build, extensions }: Candidate): Found {
+function extensionLimits({ build, extensions, origin }: Candidate): Found {
   const isLinked = (name: string): boolean => !!EXTENSIONS[name]?.libraries?.[0] && !EXTENSIONS[name]?.withoutLibraries;
   const linked = takesNoLibraries(build) && extensions.find((name) => withDependencies([name]).some(isLinked));
   const kind = build.kinds.includes('msan') ? 'msan' : 'musl';
@@ -121,7 +140,8 @@ function extensionLimits({ build, extensions }: Candidate): Found {
     !!linked && { reason: `Debian has no ${kind} build of the libraries of ${linked}; "bundled" needs none` },
     ...extensions.map((name) => {
       const versions = EXTENSIONS[name]?.absentFrom;
-      return !!versions && { reason: `${name} cannot be built in PHP ${versions}`, versions, lacks: name };
+      // Packages have some extensions that their PHP no longer bundles.
+      return !!versions && !origin && { reason: `${name} cannot be built in PHP ${versions}`, versions, lacks: name };
     }),
   ];
 }

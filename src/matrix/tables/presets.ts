@@ -1,6 +1,7 @@
 import { Invalid } from '../../core/problem.js';
 import { isSlip } from '../../core/text/suggest.js';
-import { EXTENSIONS, NOT_IN_DEBIAN, normalExtension, parseExtension, withDependencies } from './extensions.js';
+import { NOT_IN_DEBIAN } from '../../distribution/debian.js';
+import { EXTENSIONS, normalExtension, parseExtension, withDependencies } from './extensions.js';
 
 /** The Debian packages that these extensions, and those that they depend on, link with. */
 export function librariesOf(names: Iterable<string>): string[] {

@@ -26,8 +26,13 @@ export interface BuilderContext {
   readonly registry?: Registry;
 }
 
-/** PHP's build, and then those of the project's extensions. */
-export type BuildJobs = readonly [PhpJob, ...BuildJob[]];
+/** All that makes a cell's image, in order. */
+export interface BuildJobs {
+  /** PHP's build, or else an image that has it. */
+  readonly php: PhpJob | BuiltImage;
+  readonly addPackages?: { readonly names: readonly string[]; readonly to: (image: string) => Promise<string> };
+  readonly extensions: readonly BuildJob[];
+}
 
 /** The build that a container holds, and the files in which the wanted one differs. */
 export interface EarlierBuild {
@@ -47,14 +52,11 @@ export class Builder {
     this.#configuring = new Slots(context.cores.size);
   }
 
-  async buildAll([first, ...others]: BuildJobs, observer: BuildObserver): Promise<BuiltImage> {
-    // What is not committed stays on this machine.
-    const registry = first.tree.revision.dirty ? undefined : this.#context.registry;
-    const php = await this.#buildImage(first, first.key, first.toolchain, observer, registry);
-    registry?.push(php.image);
+  async buildAll({ php: first, addPackages, extensions }: BuildJobs, observer: BuildObserver): Promise<BuiltImage> {
+    const php = 'key' in first ? await this.#buildPhp(first, observer) : first;
     const parts = [{ name: 'php', ...php }];
-    let { image } = php;
-    for (const job of others) {
+    let image = (await addPackages?.to(php.image)) ?? php.image;
+    for (const job of extensions) {
       const base = (await this.#context.engine.images.find(image))?.id ?? image;
       const built = await asExtension(job, observer, (own) =>
         this.#buildImage(job, keyOf([base, job.key]), async () => base, own),
@@ -62,7 +64,7 @@ export class Builder {
       parts.push({ name: job.name, ...built });
       image = built.image;
     }
-    if (parts.length === 1) return php;
+    if (parts.length === 1) return { ...php, image };
     const how = parts.find((part) => part.how !== 'cached')?.how ?? 'cached';
     return { ...php, image, how, compiled: parts.reduce((sum, { compiled }) => sum + compiled, 0), parts };
   }
@@ -89,6 +91,14 @@ export class Builder {
       make(container, jobs, job.env.make, { ...observer, log }),
     );
     return { compiled, labels: warnings.label(earlier?.labels, earlier?.changed) };
+  }
+
+  async #buildPhp(job: PhpJob, observer: BuildObserver): Promise<BuiltImage> {
+    // What is not committed stays on this machine.
+    const registry = job.tree.revision.dirty ? undefined : this.#context.registry;
+    const php = await this.#buildImage(job, job.key, job.toolchain, observer, registry);
+    registry?.push(php.image);
+    return php;
   }
 
   /** Builds of one `family` differ only in their files. */

@@ -11,6 +11,9 @@ const FAMILY = 'phpmatrix.family';
 const INPUTS = 'phpmatrix.inputs';
 const DEPTH = 'phpmatrix.depth';
 
+/** For an image on top of a build, which would otherwise pass for one. */
+export const NO_FAMILY: Labels = { [FAMILY]: 'none' };
+
 /** Each incremental build adds a layer, and an image can have little more than a hundred. */
 const MAX_DEPTH = 40;
 const CANDIDATES = 16;

@@ -1,3 +1,4 @@
+import { DISTROS } from '../../distribution/debian.js';
 import { capabilitiesOfRelease, optionOf } from '../../matrix/capabilities.js';
 import type { Target } from '../../matrix/cells.js';
 import { flagsOf, packagesOf } from '../../matrix/fit-to-tree.js';
@@ -63,13 +64,26 @@ export function recipeFor(target: Target, version: string, tree = capabilitiesOf
     ],
     packages: [
       ...packages,
-      ...extensions.flatMap((name) => (isBare ? [] : packagesOf(name, tree, build.packages.length > 0))),
+      ...extensions.flatMap((name) => (isBare ? [] : packagesOf(name, tree, packagesOfBuild(target).length > 0))),
       ...(valgrind ? ['valgrind:native', 'libc6-dbg'] : []),
-      ...build.packages,
+      ...packagesOfBuild(target),
     ],
     commands: build.commands,
     ...(build.commands && { extensions }),
   };
+}
+
+/** The target's packages that go in before PHP is compiled. The others are added to the built image. */
+export function packagesOfBuild({ build, extensions, source, projectPackages = [] }: Target): string[] {
+  const mayNeedThem =
+    build.configure.some((flag) => !/^--enable-(debug|zts|werror)$/.test(flag)) ||
+    build.cflags.length > 0 ||
+    build.commands !== undefined ||
+    extensions.some((name) => !Object.hasOwn(EXTENSIONS, name)) ||
+    // A checkout is built again after every edit, and they would be installed again each time.
+    source.kind === 'worktree';
+  // The project's come last.
+  return mayNeedThem ? build.packages.slice(0, build.packages.length - projectPackages.length) : [];
 }
 
 /** What an extension's configure needs in order to compile as this target's PHP was compiled. */
@@ -103,7 +117,7 @@ function instrumentFlags({ build }: Target, coverage: boolean): string[] {
   ];
 }
 
-function compilerArguments(target: Target, flags: readonly string[]): string[] {
+export function compilerArguments(target: Target, flags: readonly string[]): string[] {
   const { triplet, multiarch, cc, cxx } = compilerOf(target);
   // Giving CFLAGS turns off configure's default of -g -O2. With gcov or debug it removes the -O2 again.
   const cflags = ['-g', '-O2', ...target.platform.cflags, ...flags, ...target.build.cflags].join(' ');
@@ -145,7 +159,7 @@ function compilerOf(target: Target): Compiler {
   const gcc = { triplet, multiarch, cc: `${triplet}-gcc`, cxx: `${triplet}-g++` };
   if (!kinds.includes('musl')) {
     // A cross compiler's own copies of these libraries are not where the loader looks.
-    const asan = kinds.includes('asan') && !image ? [distro === 'bullseye' ? 'libasan6' : 'libasan8'] : [];
+    const asan = kinds.includes('asan') && !image ? [DISTROS[distro]?.libasan ?? []].flat() : [];
     return { ...gcc, packages: [...asan, ...(kinds.includes('ubsan') ? ['libubsan1'] : [])] };
   }
   const musl = (name: string): string => name.replace('-gnu', '-musl');

@@ -2,12 +2,15 @@ import { oncePerKey } from '../../core/async/once.js';
 import { keyOf } from '../../core/digest.js';
 import { indent, PhpMatrixError } from '../../core/error.js';
 import { DEBIAN_RELEASE, type Settings } from '../../core/settings.js';
+import { sample } from '../../core/text/quantity.js';
+import { crossCompiler, qualified } from '../../distribution/debian.js';
 import { contentsOf, imageFiles } from '../../engine/archive.js';
 import type { Engine } from '../../engine/engine.js';
 import { type Image, ImageFailed } from '../../engine/images.js';
 import { aptVariables, withoutLogin } from '../../host/apt.js';
 import type { Service } from '../../matrix/tables/services.js';
 import { findPlatform, type Platform } from '../../platform/platforms.js';
+import { Layers } from './layers.js';
 import { debianImage, type ImageContext, namedImage } from './plain-images.js';
 
 type Progress = (text: string) => void;
@@ -24,18 +27,22 @@ export class Toolchains {
   readonly #settings: Settings;
   readonly #signal: AbortSignal;
   readonly #once = oncePerKey<string>();
+  readonly layers: Layers;
 
   constructor(engine: Engine, settings: Settings, signal: AbortSignal) {
     this.#engine = engine;
     this.#settings = settings;
     this.#signal = signal;
+    this.layers = new Layers({ engine, settings, signal });
   }
 
   /** The id of the image with the native compiler. */
   base(progress: Progress = () => {}, { distro = DEBIAN_RELEASE, image }: ToolchainBase = {}): Promise<string> {
     return this.#once(`base ${image ?? distro}`, async () => {
       const context = this.#context(progress);
-      const parent = await (image ? namedImage(image, context) : debianImage(distro, context));
+      const parent = image
+        ? await namedImage(image, context)
+        : { id: await this.plain(distro, progress), architecture: undefined };
       const own = this.#engine.info.platform;
       if (image && findPlatform(parent.architecture ?? own.arch) !== own) {
         const hint = `Name its ${own.arch} variant. PHP is cross-compiled, whatever the cell's architecture.`;
@@ -50,6 +57,32 @@ export class Toolchains {
       const what = image ? `the compiler in ${image}, which needs apt and sh` : 'the compiler';
       return this.#layer('base', args, what, () => progress('installing the compiler'));
     });
+  }
+
+  /** The id of a Debian release as it comes. */
+  plain(distro: string, progress: Progress): Promise<string> {
+    return this.#once(`plain ${distro}`, async () => (await debianImage(distro, this.#context(progress))).id);
+  }
+
+  /** A Debian release with what tests expect of a system, and no compiler. */
+  slim(progress: Progress, distro: string = DEBIAN_RELEASE): Promise<string> {
+    return this.#once(`slim ${distro}`, async () => {
+      const command = ['/tmp/slim.sh', withoutLogin(this.#settings.mirror ?? '')];
+      const parent = await this.plain(distro, progress);
+      return this.layers.add(
+        { parent, command, folders: ['base', 'system'], what: 'locales and time zones' },
+        progress,
+      );
+    });
+  }
+
+  /** The same, with these packages of the engine's own architecture. */
+  async slimWith(packages: readonly string[], progress: Progress, distro?: string): Promise<string> {
+    const parent = await this.slim(progress, distro);
+    return this.layers.add(
+      { parent, command: ['install-packages.sh', ...packages], folders: [], what: sample(packages) },
+      progress,
+    );
   }
 
   /** What `forPlatform` would install, in terms that every engine of this architecture agrees on. */
@@ -71,7 +104,14 @@ export class Toolchains {
   /** The image that a service runs from. */
   async forService({ name, image }: Service, progress: Progress = () => {}): Promise<Image> {
     const announce = (): void => progress(`installing ${name}`);
-    const wanted = image ?? (await this.#layer(name, { PARENT: await this.base(progress) }, name, announce));
+    const wanted =
+      image ??
+      (await this.#layer(
+        name,
+        { PARENT: (await namedImage(await this.slim(progress), this.#context(progress))).id },
+        name,
+        announce,
+      ));
     return namedImage(wanted, this.#context(progress));
   }
 
@@ -84,12 +124,9 @@ export class Toolchains {
   ): Promise<string> {
     const own = this.#engine.info.platform;
     const cross = [
-      `g++-${platform.triplet.replace('_', '-')}`,
+      crossCompiler(platform, 'g++'),
       ...['libc6', 'libstdc++6', 'libcrypt-dev'].map((name) => `${name}:${platform.debian}`),
     ];
-    const qualified = packages.map((name) =>
-      name.includes(':') ? name.replace(/:native$/, `:${own.debian}`) : `${name}:${platform.debian}`,
-    );
     let compiler = await this.base(progress, foundation);
     const announce = (): void => progress(`installing the ${platform.arch} compiler`);
     // A user's image need not be able to install php-cli, and native cells can do without.
@@ -99,7 +136,11 @@ export class Toolchains {
       const args = platform.endian === own.endian ? undefined : { BYTE_ORDER: platform.endian };
       compiler = await this.#withPackages(compiler, cross, announce, args);
     }
-    return this.#withPackages(compiler, qualified, () => progress('installing libraries'));
+    return this.#withPackages(
+      compiler,
+      packages.map((name) => qualified(name, platform, own)),
+      () => progress('installing libraries'),
+    );
   }
 
   async #withPackages(

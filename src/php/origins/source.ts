@@ -1,15 +1,19 @@
 // PHP from a release, a branch or a folder, compiled by us.
 
 import { keyOf } from '../../core/digest.js';
+import { sample } from '../../core/text/quantity.js';
+import { qualified } from '../../distribution/debian.js';
 import { contentsOf, imageFiles } from '../../engine/archive.js';
 import { BUILD_DIR, MODULES_DIR, TEST_DIR } from '../../engine/layout.js';
 import type { Target } from '../../matrix/cells.js';
 import type { Source } from '../../source/fetch.js';
 import { fetchSource } from '../../source/fetch.js';
+import { currentRevision } from '../../source/pinning.js';
 import type { BuildObserver } from '../build/compile.js';
 import { ownStep } from '../build/compile.js';
 import type { PhpJob } from '../build/job.js';
-import { extensionArguments, recipeFor } from '../build/recipe.js';
+import { NO_FAMILY } from '../build/lineage.js';
+import { extensionArguments, packagesOfBuild, recipeFor } from '../build/recipe.js';
 import { WARNINGS_LABEL } from '../build/warnings.js';
 import type { Toolchains } from '../images/toolchains.js';
 import type { PhpProvider } from '../provider.js';
@@ -31,11 +35,27 @@ const INSTALLATION = {
 
 export const provider: PhpProvider = {
   fetch: (target, context, pin) => fetchSource(target.source, context, pin),
-  setUp: async (target, source, { toolchains, progress }) => ({
-    php: await phpJob(target, source, toolchains, progress),
-    installation: { ...INSTALLATION, hasCounters: target.build.coverage },
-    extensionArguments: (coverage) => extensionArguments(target, coverage),
-  }),
+  async setUp(target, source, { engine, toolchains, progress }) {
+    const { build, platform } = target;
+    const names = build.packages
+      .slice(packagesOfBuild(target).length)
+      .map((name) => qualified(name, platform, engine.info.platform));
+    const layer = {
+      command: ['install-packages.sh', ...names],
+      folders: [],
+      what: sample(names),
+      role: 'build' as const,
+      labels: NO_FAMILY,
+    };
+    return {
+      php: await phpJob(target, source, toolchains, progress),
+      addPackages:
+        names.length > 0 ? { names, to: (parent) => toolchains.layers.add({ ...layer, parent }, progress) } : undefined,
+      installation: { ...INSTALLATION, gcov: `${platform.triplet}-gcov`, hasCounters: build.coverage },
+      extensionArguments: (coverage) => extensionArguments(target, coverage),
+    };
+  },
+  currentPin: (target, settings, signal) => currentRevision(target.source, settings, signal),
 };
 
 async function phpJob(

@@ -93,7 +93,7 @@ function mark(cell: CellRecord, paint: Paint): string {
   return cell.status === 'error' ? paint('red', 'ERROR') : paint('yellow', cell.status);
 }
 
-function cellRow({ id, counts, facts, coverage, noCoverage, carriedFrom }: CellRecord): string[] {
+function cellRow({ id, source, counts, facts, coverage, noCoverage, carriedFrom }: CellRecord): string[] {
   const about =
     facts && `PHP ${printable(facts.version)}, ${facts.intSize * 8}-bit${facts.emulated ? ', emulated' : ''}`;
   return [
@@ -101,6 +101,7 @@ function cellRow({ id, counts, facts, coverage, noCoverage, carriedFrom }: CellR
     describeCounts(counts),
     [
       about,
+      facts?.origin && facts.origin !== 'source' && `from ${printable(source)}`,
       coverage && `${percent(coverage.lines)} of lines`,
       noCoverage && `no coverage: ${noCoverage}`,
       carriedFrom && `carried over from ${printable(carriedFrom)}`,

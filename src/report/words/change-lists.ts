@@ -43,6 +43,10 @@ export function changeLists(comparison: Comparison, limit: number, flaky: readon
         cells: [],
         note: `${percent(before)} → ${percent(after)} (${share(after)} lines)`,
       })),
+    updates: [...groupBy(comparison.updates ?? [], ({ from, to }) => `${from} → ${to}`)].map(([name, same]) => ({
+      name,
+      cells: same.map(({ cell }) => cell),
+    })),
     commits: comparison.commits.flatMap(({ php, from, to, commits, error }) => {
       const none = { name: `${php} ${from.slice(0, 10)}..${to.slice(0, 10)}`, cells: [] };
       if (commits.length === 0) return [{ ...none, note: error ? `cannot be listed: ${error}` : 'goes back' }];

@@ -15,6 +15,7 @@ export const CHANGE_TITLES: Readonly<Record<ChangeKind, string>> = {
   newWarnings: 'New compiler warnings',
   coverage: 'Coverage',
   commits: 'Commits',
+  updates: 'Packages and images that changed',
 };
 
 export function totalOf(lists: readonly ChangeList[], kind: ChangeKind): number {
@@ -45,6 +46,7 @@ export function headlineOf({
     ...(broken.length > 0 ? [`${sample(stopped, 2) || 'the run'} did not finish`] : []),
     ...changePhrases(changes),
     ...(repaired.length > 0 ? [`${sample(repaired, 2)} finished again`] : []),
+    ...(totalOf(changes, 'updates') > 0 ? ["PHP's package or image changed"] : []),
   ].join(', ');
 }
 

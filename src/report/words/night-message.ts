@@ -40,6 +40,7 @@ export function messageFor(night: Night, site?: string): Message | undefined {
     ...(untold > 0 ? [`And ${untold.toLocaleString('en-US')} more that newly fail.`] : []),
     ...list('newlySkipped'),
     ...list('fixed'),
+    ...list('updates'),
     ...(repaired.length > 0 ? [`Finished again: ${sample(repaired, 12)}`] : []),
     `The night of ${startedAt.slice(0, 10)} ${status === 'incomplete' ? 'is incomplete' : status}${still > 0 ? `, with ${still.toLocaleString('en-US')} still failing` : ''}.`,
   ];
@@ -53,7 +54,15 @@ export function messageFor(night: Night, site?: string): Message | undefined {
     subject: printable(subject.slice(0, SHOWN.subject)).replace(/\s+/g, ' '),
     blocks: blocks.map(printable),
     link: site && `${siteUrl(site)}#/night/${id}`,
-    data: { startedAt, status, nothingRan, broken, repaired, regressions, changes: news },
+    data: {
+      startedAt,
+      status,
+      nothingRan,
+      broken,
+      repaired,
+      regressions,
+      changes: changes.filter((one) => news.includes(one) || one.kind === 'updates'),
+    },
   };
 }
 

@@ -1,6 +1,7 @@
 import { isMet, needsOfReason, wantOfReason } from '../../analysis/skips/needs.js';
 import { count } from '../../core/text/quantity.js';
-import { EXTENSIONS, NOT_IN_DEBIAN } from '../../matrix/tables/extensions.js';
+import { NOT_IN_DEBIAN } from '../../distribution/debian.js';
+import { EXTENSIONS } from '../../matrix/tables/extensions.js';
 import type { CellRecord } from '../../results/schemas/cell-record.js';
 import type { NothingRan } from '../../results/schemas/run-record.js';
 

@@ -24,6 +24,8 @@ const BINARY_FACTS = z.object({
   valgrind: flag,
   werror: flag,
   sapis: texts.optional(),
+  /** `source`, `apt` or `image`. A run without it is from source. */
+  origin: text.optional(),
   /** The code name of the system that it ran on. */
   distro: text.optional(),
   /** This and the rest are what the compiler recorded. A binary without debug information has none of them. */
@@ -40,6 +42,10 @@ const REVISION = z.object({
   checksum: text.optional(),
   /** The build inputs differ from `commit`. */
   dirty: flag,
+  /** Of a PHP from apt. */
+  packageVersion: text.optional(),
+  /** Of an image, in its registry. One that was never in any has its id here. */
+  digest: text.optional(),
 });
 
 export const FACTS = z.object({

@@ -39,7 +39,7 @@ const FLIP = z.object({
 const CHANGE_LIST = z.object({
   kind: z.enum([
     ...(['newFailures', 'newlySkipped', 'fixed', 'stillFailing', 'flaky', 'added', 'removed', 'slower'] as const),
-    ...(['newWarnings', 'coverage', 'commits'] as const),
+    ...(['newWarnings', 'coverage', 'commits', 'updates'] as const),
   ]),
   total: number,
   items: z.array(z.object({ name: text, cells: texts, note: text.optional() })),

@@ -6,7 +6,17 @@ import { ERROR, flag, number, type Stored, text, texts } from './stored.js';
 import { TEST_STATUS } from './test-result.js';
 
 /** The facts of a binary that a failure is first blamed on. */
-export const GENERAL_FACTS = ['intSize', 'largeFiles', 'endian', 'version', 'zts', 'debug', 'libc', 'mode'] as const;
+export const GENERAL_FACTS = [
+  'intSize',
+  'largeFiles',
+  'endian',
+  'version',
+  'zts',
+  'debug',
+  'libc',
+  'mode',
+  'origin',
+] as const;
 /** Blamed only when those do not explain it. With two cells, the architecture would explain anything. */
 export const PARTICULAR_FACTS = ['opcache', 'jit', 'arch', 'build', 'php'] as const;
 

@@ -115,7 +115,6 @@ export async function testCell(
     const code = codeUnderTest(runtime.session, source);
     const captured = await collectCoverage(
       workspace,
-      cell,
       await coverageScope(code, coverage),
       Math.min(runtime.coresFor(cell).size, GCOV_JOBS),
     );

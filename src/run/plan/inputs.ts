@@ -2,9 +2,10 @@ import { oncePerKey } from '../../core/async/once.js';
 import { blobId, keyOf, sha256OfFile } from '../../core/digest.js';
 import { packageVersion } from '../../core/files/package-files.js';
 import type { Cell } from '../../matrix/cells.js';
+import { sourceKeyOf } from '../../matrix/cells.js';
 import { coversCell, type KnownFailure } from '../../matrix/definition/known-failures.js';
 import type { Matrix } from '../../matrix/definition/load.js';
-import { recipeFor } from '../../php/build/recipe.js';
+import { packagesOfBuild, recipeFor } from '../../php/build/recipe.js';
 import { isLocked } from '../../php/composer-install.js';
 import type { Session } from '../../runtime/session.js';
 import { fitCell, type SourceWithTests } from '../../runtime/sources.js';
@@ -20,10 +21,16 @@ export function inputsOf(
   return async (cell, prepared) => {
     const { id, target, mode, extensions, services } = await fitCell(cell, prepared, project?.subject);
     const { version, capabilities } = prepared.source;
+    const later = target.build.packages.slice(packagesOfBuild(target).length);
     return keyOf([
-      await once(target.php, () => filesKey(prepared, target.source.kind === 'worktree')),
-      [recipeFor(target, version, capabilities), target.distro, target.build.image],
+      await once(sourceKeyOf(target), () => filesKey(prepared, target.source.kind === 'worktree')),
+      [
+        target.source.kind === 'installed' ? [target.source, target.build] : recipeFor(target, version, capabilities),
+        target.distro,
+        target.build.image,
+      ],
       [mode, extensions, services, timeout, stretchTimeout, coverage, packageVersion()],
+      ...(later.length > 0 ? [later] : []),
       known.filter((entry) => coversCell(entry, id)),
       ...(project ? [await once('/project', () => projectKey(project))] : []),
     ]);

@@ -3,6 +3,7 @@
 import { keyOf } from '../../core/digest.js';
 import { compareText, groupBy } from '../../core/order.js';
 import type { Cell } from '../../matrix/cells.js';
+import { describeSpec } from '../../matrix/source-spec.js';
 import { patternOf } from '../../suite/command/cases.js';
 import type { Selection } from '../../suite/selection/selection.js';
 import type { Durations } from './durations.js';
@@ -64,12 +65,13 @@ export function portionOf(all: Selection, { part, of }: Portion, durations?: Dur
 
 /** Equal for all shards of one run. Together with their lists of tests, it proves that they leave nothing out. */
 export function splitKey(cells: readonly Cell[], split: Split, durations?: Durations): string {
-  const made = cells.map(({ id, mode, extensions, target: { build, distro } }) => [
+  const made = cells.map(({ id, mode, extensions, target: { build, distro, source } }) => [
     id,
     mode,
     extensions,
     build,
     distro,
+    ...(source.kind === 'installed' ? [describeSpec(source)] : []),
   ]);
   return keyOf([made, split.map((shard) => [...shard]), Object.entries(durations?.tests ?? {}).sort()]);
 }

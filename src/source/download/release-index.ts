@@ -3,7 +3,8 @@ import semver from 'semver';
 import { z } from 'zod';
 import { messageOf, PhpMatrixError } from '../../core/error.js';
 import type { Settings } from '../../core/settings.js';
-import { DEBIAN_SUITES, OLDEST_PHP, SUPPORTED } from '../../matrix/source-spec.js';
+import { DEBIAN_SUITES } from '../../distribution/debian.js';
+import { OLDEST_PHP, SUPPORTED } from '../../matrix/source-spec.js';
 import { get, HttpError } from './http.js';
 
 export interface Release {
@@ -102,4 +103,24 @@ async function ask<T>(query: string, shape: z.ZodType<T>, settings: Settings, si
   } catch {
     throw new HttpError(url, "the reply is not PHP's release index");
   }
+}
+
+/** The last day of each version's security support. */
+const SUPPORTED_UNTIL: Readonly<Record<string, string>> = {
+  '7.4': '2022-11-28',
+  '8.0': '2023-11-26',
+  '8.1': '2025-12-31',
+  '8.2': '2026-12-31',
+  '8.3': '2027-12-31',
+  '8.4': '2028-12-31',
+  '8.5': '2029-12-31',
+};
+
+/** What a range is known to stand for, where the release site cannot be asked. */
+export function knownMinors(range: string, now: Date): string[] {
+  return Object.entries(SUPPORTED_UNTIL)
+    .filter(([minor, end]) =>
+      range === SUPPORTED ? end >= now.toISOString().slice(0, 10) : semver.intersects(minor, range),
+    )
+    .map(([minor]) => minor);
 }

@@ -3,6 +3,7 @@ import { messageOf, PhpMatrixError } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
 import type { FetchContext } from '../context.js';
 import type { Tree } from '../tree.js';
+import { readText } from '../tree.js';
 import { downloadPath, isDownloaded, saveDownload } from './downloads.js';
 import { get, HttpError } from './http.js';
 import { type LastLookup, readLastLookup, writeLastLookup } from './last-lookup.js';
@@ -65,4 +66,18 @@ async function download({ filename, checksum }: Tarball, version: string, contex
     });
   }
   return downloadPath(checksum, context);
+}
+
+/** The run-tests.php of a release, for a PHP of that version that came without one. */
+export async function runnerOfRelease(version: string, context: FetchContext): Promise<string> {
+  const tree = await releaseTree(version, context).catch((error: unknown) => {
+    context.signal.throwIfAborted();
+    const hint = "Add PHP's development files to the image, or set PHPMATRIX_RELEASES_URL to a mirror.";
+    throw new PhpMatrixError(
+      'source',
+      `this PHP has no run-tests.php, and that of ${version} cannot be had: ${messageOf(error)}`,
+      hint,
+    );
+  });
+  return (await readText(tree, 'run-tests.php')) ?? '';
 }

@@ -45,7 +45,7 @@ export async function runShell(
   let [size, status] = [0, 0];
   log(Buffer.from(`$ ${[command.trimEnd(), ...args.map(quoted)].join(' ')}\n`));
   try {
-    const options = { env: { PHPRC: SUITE_INI, NO_COLOR: '1', ...directEnv(workspace), ...env }, signal: stop.signal };
+    const options = { env: { NO_COLOR: '1', ...directEnv(workspace), PHPRC: SUITE_INI, ...env }, signal: stop.signal };
     for await (const { stream, data } of workspace.container.exec(script, options)) {
       size += data.length;
       if (size > OUTPUT_LIMIT) break;

@@ -5,7 +5,6 @@ import { CommandFailed } from '../../engine/container.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import { describeExit } from '../../results/ending-words.js';
 import { isFailure } from '../../results/test-status.js';
-import { readText } from '../../source/tree.js';
 import type { SuiteJob, SuiteObserver } from '../driver.js';
 import { supervisorEnv } from '../workspace/supervisor.js';
 import { SUPERVISED, UNCOUNTED, type Workspace } from '../workspace/workspace.js';
@@ -91,13 +90,13 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
 }
 
 async function runnerCommand(
-  { php, source, iniArguments, instruments }: Workspace,
+  { php, source, iniArguments, instruments, runner: readRunner }: Workspace,
   { jobs, timeout, capture, pass }: PhptJob,
 ): Promise<string[]> {
-  const runner = (await readText(source.tree, 'run-tests.php')) ?? '';
+  const { path, text: runner } = await readRunner();
   const major = instruments.emulated ? String(Number.parseInt(source.version, 10)) : '-';
   return [
-    ...[`${SCRIPTS_DIR}/run-tests.sh`, UNCOUNTED + php.programs.cli, major, php.runner],
+    ...[`${SCRIPTS_DIR}/run-tests.sh`, UNCOUNTED + php.programs.cli, major, path],
     ...['-q', '-n', '-p', SUPERVISED + php.programs.cli],
     ...runnerFlags(runner, jobs, timeout),
     // A captured script is for the user to put under gdb or valgrind.
@@ -120,7 +119,7 @@ function runnerEnv({ env, php }: Workspace, { timeout, capture, folder }: PhptJo
     NO_COLOR: '1',
     REPORT_EXIT_STATUS: '1',
     TEST_PHP_EXECUTABLE: SUPERVISED + php.programs.cli,
-    TEST_PHP_CGI_EXECUTABLE: SUPERVISED + php.programs.cgi,
+    ...(php.programs.cgi && { TEST_PHP_CGI_EXECUTABLE: SUPERVISED + php.programs.cgi }),
     ...supervisorEnv(timeout),
     ...(capture && { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` }),
   };

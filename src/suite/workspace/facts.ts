@@ -2,6 +2,7 @@ import { indent, PhpMatrixError } from '../../core/error.js';
 import { CommandFailed } from '../../engine/container.js';
 import { SCRIPTS_DIR } from '../../engine/layout.js';
 import type { Cell } from '../../matrix/cells.js';
+import { describeSpec, sourceInstead } from '../../matrix/source-spec.js';
 import { EXTENSIONS } from '../../matrix/tables/extensions.js';
 import { describeExit } from '../../results/ending-words.js';
 import type { BinaryFacts } from '../../results/schemas/facts.js';
@@ -75,10 +76,15 @@ function compilerFacts(producer: string): Pick<BinaryFacts, 'compiler' | 'optimi
 }
 
 /** Throws unless the binary is what the cell's id promises. */
-export function verifyFacts(facts: BinaryFacts, { target: { platform, build }, mode, extensions }: Cell): void {
+export function verifyFacts(facts: BinaryFacts, { target: { platform, build, source }, mode, extensions }: Cell): void {
   const isSapi = (name: string): boolean => EXTENSIONS[name]?.sapi === true;
   const absent = extensions.filter((name) => !isSapi(name) && !facts.extensions.includes(name));
-  const shown = { ...facts, musl: facts.libc === 'musl', clang: facts.compiler === 'clang', release: facts.optimised };
+  const shown = {
+    ...facts,
+    musl: facts.libc === 'musl',
+    clang: facts.compiler === 'clang',
+    release: facts.optimised ?? source.kind === 'installed',
+  };
   const flagged = (['zts', 'debug'] as const).filter((name) => build.configure.includes(`--enable-${name}`));
   const problems = [
     facts.intSize !== platform.intSize &&
@@ -98,8 +104,15 @@ export function verifyFacts(facts: BinaryFacts, { target: { platform, build }, m
       `its JIT is not the ${mode.jitKind} one`,
   ].filter((problem) => problem !== false);
   if (problems.length === 0) return;
-  const hint = "Check the build's flags and the mode's settings, or exclude this cell.";
-  throw new PhpMatrixError('suite', `the built PHP is not what this cell promises: ${problems.join('; ')}`, hint);
+  const hint =
+    source.kind === 'installed'
+      ? `${describeSpec(source)} is as it is. For a build from source, use ${sourceInstead(facts.version)}.`
+      : "Check the build's flags and the mode's settings, or exclude this cell.";
+  throw new PhpMatrixError(
+    'suite',
+    `the ${source.kind === 'installed' ? '' : 'built '}PHP is not what this cell promises: ${problems.join('; ')}`,
+    hint,
+  );
 }
 
 export async function probeFacts(workspace: Workspace): Promise<BinaryFacts> {
@@ -115,7 +128,7 @@ export async function probeFacts(workspace: Workspace): Promise<BinaryFacts> {
     const message = `the built PHP cannot run a simple script: it ${describeExit(error.status)}\n${indent(output.trim().slice(0, 2000))}`;
     throw new PhpMatrixError(error.status === 137 ? 'engine' : 'suite', message);
   }
-  return parseFacts(output);
+  return { ...parseFacts(output), origin: workspace.php.origin };
 }
 
 /** The binary's facts, unless they are not what the cell promises. */

@@ -5,7 +5,6 @@ import { addGcovReport } from '../../coverage/gcov.js';
 import type { Coverage } from '../../coverage/model.js';
 import { CommandFailed, type Container } from '../../engine/container.js';
 import { BUILD_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
-import type { Platform } from '../../platform/platforms.js';
 
 /** For one object file. */
 const MAX_REPORT = 250_000_000;
@@ -13,14 +12,14 @@ const MAX_REPORT = 250_000_000;
 /** Reads the counters that tests left in a container, with the gcov of the compiler that built them. */
 export async function captureCoverage(
   container: Container,
-  platform: Platform,
+  gcov: string,
   keeps: (path: string) => boolean,
   folder = BUILD_DIR,
   jobs = 1,
 ): Promise<Coverage> {
   const coverage: Coverage = new Map();
   const readPart = async (_: unknown, part: number): Promise<void> => {
-    const command = [`${SCRIPTS_DIR}/gcov.sh`, `${platform.triplet}-gcov`, folder, String(part), String(jobs)];
+    const command = [`${SCRIPTS_DIR}/gcov.sh`, gcov, folder, String(part), String(jobs)];
     for await (const report of linesOf(container.stdout(command), MAX_REPORT))
       if (report !== '') addGcovReport(coverage, report, folder, keeps);
   };

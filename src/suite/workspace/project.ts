@@ -12,9 +12,12 @@ import type { ProjectFiles } from '../../source/disk/project-files.js';
 /** The php.ini of a suite's command, and of every PHP that it starts. */
 export const SUITE_INI = `${SCRIPTS_DIR}/suite.ini`;
 
+/** That of a PHP that a .phpt test starts. */
+export const CELL_INI = `${SCRIPTS_DIR}/cell.ini`;
+
 const LOAD_SECONDS = 120;
 const LOAD_FAILURE =
-  /Unable to (load|initialize|start)|Cannot load|Failed loading|Invalid library|doesn't appear to be|MUST be loaded/;
+  /Unable to (load|initialize|start)|Cannot load|Failed loading|Invalid library|doesn't appear to be|MUST be loaded|already loaded/;
 
 /** A project on its way into a container. */
 export interface ProjectContent extends ProjectFiles {
@@ -52,9 +55,13 @@ export function includePathOf({ tree }: ProjectFiles): string {
   return `include_path=${['.', PROJECT_DIR, ...folders.map((name) => `${PROJECT_DIR}/${name}`), '/usr/share/php'].join(':')}`;
 }
 
-export function writeSuiteIni(container: Container, settings: readonly string[]): Promise<void> {
-  const all = ['memory_limit=-1', 'error_reporting=-1', 'log_errors=0', 'date.timezone=UTC', ...settings];
-  return container.upload(SCRIPTS_DIR, plainFiles([['suite.ini', all.map(iniLine).join('')]]));
+export function writeIniFiles(container: Container, settings: readonly string[]): Promise<void> {
+  const suite = ['memory_limit=-1', 'error_reporting=-1', 'log_errors=0', 'date.timezone=UTC', ...settings];
+  const files = [
+    ['cell.ini', settings],
+    ['suite.ini', suite],
+  ] as const;
+  return container.upload(SCRIPTS_DIR, plainFiles(files.map(([name, lines]) => [name, lines.map(iniLine).join('')])));
 }
 
 /** What the CLI makes of a `-d` argument: it quotes a value that starts with anything but a letter, digit or quote. */

@@ -25,10 +25,11 @@ export async function uploadTests(
   sent: SentFiles = new Map(),
 ): Promise<void> {
   // All of them, because tests include and list files far from their own folder.
-  const needsAll = !isProject || tree.testFiles.some((path) => selection.tests.has(path));
+  const needsAll =
+    (!isProject && tree.testFiles.length > 0) || tree.testFiles.some((path) => selection.tests.has(path));
   const copies = selection.copies.filter(({ path }) => !(isProject && path.startsWith(`${PROJECT}/`)));
   const stamps = testStamps(tree);
-  const wanted = new Map(needsAll ? stamps : [['run-tests.php', stamps.get('run-tests.php') ?? '']]);
+  const wanted = new Map(needsAll ? stamps : [...stamps].filter(([path]) => path === 'run-tests.php'));
   const bundle = needsAll && sent.size === 0 ? await openBundle(tree) : undefined;
   if (bundle) await container.unpack(TEST_DIR, bundle.tar);
   for (const [path, stamp] of bundle?.stamps ?? []) sent.set(path, stamp);

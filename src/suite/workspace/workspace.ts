@@ -1,3 +1,4 @@
+import { oncePerKey } from '../../core/async/once.js';
 import type { ArchiveFile } from '../../engine/archive.js';
 import { imageFiles, plainFiles } from '../../engine/archive.js';
 import type { Container, ContainerSpec } from '../../engine/container.js';
@@ -6,15 +7,17 @@ import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import type { Cell } from '../../matrix/cells.js';
 import type { PhpInstallation } from '../../php/installation.js';
 import type { Source } from '../../source/fetch.js';
+import { readText } from '../../source/tree.js';
 import type { Selection } from '../selection/selection.js';
 import { allocatorEnv, type Instruments, instrumentsOf, REPEAT_ARGUMENTS, toolEnv } from './instruments.js';
 import {
+  CELL_INI,
   checkLoading,
   includePathOf,
   installProject,
   type ProjectContent,
   type ProjectState,
-  writeSuiteIni,
+  writeIniFiles,
 } from './project.js';
 import { resetContainer, type SentFiles, uploadTests } from './test-upload.js';
 
@@ -33,6 +36,8 @@ export interface Workspace {
   readonly cell: Cell;
   readonly php: PhpInstallation;
   readonly source: Source;
+  /** The path and the text of its run-tests.php. */
+  readonly runner: () => Promise<{ readonly path: string; readonly text: string }>;
   /** The extensions that were built as shared objects. */
   readonly modules: readonly string[];
   /** The setting that loads a module: `extension` or `zend_extension`. */
@@ -71,19 +76,23 @@ export interface WorkspaceContent extends Pick<Workspace, 'cell' | 'php' | 'sour
   readonly tools: readonly ArchiveFile[];
   readonly emulated: boolean;
   readonly project?: ProjectContent;
+  /** The text of the release's run-tests.php, for a PHP that has none. */
+  readonly fetchRunner: () => Promise<string>;
 }
 
 /** `sent` is for a container that serves one round after another. */
 export async function prepareWorkspace(
   container: Container,
-  { cell, php, source, selection, tools, emulated, project }: WorkspaceContent,
+  { cell, php, source, selection, tools, emulated, project, fetchRunner }: WorkspaceContent,
   sent?: SentFiles,
 ): Promise<Workspace> {
-  const { cli, cgi, fpm, phpdbg } = php.programs;
+  const { cli, cgi = '', fpm = '', phpdbg = '' } = php.programs;
   if (sent?.size) await resetContainer(container, sent);
   else await container.upload(SCRIPTS_DIR, [...(await imageFiles('test', php.scripts)), ...tools]);
   // A module that only another mode asked for would otherwise be loaded by any test that names it.
-  const env = { LEFT_OUT: cell.target.extensions.filter((name) => !cell.extensions.includes(name)).join(' ') };
+  const env: Record<string, string> = php.modules
+    ? { MODULES: php.modules.map(({ name, path }) => `${name}=${path}`).join(' ') }
+    : { LEFT_OUT: cell.target.extensions.filter((name) => !cell.extensions.includes(name)).join(' ') };
   const programs = [`php=${cli}`, `php-cgi=${cgi}`, `php-fpm=${fpm}`, `phpdbg=${phpdbg}`];
   const [listing] = await Promise.all([
     container.run([`${SCRIPTS_DIR}/prepare.sh`, ...programs], { env }),
@@ -95,8 +104,23 @@ export async function prepareWorkspace(
   if (edits.length > 0) await container.upload(TEST_DIR, plainFiles(edits));
   if (sent) await container.run(['touch', `${SCRIPTS_DIR}/ready`]);
 
-  const modules = [...listing.split('\n').filter((name) => name !== '' && !own.has(name)), ...own.keys()];
-  const loaderOf = (name: string): string => own.get(name) ?? (name === 'opcache' ? 'zend_extension' : 'extension');
+  const loaders = new Map([...(php.modules ?? []).map(({ name, loader }) => [name, loader] as const), ...own]);
+  const present = php.modules?.map(({ name }) => name) ?? listing.split('\n').filter(Boolean);
+  const modules = [...present.filter((name) => !own.has(name)), ...own.keys()];
+  const loaderOf = (name: string): string => loaders.get(name) ?? (name === 'opcache' ? 'zend_extension' : 'extension');
+  const readRunner = async (): ReturnType<Workspace['runner']> => {
+    if (php.runner)
+      return {
+        path: php.runner,
+        text: (await readText(source.tree, 'run-tests.php')) ?? (await container.run(['cat', php.runner])),
+      };
+    const text = await fetchRunner();
+    await container.upload(TEST_DIR, plainFiles([['run-tests.php', text]]));
+    return { path: `${TEST_DIR}/run-tests.php`, text };
+  };
+  const once = oncePerKey<Awaited<ReturnType<typeof readRunner>>>();
+  // A PHP that a test starts must find the same modules. In php-src's own suite it finds none, as under "make test".
+  const inheritsSettings = project !== undefined || php.modules !== undefined;
   const settings = [
     `extension_dir=${php.extensionFolder}/`,
     // As "make test" does, load every module but the one whose tests load it themselves.
@@ -108,12 +132,19 @@ export async function prepareWorkspace(
   ];
   const workspace: Workspace = {
     ...{ container, cell, php, source, modules, loaderOf, settings },
+    runner: () => once('', readRunner),
     iniArguments: settings.flatMap((setting) => ['-d', setting]),
-    env: Object.assign({ USER: 'php' }, toolEnv(cell), ...cell.services.map(({ testEnv }) => testEnv), cell.mode.env),
+    env: Object.assign(
+      { USER: 'php', HOME: '/home/php' },
+      inheritsSettings && { PHPRC: CELL_INI, PHP_INI_SCAN_DIR: '/nonexistent' },
+      toolEnv(cell),
+      ...cell.services.map(({ testEnv }) => testEnv),
+      cell.mode.env,
+    ),
     instruments: instrumentsOf(cell, emulated),
     project: project && { ...project, setUp: new Set(), ran: new Set() },
   };
-  if (project) await writeSuiteIni(container, settings);
+  if (inheritsSettings) await writeIniFiles(container, settings);
   if (own.size > 0) await checkLoading(container, directCommand(workspace), workspace.env, [...own.keys()]);
   return workspace;
 }

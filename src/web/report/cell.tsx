@@ -142,6 +142,8 @@ function factsOf({
       facts?.commit ? 'Commit' : 'Checksum',
       revision && `${revision.slice(0, 12)}${facts?.dirty ? ', with uncommitted changes' : ''}`,
     ],
+    ['Package', facts?.packageVersion],
+    ['Digest', facts?.digest],
     ['Integers', facts ? `${facts.intSize * 8}-bit, ${facts.endian}-endian` : undefined],
     ['Files over 2 GB', facts?.largeFiles === undefined ? undefined : facts.largeFiles ? 'yes' : 'no'],
     ['Runs', facts ? (facts.emulated ? 'emulated' : 'natively') : undefined],

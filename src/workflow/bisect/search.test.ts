@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import type { Mark } from '../../analysis/bisection.js';
 import { readSettings } from '../../core/settings.js';
 import type { SourceSpec } from '../../matrix/source-spec.js';
-import { OFFLINE } from '../../testing/fetch-context.js';
 import { commitAll, git, tempFolder, writeFiles } from '../../testing/folders.js';
+import { OFFLINE } from '../../testing/offline.js';
 import { type Refs, withCommitSpan } from './commit-span.js';
 import { search } from './search.js';
 

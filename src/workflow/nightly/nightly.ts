@@ -104,7 +104,7 @@ interface Tested extends Summary {
 async function testNight(matrix: Matrix, history: History, options: NightlyOptions): Promise<Tested> {
   const { reruns, bisect, bisectMinutes } = { ...NIGHTLY_DEFAULTS, ...matrix.nightly };
   const unlisted = new UnlistedBranches(history);
-  const session = await openSession(matrix, { ...options, unlisted: unlisted.standIn });
+  const session = await openSession(matrix, { ...options, refresh: true, unlisted: unlisted.standIn });
   const { settings, signal, cells } = session;
   const previous = await history.lastResults();
   const series = {

@@ -3,12 +3,13 @@ import { PhpMatrixError } from '../../core/error.js';
 import { slashed } from '../../core/files/paths.js';
 import type { Settings } from '../../core/settings.js';
 import { quoted } from '../../core/text/quote.js';
+import { sourceKeyOf } from '../../matrix/cells.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import type { Pins } from '../../matrix/pins.js';
+import { providerOf } from '../../php/provider.js';
 import { durationsOf } from '../../run/plan/durations.js';
 import { MAX_SHARDS, splitCells } from '../../run/plan/shards.js';
 import { planWithExpansions } from '../../runtime/plan-cells.js';
-import { currentRevision } from '../../source/pinning.js';
 import type { Run } from '../../store/read/run-reader.js';
 
 export interface FanOutOptions {
@@ -44,15 +45,26 @@ export interface FanOut {
 /** Fixes all that a matrix leaves open, so that jobs on other machines, at other times, work on one and the same run. */
 export async function fanOut(matrix: Matrix, options: FanOutOptions): Promise<FanOut> {
   const { settings, signal } = options;
-  const { cells, expansions } = await planWithExpansions(matrix, { settings, signal });
+  const { cells, expansions, images } = await planWithExpansions(matrix, { settings, signal });
   const targets = [...new Set(cells.filter(({ leftOut }) => !leftOut).map(({ target }) => target))];
   if (targets.length === 0) throw new PhpMatrixError('matrix', 'every cell is left out', '"phpmatrix plan" says why.');
-  const sources = [...new Map(targets.map(({ php, source }) => [php, source]))];
-  const found = await Promise.all(
-    sources.map(async ([php, source]) => [php, await currentRevision(source, settings, signal)]),
-  );
+  const pinsOf = async (isInstalled: boolean): Promise<Record<string, string>> => {
+    const own = targets.filter(({ source }) => (source.kind === 'installed') === isInstalled);
+    const found = [...new Map(own.map((target) => [sourceKeyOf(target), target]))].map(async ([key, target]) => [
+      key,
+      await (await providerOf(target)).currentPin(target, settings, signal),
+    ]);
+    return Object.fromEntries(await Promise.all(found));
+  };
+  const [revisions, installed] = await Promise.all([pinsOf(false), pinsOf(true)]);
   const durations = options.durations && (await durationsOf(options.durations));
-  const pins: Pins = { revisions: Object.fromEntries(found), expansions, durations };
+  const pins: Pins = {
+    revisions,
+    expansions,
+    durations,
+    ...(Object.keys(installed).length > 0 && { installed }),
+    ...(matrix.choosesOrigin && { images }),
+  };
 
   const count = options.shards ?? Math.min(targets.length, MAX_SHARDS);
   const jobs = splitCells(cells, count, durations).map((own, at) => ({

@@ -68,7 +68,7 @@ export async function prove(
 
 async function reachIn(workspace: Workspace, { callable, reflection, built }: FoundFunction): Promise<Proof['reach']> {
   const tree = codeUnderTest(workspace, built.source);
-  const coverage = await captureGcov(workspace, built.cell, (path) => tree.inputs.has(path));
+  const coverage = await captureGcov(workspace, (path) => tree.inputs.has(path));
   const { implementations } = await readImplementationsIn(tree, coverage, reflection.callables.values());
   const wanted = fullName({ ...callable, class: callable.inheritedFrom ?? callable.class });
   const [own] = functionReach(
