@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { tempFolder, writeFiles } from '../src/testing/folders.js';
-import { phpmatrix, phpt, resultsOf, run, start } from './support/cli.js';
-import { CHANNELS, nightlyProject } from './support/nights.js';
+import { tempFolder, writeFiles } from '../../src/testing/folders.js';
+import { phpmatrix, phpt, resultsOf, run, start } from '../support/cli.js';
+import { CHANNELS, nightlyProject } from '../support/nights.js';
 
 const [PASS, FAIL] = [phpt('echo 1;', '1'), phpt('echo 2;', '1')];
 const ONE_CELL = 'matrix: { php: debian:8.2, arch: amd64 }\ntests: t\n';

@@ -4,9 +4,9 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { copyOfRelease, fieldsOf, released } from '../src/testing/release.js';
-import { phpmatrix, run } from './support/cli.js';
-import { project } from './support/projects.js';
+import { copyOfRelease, fieldsOf, released } from '../../src/testing/release.js';
+import { phpmatrix, run } from '../support/cli.js';
+import { project } from '../support/projects.js';
 
 /** The project that the release ran on, with its run and history. */
 function releasedProject(): string {

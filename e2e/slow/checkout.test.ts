@@ -3,11 +3,11 @@ import { lstatSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { readCoverage } from '../src/index.js';
-import { git, tempFolder } from '../src/testing/folders.js';
-import { cellFile, run } from './support/cli.js';
-import { docker } from './support/engine.js';
-import { edit, realRepository } from './support/php-source.js';
+import { readCoverage } from '../../src/index.js';
+import { git, tempFolder } from '../../src/testing/folders.js';
+import { cellFile, run } from '../support/cli.js';
+import { docker } from '../support/engine.js';
+import { edit, realRepository } from '../support/php-source.js';
 
 const TEST = 'ext/date/tests/checkdate_basic1.phpt';
 const CHECK = 'if (y < 1 || y > 32767 || !timelib_valid_date(y, m, d)) {';

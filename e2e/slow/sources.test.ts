@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { tempFolder } from '../src/testing/folders.js';
-import { run } from './support/cli.js';
-import { realRepository } from './support/php-source.js';
+import { tempFolder } from '../../src/testing/folders.js';
+import { run } from '../support/cli.js';
+import { realRepository } from '../support/php-source.js';
 
 test('tarballs and a git branch build side by side, each as what its cell says', { timeout: 40 * 60_000 }, async () => {
   const cwd = tempFolder({

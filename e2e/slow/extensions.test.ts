@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readCoverage } from '../src/index.js';
-import { writeFiles } from '../src/testing/folders.js';
-import { playAction } from './support/action.js';
-import { expectedLines, phpmatrix, phpt, resultsOf, run, statusLines } from './support/cli.js';
-import { settings } from './support/engine.js';
-import { edit } from './support/php-source.js';
-import { ONE_CELL, project, realApcu } from './support/projects.js';
+import { readCoverage } from '../../src/index.js';
+import { writeFiles } from '../../src/testing/folders.js';
+import { playAction } from '../support/action.js';
+import { expectedLines, phpmatrix, phpt, resultsOf, run, statusLines } from '../support/cli.js';
+import { settings } from '../support/engine.js';
+import { edit } from '../support/php-source.js';
+import { ONE_CELL, project, realApcu } from '../support/projects.js';
 
 test('APCu needs no matrix file, and has the statuses of "make test"', async () => {
   const cwd = await realApcu();

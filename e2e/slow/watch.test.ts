@@ -1,11 +1,11 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readCoverage } from '../src/index.js';
-import { git, tempFolder, writeFiles } from '../src/testing/folders.js';
-import { cellFile, phpmatrix, phpt, statusLines, watching } from './support/cli.js';
-import { edit, realRepository } from './support/php-source.js';
-import { ONE_CELL, project } from './support/projects.js';
+import { readCoverage } from '../../src/index.js';
+import { git, tempFolder, writeFiles } from '../../src/testing/folders.js';
+import { cellFile, phpmatrix, phpt, statusLines, watching } from '../support/cli.js';
+import { edit, realRepository } from '../support/php-source.js';
+import { ONE_CELL, project } from '../support/projects.js';
 
 test('a checkout is compiled and tested again in the same container, with nothing left of the round before', async () => {
   const cwd = tempFolder();

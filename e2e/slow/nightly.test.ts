@@ -3,12 +3,12 @@ import { appendFileSync, readdirSync, readFileSync, readlinkSync } from 'node:fs
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { git, tempFolder } from '../src/testing/folders.js';
-import { faultsOf, openPage, PHONE } from './support/browser.js';
-import { phpmatrix } from './support/cli.js';
-import { CHANNELS, nightlyProject } from './support/nights.js';
-import { edit, realRepository } from './support/php-source.js';
-import { withTools } from './support/tools.js';
+import { git, tempFolder } from '../../src/testing/folders.js';
+import { faultsOf, openPage, PHONE } from '../support/browser.js';
+import { phpmatrix } from '../support/cli.js';
+import { CHANNELS, nightlyProject } from '../support/nights.js';
+import { edit, realRepository } from '../support/php-source.js';
+import { withTools } from '../support/tools.js';
 
 const TEST = 'ext/standard/tests/math/hexdec.phpt';
 const MATH = 'ext/standard/math.c';

@@ -1,11 +1,11 @@
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../src/core/files/package-files.js';
-import { readRun } from '../src/index.js';
-import { commitAll, git, tempFolder, writeFiles } from '../src/testing/folders.js';
-import { cellFile, PHPMATRIX, phpmatrix, phpt, run, statusLines } from './support/cli.js';
-import { realRepository } from './support/php-source.js';
+import { packageFile } from '../../src/core/files/package-files.js';
+import { readRun } from '../../src/index.js';
+import { commitAll, git, tempFolder, writeFiles } from '../../src/testing/folders.js';
+import { cellFile, PHPMATRIX, phpmatrix, phpt, run, statusLines } from '../support/cli.js';
+import { realRepository } from '../support/php-source.js';
 
 test("the GitLab pipeline runs at its pinned commit, and its merged result is the unsharded run's", async () => {
   const upstream = tempFolder();

@@ -2,10 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../src/core/files/package-files.js';
-import { formatLcov, mergeCoverage, readCoverage } from '../src/index.js';
-import { commitAll, git, tempFolder } from '../src/testing/folders.js';
-import { CASES, cellFile, expectedLines, phpmatrix, resultsOf, run, statusLines } from './support/cli.js';
+import { packageFile } from '../../src/core/files/package-files.js';
+import { formatLcov, mergeCoverage, readCoverage } from '../../src/index.js';
+import { commitAll, git, tempFolder } from '../../src/testing/folders.js';
+import { CASES, cellFile, expectedLines, phpmatrix, resultsOf, run, statusLines } from '../support/cli.js';
 
 const QUICKSTART = ['--php', 'debian:8.2', '--arch', 'amd64,i386'];
 const npm = (cwd: string, ...args: string[]) =>

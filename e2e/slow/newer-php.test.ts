@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { readCoverage } from '../src/index.js';
-import { tempFolder, writeFiles } from '../src/testing/folders.js';
-import { phpmatrix, phpt, run, statusLines } from './support/cli.js';
-import { newerPhp } from './support/newer-php.js';
+import { readCoverage } from '../../src/index.js';
+import { tempFolder, writeFiles } from '../../src/testing/folders.js';
+import { phpmatrix, phpt, run, statusLines } from '../support/cli.js';
+import { newerPhp } from '../support/newer-php.js';
 
 test('a tree with files, an extension and defaults that are new to us builds, by naming the folder', async () => {
   const cwd = await newerPhp();

@@ -2,12 +2,12 @@ import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync 
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { packageFile } from '../src/core/files/package-files.js';
-import { git } from '../src/testing/folders.js';
-import { CASES, phpmatrix } from './support/cli.js';
-import { edit } from './support/php-source.js';
-import { plantBranch } from './support/planted-branch.js';
-import { onTerminal } from './support/terminal.js';
+import { packageFile } from '../../src/core/files/package-files.js';
+import { git } from '../../src/testing/folders.js';
+import { CASES, phpmatrix } from '../support/cli.js';
+import { edit } from '../support/php-source.js';
+import { plantBranch } from '../support/planted-branch.js';
+import { onTerminal } from '../support/terminal.js';
 
 const GUIDE = readFileSync(packageFile('docs/guide.md'), 'utf8');
 const PROMPT = /^(local-i386 \/php\$ |\(gdb\) )(.*)/;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { tempFolder } from '../src/testing/folders.js';
-import { run } from './support/cli.js';
+import { tempFolder } from '../../src/testing/folders.js';
+import { run } from '../support/cli.js';
 
 test('a mistyped configure flag, package, image or command fails its own cell, with the cause', async () => {
   const cwd = tempFolder({
