@@ -4,12 +4,14 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import { OFFLINE } from './src/testing/offline.js';
 
 const MINUTE = 60_000;
-/** Compiles what the other files share, so that no two of them compile the same thing at once. */
-const FIRST = ['e2e/sources.test.ts'];
+/** Set by "npm run test:all". */
+const WITH_SLOW = process.env.TEST_ALL === '1';
+/** These compile what the other files share, so that no two of them compile the same thing at once. */
+const FIRST = ['e2e/quickstart.test.ts', ...(WITH_SLOW ? ['e2e/slow/sources.test.ts'] : [])];
 /** These count the engine's containers and images. */
 const ALONE = ['e2e/interruption.test.ts', 'e2e/host.test.ts'];
 /** Started late, one of these would be left to run on its own. */
-const LONGEST = [...FIRST, 'e2e/projects.test.ts', 'e2e/install.test.ts', 'e2e/guide.test.ts'];
+const LONGEST = [...FIRST, 'e2e/slow/install.test.ts', 'e2e/slow/guide.test.ts', 'e2e/installed.test.ts'];
 
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
@@ -54,7 +56,7 @@ export default defineConfig({
       // Beside the unit tests, since it begins with downloads.
       endToEnd('e2e-first', 1, '100%', FIRST),
       // Much of a short run is spent waiting for the engine, or on one core.
-      endToEnd('e2e', 2, 2, ['e2e/**/*.test.ts'], [...FIRST, ...ALONE]),
+      endToEnd('e2e', 2, 2, ['e2e/*.test.ts', ...(WITH_SLOW ? ['e2e/slow/*.test.ts'] : [])], [...FIRST, ...ALONE]),
       endToEnd('e2e-alone', 3, 1, ALONE),
     ],
   },

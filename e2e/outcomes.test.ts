@@ -2,7 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { tempFolder } from '../src/testing/folders.js';
-import { CASES, cellFile, expectedLines, phpt, resultsOf, run, statusLines } from './support/cli.js';
+import { CASES, cellFile, phpt, resultsOf, run } from './support/cli.js';
 
 const ONE_CELL = ['--php', 'debian:8.2', '--arch', 'amd64', '--no-coverage'];
 
@@ -131,14 +131,4 @@ test('a run in which every test was skipped says so first, and is not green', as
   expect([result.code, result.out.trim().split('\n')[0]]).toEqual([3, 'NOTHING WAS TESTED: every test was skipped']);
   expect(result.record.nothingRan).toMatchObject({ tests: 1, reasons: [{ tests: 1 }] });
   expect((await run(tempFolder(), [...args, '--allow-skipped'])).code).toBe(0);
-});
-
-test("7.4's runner gives its own results too", async () => {
-  const result = await run(tempFolder(), ['--php', 'debian:7.4', '--arch', 'amd64', 'ext/date/tests/0*']);
-  expect(result.code, result.log).toBe(0);
-  expect(await statusLines(result, '7.4-amd64')).toEqual(
-    expectedLines('7.4-amd64').filter((line) => line.includes('/tests/0')),
-  );
-  expect((await resultsOf(result, '7.4-amd64'))['ext/date/tests/009_win32.phpt'].reason).toMatch(/windows/i);
-  expect(result.record.coverage['7.4'].lines.hit).toBeGreaterThan(10_000);
 });

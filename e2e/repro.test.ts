@@ -122,7 +122,7 @@ test('a run ends with its causes, and --failed runs each failure in its own cell
     'version.phpt': phpt('echo PHP_MAJOR_VERSION;', '8'),
     'fine.phpt': phpt('', ''),
   });
-  const flags = ['--php', 'debian:7.4,debian:8.2', '--arch', 'amd64,i386', '--cell', '8.2-*,*-amd64', '--no-coverage'];
+  const flags = ['--php', 'apt:7.4,apt:8.2', '--arch', 'amd64,i386', '--cell', '8.2-*,*-amd64', '--no-coverage'];
   const first = await run(cwd, [...flags, '--out', tempFolder(), '.']);
   expect(first.out).toContain('1 test fails only where integers have 4 bytes\n  size.phpt\n');
   expect(first.out).toContain('1 test fails only where PHP is older than 8.2\n  version.phpt\n');
@@ -147,7 +147,7 @@ test('a run ends with its causes, and --failed runs each failure in its own cell
 
 test.each(['7.4', '8.2'])("--from reads every kind of output of %s's own runner", async (version) => {
   const cwd = tempFolder({
-    'phpmatrix.yml': `matrix: { php: debian:${version}, arch: amd64 }\ntests: t`,
+    'phpmatrix.yml': `matrix: { php: '${version === '7.4' ? 'apt' : 'debian'}:${version}', arch: amd64 }\ntests: t`,
     't/fails [1].phpt': phpt('echo "FAIL x [t/inner.phpt]";', 'b').replace(
       'Written by a test',
       'A <title>\nof two lines',

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { tempFolder } from '../src/testing/folders.js';
-import { phpmatrix, phpt, start } from './support/cli.js';
+import { phpmatrix, start } from './support/cli.js';
 import { onTerminal } from './support/terminal.js';
 
 const BUILD_TIME = 15 * 60_000;
@@ -60,31 +60,9 @@ test('one command gets its arguments and input as they are, and gives its stream
   expect(out === `${'\0ba'.repeat(100_000)}$HOME; "`).toBe(true);
 });
 
-test('repro --shell has the script ready with its input, settings and binary, under gdb too', async () => {
-  const sections = '--INI--\nprecision=3\n--ENV--\nNOTE=a "b"\n--POST--\nx=posted\n';
-  const cwd = tempFolder({
-    'a b.phpt': phpt("echo PHP_SAPI, M_PI, getenv('NOTE'), strrev($_POST['x']), \"\\n\";", 'other', sections),
-  });
-  const { child, ended } = start(cwd, [
-    'repro',
-    'a b.phpt',
-    '--php',
-    'debian:7.4',
-    '--arch',
-    'amd64',
-    '--repeat',
-    '1',
-    '--shell',
-  ]);
-  child.stdin.end("rerun; rerun gdb -batch -ex 'break zif_strrev' -ex run -ex continue\n");
-  const { code, out, err } = await ended;
-  expect([code, err]).toEqual([1, expect.stringMatching(/Script +phpmatrix-tests\/a b\.php\n +Run +rerun\n/)]);
-  expect(out).toMatch(/\r\n\r\ncgi-fcgi3\.14a "b"detsop\n.*Breakpoint 1, zif_strrev .*detsop\n/s);
-});
-
 test('eval groups the cells by output, and says what parts them', async () => {
   const cwd = tempFolder({
-    'phpmatrix.yml': 'matrix: { php: debian:8.2, include: [{ php: debian:7.4, arch: amd64 }] }',
+    'phpmatrix.yml': 'matrix: { php: apt:8.2, include: [{ php: apt:7.4, arch: amd64 }] }',
   });
   const { child, ended } = start(cwd, ['eval', '--json']);
   child.stdin.end('var_dump(2147483647 + 1); echo PHP_INT_SIZE == 4 ? "\\xff" : ""');
@@ -106,7 +84,7 @@ test('eval runs a file with its neighbours, and is not green when it hangs or fa
     'eval',
     'a.php',
     '--php',
-    'debian:7.4,debian:8.2',
+    'apt:7.4,apt:8.2',
     '--arch',
     'amd64',
     '--timeout',

@@ -1,7 +1,8 @@
 // Compiles src/ to a fresh dist/, so that the package never carries the output of a deleted source file.
 import { execSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { bundleCommand } from './bundle-command.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
@@ -16,6 +17,6 @@ await build({
     js: '/*! Includes code of Preact (c) Jason Miller, Prism (c) Lea Verou or uPlot (c) Leon Sorokin, all under the MIT licence. */',
   },
 });
-// Last, since scripts/setup.sh takes the command's file for a sign that the build is whole.
 execSync('tsc', { stdio: 'inherit' });
-chmodSync('dist/cli/main.js', 0o755);
+// Last, since scripts/setup.sh takes what this writes for a sign that the build is whole.
+await bundleCommand();

@@ -9,6 +9,6 @@ if [ ! -e node_modules/.package-lock.json ] || [ -n "$(find package-lock.json -n
 	npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error
 fi
 
-if [ ! -e dist/cli/main.js ] || [ -n "$(find src tsconfig.json node_modules/.package-lock.json -newer dist/cli/main.js)" ]; then
+if [ ! -e dist/cli/LICENCES.txt ] || [ -n "$(find src tsconfig.json node_modules/.package-lock.json -newer dist/cli/main.js)" ]; then
 	npm run --silent build
 fi

@@ -1,5 +1,12 @@
 import { defineConfig } from 'vitest/config';
+import { OFFLINE } from '../../src/testing/offline.js';
 
 export default defineConfig({
-  test: { include: ['e2e/bench/*.bench.ts'], maxWorkers: 1, testTimeout: 60 * 60_000, disableConsoleIntercept: true },
+  test: {
+    include: ['e2e/bench/*.bench.ts'],
+    env: OFFLINE,
+    maxWorkers: 1,
+    testTimeout: 60 * 60_000,
+    disableConsoleIntercept: true,
+  },
 });

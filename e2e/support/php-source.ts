@@ -8,7 +8,7 @@ import { commitAll } from '../../src/testing/folders.js';
 import { engine, settings, signal, toolchains } from './engine.js';
 
 /** A real tarball, by default PHP 8.2's, from the cache or the Debian mirror. */
-export async function realTarball(name = 'php8.2') {
+export async function realTarball(name = 'php8.2', suite = 'bookworm') {
   const context = {
     engine,
     settings,
@@ -17,7 +17,7 @@ export async function realTarball(name = 'php8.2') {
     progress: () => {},
     warn: () => {},
   };
-  const { checksum, filename } = await debianTarball('bookworm', name, context);
+  const { checksum, filename } = await debianTarball(suite, name, context);
   return { path: downloadPath(checksum, context), checksum, version: /_([\d.]+)\.orig/.exec(filename)?.[1] ?? '' };
 }
 

@@ -26,8 +26,8 @@ ${rest}`;
 }
 
 /** APCu's folder, as PECL's archive unpacks. */
-export async function realApcu(): Promise<string> {
-  const { path } = await realTarball('php-apcu');
+export async function realApcu(suite?: string): Promise<string> {
+  const { path } = await realTarball('php-apcu', suite);
   const root = tempFolder();
   execFileSync('tar', ['-xf', path, '-C', root, '--no-same-owner']);
   return join(

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { withEnding } from '../results/older-results.js';
 import type { TestResult } from '../results/schemas/test-result.js';
 import { fc } from '../testing/seeded.js';
 import { timelineOf } from '../web/site/timeline.js';

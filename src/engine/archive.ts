@@ -96,6 +96,11 @@ export function plainFiles(contents: Iterable<readonly [path: string, content: B
   return [...contents].map(([path, content]) => ({ path, kind: 'file', content: Buffer.from(content) }));
 }
 
+/** The files, by their paths from a container's root. */
+export function inFolder(folder: string, files: readonly ArchiveFile[]): ArchiveFile[] {
+  return files.map((file) => ({ ...file, path: `${folder.slice(1)}/${file.path}` }));
+}
+
 /** Stands for the files in a cache key. */
 export function contentsOf(files: readonly ArchiveFile[]): string[][] {
   return files.map(({ path, content }) => [path, content.toString('base64')]);

@@ -41,6 +41,8 @@ export interface ExecOptions {
   readonly env?: Environment;
   readonly cwd?: string;
   readonly input?: Readable;
+  /** By their paths from the root. They are unpacked first, in place of an input, which saves the engine a command. */
+  readonly files?: Files;
   /** In place of the container's. */
   readonly user?: string;
   /** Stops this command alone being waited for. */
@@ -151,7 +153,14 @@ export class Container {
     const logEnd = this.#logStart(command, options.env);
     let outcome = 'stopped';
     try {
-      yield* this.#exec(command, options);
+      const { files } = options;
+      if (!files) yield* this.#exec(command, options);
+      else
+        yield* this.#exec(
+          ['sh', '-c', 'tar -x -o -f - -C / && exec "$@"', 'sh', ...command],
+          { ...options, input: packFiles(files) },
+          command,
+        );
       outcome = 'exit code 0';
     } catch (error) {
       outcome = error instanceof CommandFailed ? `exit code ${error.status}` : messageOf(error);
@@ -165,7 +174,7 @@ export class Container {
     return logStart('exec', `${this.#container.id.slice(0, 12)} ${command.map(quoted).join(' ')}`, env);
   }
 
-  async *#exec(command: readonly string[], options: ExecOptions): AsyncGenerator<Frame> {
+  async *#exec(command: readonly string[], options: ExecOptions, shown = command): AsyncGenerator<Frame> {
     const { env = {}, cwd, input, user = this.#user } = options;
     const signal = options.signal ? AbortSignal.any([this.#signal, options.signal]) : this.#signal;
     signal.throwIfAborted();
@@ -188,7 +197,7 @@ export class Container {
       input?.destroy();
     }
     const status = await exitCodeOf(exec, signal);
-    if (status !== 0) throw new CommandFailed(command, status, tail.text());
+    if (status !== 0) throw new CommandFailed(shown, status, tail.text());
     if (broken) throw broken;
   }
 

@@ -4,6 +4,7 @@ import { findPlatform, PLATFORMS } from '../platform/platforms.js';
 import { whyLeftOut } from '../runtime/sources.js';
 import type { Source } from '../source/fetch.js';
 import { miniaturePhp, tempFolder } from '../testing/folders.js';
+import { capabilitiesOfRelease } from './capabilities.js';
 import { expandCells } from './cells.js';
 import { loadMatrix, type Selectors } from './definition/load.js';
 import { readyMadeNames } from './definition/ready-made.js';
@@ -58,11 +59,12 @@ describe('a cell that cannot exist', () => {
 
   test('is decided by the fetched version where the source does not tell', async () => {
     const [cell] = await cellsOf('matrix: { php: "pr:1", arch: amd64, mode: jit }');
-    expect([cell.leftOut, ...['7.4.33', '8.0.0'].map((version) => whyLeftOut(cell, { version, capabilities: capabilitiesOfRelease(version) } as Source))]).toEqual([
-      undefined,
-      'PHP has no JIT for amd64 before 8.0',
-      undefined,
-    ]);
+    expect([
+      cell.leftOut,
+      ...['7.4.33', '8.0.0'].map((version) =>
+        whyLeftOut(cell, { version, capabilities: capabilitiesOfRelease(version) } as Source),
+      ),
+    ]).toEqual([undefined, 'PHP has no JIT for amd64 before 8.0', undefined]);
   });
 
   test('adds nothing to the compile of the others', async () => {

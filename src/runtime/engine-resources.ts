@@ -1,7 +1,7 @@
+import { recalledExecutions } from '../cache/native-platforms.js';
 import { Registry } from '../cache/registry.js';
 import { PhpMatrixError } from '../core/error.js';
 import type { Execution } from '../engine/probe.js';
-import { executionOf } from '../engine/probe.js';
 import type { Target } from '../matrix/cells.js';
 import { DEFAULT_DISTRO } from '../matrix/tables/distros.js';
 import { Builder } from '../php/build/builder.js';
@@ -49,7 +49,7 @@ export function resourcesOn(
   };
   const execution = async (platform: Platform): Promise<Execution> => {
     if (!foreign.includes(platform)) return 'native';
-    executions ??= executionOf(engine, foreign, signal);
+    executions ??= recalledExecutions(engine, foreign, cacheDir, signal);
     return (await executions).get(platform) ?? 'none';
   };
   const ready = async ({ platform, distro, build, source }: Target): Promise<void> => {

@@ -16,8 +16,7 @@ export async function addDebugTools(
   const ini = plainFiles([['php.ini', workspace.settings.map(iniLine).join('')]]);
   await workspace.container.upload(SCRIPTS_DIR, [...(await imageFiles('debug')), ...ini]);
   // The shell's hints name it there.
-  const { runner = `${TEST_DIR}/run-tests.php` } = workspace.php;
-  if (!runner.startsWith(`${TEST_DIR}/`)) await workspace.container.run(['ln', '-sf', runner, TEST_DIR]);
+  await workspace.runner().catch(() => {});
   const folder = workspace.project ? PROJECT_DIR : TEST_DIR;
   return {
     ...directEnv(workspace),

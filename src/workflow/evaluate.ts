@@ -66,10 +66,12 @@ async function evaluateIn(
   if (!built) return [];
   runtime.steps.progress(step, { text: 'running' });
   return runtime.withWorkspace(built, async (workspace) => {
-    const facts = await provenFacts(workspace);
-    const outcome = await runtime
+    const proving = provenFacts(workspace);
+    const running = runtime
       .coresFor(cell)
       .use(1, signal, () => runScript(workspace, `${TEST_DIR}/${path}`, runtime.timeoutIn(workspace)));
+    await allEnded<unknown>([proving, running]);
+    const [facts, outcome] = [await proving, await running];
     runtime.steps.finish(
       step,
       outcome.exitCode === 0 ? 'ok' : 'failed',

@@ -2,6 +2,7 @@ import { type ClientRequestArgs, Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import { inspect } from 'node:util';
 import Docker from 'dockerode';
 import { logStart } from '../../core/debug-log.js';
 import { errnoOf, maskCredentials, messageOf, PhpMatrixError } from '../../core/error.js';
@@ -36,6 +37,8 @@ export class Connection {
       this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
       return socket;
     };
+    // dockerode describes each request's agent for a debug log that is off, which takes longer than the request.
+    Object.assign(agent, { [inspect.custom]: () => 'agent' });
     this.#address = maskCredentials(endpoint.address);
     this.docker = new Docker({ ...options, agent } as Docker.DockerOptions);
     logCalls(this.docker);

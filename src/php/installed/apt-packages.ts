@@ -27,7 +27,9 @@ const MANAGER = 'php-common';
 
 export function parseIndex(text: string): AptPackage[] {
   return text.split(/\n\n+/).flatMap((entry) => {
-    const field = (name: string): string => new RegExp(`^${name}: (.*)`, 'm').exec(entry)?.[1] ?? '';
+    const lines = entry.split('\n');
+    const field = (name: string): string =>
+      lines.find((line) => line.startsWith(`${name}: `))?.slice(name.length + 2) ?? '';
     const names = (list: string): string[][] =>
       list
         .split(',')

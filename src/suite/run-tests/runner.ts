@@ -1,6 +1,7 @@
 import { indent, LoggedError } from '../../core/error.js';
 import { LineSplitter, OutputTail } from '../../core/text/lines.js';
 import { count, sample } from '../../core/text/quantity.js';
+import { inFolder, plainFiles } from '../../engine/archive.js';
 import { CommandFailed } from '../../engine/container.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import { describeExit } from '../../results/ending-words.js';
@@ -54,8 +55,8 @@ async function runRound(workspace: Workspace, job: PhptJob, observer: SuiteObser
   let status = 0;
   try {
     const list = [...job.tests.keys()].map((path) => `${TEST_DIR}/${path}\n`).join('');
-    await container.upload(SCRIPTS_DIR, [{ path: 'tests.txt', kind: 'file', content: Buffer.from(list) }]);
-    const options = { env: runnerEnv(workspace, job), signal: silence.signal };
+    const files = inFolder(SCRIPTS_DIR, plainFiles([['tests.txt', list]]));
+    const options = { env: runnerEnv(workspace, job), files, signal: silence.signal };
     for await (const { stream, data } of container.exec(await runnerCommand(workspace, job), options)) {
       watchdog.refresh();
       if (stream === 'stderr') {

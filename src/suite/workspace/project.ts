@@ -1,10 +1,13 @@
 // What a container needs beyond PHP when an extension or a project is tested in it.
 
 import { createReadStream } from 'node:fs';
+import { posix, relative } from 'node:path';
 import { indent, PhpMatrixError } from '../../core/error.js';
-import { imageFiles, plainFiles } from '../../engine/archive.js';
+import { slashed } from '../../core/files/paths.js';
+import type { ArchiveFile } from '../../engine/archive.js';
+import { imageFiles, inFolder, plainFiles } from '../../engine/archive.js';
 import { CommandFailed, type Container } from '../../engine/container.js';
-import { BUILD_DIR, PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
+import { BUILD_DIR, MODULES_DIR, PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
 import type { CommandSuite } from '../../project/suites.js';
 import { describeExit } from '../../results/ending-words.js';
 import type { ProjectFiles } from '../../source/disk/project-files.js';
@@ -39,12 +42,14 @@ export async function installProject(
   php: string,
 ): Promise<Map<string, string>> {
   const { subject, tree, dependencies } = project;
-  await container.upload(SCRIPTS_DIR, await imageFiles('project'));
+  await container.run(['mkdir', '-p', PROJECT_DIR], { files: inFolder(SCRIPTS_DIR, await imageFiles('project')) });
   await container.run([`${SCRIPTS_DIR}/link-php.sh`, php], { user: '0' });
-  await container.run(['mkdir', '-p', PROJECT_DIR]);
   if (dependencies) await container.unpack(PROJECT_DIR, createReadStream(dependencies));
   await container.upload(PROJECT_DIR, tree.read([...tree.inputs.keys(), ...tree.testFiles]));
   if (!subject.extension && subject.needs.length === 0) return new Map();
+  // As after "make", where tests that start a PHP of their own look for it.
+  const home = subject.extension && posix.join(PROJECT_DIR, slashed(relative(subject.root, subject.extension.folder)));
+  if (home) await container.run(['sh', '-c', '[ -e modules ] || ln -s "$1" modules', 'sh', MODULES_DIR], { cwd: home });
   const lines = (await container.run(['cat', `${BUILD_DIR}/own-modules`])).split('\n').filter(Boolean);
   return new Map(lines.map((line) => line.split(' ').reverse() as [string, string]));
 }
@@ -55,13 +60,13 @@ export function includePathOf({ tree }: ProjectFiles): string {
   return `include_path=${['.', PROJECT_DIR, ...folders.map((name) => `${PROJECT_DIR}/${name}`), '/usr/share/php'].join(':')}`;
 }
 
-export function writeIniFiles(container: Container, settings: readonly string[]): Promise<void> {
+export function iniFiles(settings: readonly string[]): ArchiveFile[] {
   const suite = ['memory_limit=-1', 'error_reporting=-1', 'log_errors=0', 'date.timezone=UTC', ...settings];
   const files = [
     ['cell.ini', settings],
     ['suite.ini', suite],
   ] as const;
-  return container.upload(SCRIPTS_DIR, plainFiles(files.map(([name, lines]) => [name, lines.map(iniLine).join('')])));
+  return plainFiles(files.map(([name, lines]) => [name, lines.map(iniLine).join('')]));
 }
 
 /** What the CLI makes of a `-d` argument: it quotes a value that starts with anything but a letter, digit or quote. */

@@ -1,6 +1,6 @@
 import { oncePerKey } from '../../core/async/once.js';
 import type { ArchiveFile } from '../../engine/archive.js';
-import { imageFiles, plainFiles } from '../../engine/archive.js';
+import { imageFiles, inFolder, plainFiles } from '../../engine/archive.js';
 import type { Container, ContainerSpec } from '../../engine/container.js';
 import { type EngineInfo, limitsOn } from '../../engine/engine.js';
 import { SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
@@ -14,10 +14,10 @@ import {
   CELL_INI,
   checkLoading,
   includePathOf,
+  iniFiles,
   installProject,
   type ProjectContent,
   type ProjectState,
-  writeIniFiles,
 } from './project.js';
 import { resetContainer, type SentFiles, uploadTests } from './test-upload.js';
 
@@ -88,35 +88,31 @@ export async function prepareWorkspace(
 ): Promise<Workspace> {
   const { cli, cgi = '', fpm = '', phpdbg = '' } = php.programs;
   if (sent?.size) await resetContainer(container, sent);
-  else await container.upload(SCRIPTS_DIR, [...(await imageFiles('test', php.scripts)), ...tools]);
+  const files = sent?.size ? undefined : inFolder(SCRIPTS_DIR, [...(await imageFiles('test', php.scripts)), ...tools]);
   // A module that only another mode asked for would otherwise be loaded by any test that names it.
   const env: Record<string, string> = php.modules
     ? { MODULES: php.modules.map(({ name, path }) => `${name}=${path}`).join(' ') }
     : { LEFT_OUT: cell.target.extensions.filter((name) => !cell.extensions.includes(name)).join(' ') };
   const programs = [`php=${cli}`, `php-cgi=${cgi}`, `php-fpm=${fpm}`, `phpdbg=${phpdbg}`];
   const [listing] = await Promise.all([
-    container.run([`${SCRIPTS_DIR}/prepare.sh`, ...programs], { env }),
+    container.run([`${SCRIPTS_DIR}/prepare.sh`, ...programs], { env, files }),
     uploadTests(container, source.tree, selection, project !== undefined, sent),
   ]);
 
   const own = project ? await installProject(container, project, cli) : new Map<string, string>();
-  const edits = [...(selection.edits ?? [])];
-  if (edits.length > 0) await container.upload(TEST_DIR, plainFiles(edits));
-  if (sent) await container.run(['touch', `${SCRIPTS_DIR}/ready`]);
 
   const loaders = new Map([...(php.modules ?? []).map(({ name, loader }) => [name, loader] as const), ...own]);
   const present = php.modules?.map(({ name }) => name) ?? listing.split('\n').filter(Boolean);
   const modules = [...present.filter((name) => !own.has(name)), ...own.keys()];
   const loaderOf = (name: string): string => loaders.get(name) ?? (name === 'opcache' ? 'zend_extension' : 'extension');
   const readRunner = async (): ReturnType<Workspace['runner']> => {
-    if (php.runner)
-      return {
-        path: php.runner,
-        text: (await readText(source.tree, 'run-tests.php')) ?? (await container.run(['cat', php.runner])),
-      };
-    const text = await fetchRunner();
+    const path = `${TEST_DIR}/run-tests.php`;
+    const inTree = await readText(source.tree, 'run-tests.php');
+    if (inTree !== undefined) return { path, text: inTree };
+    // It writes files beside itself, so it cannot run where a package has put it.
+    const text = php.runner ? await container.run(['cat', php.runner]) : await fetchRunner();
     await container.upload(TEST_DIR, plainFiles([['run-tests.php', text]]));
-    return { path: `${TEST_DIR}/run-tests.php`, text };
+    return { path, text };
   };
   const once = oncePerKey<Awaited<ReturnType<typeof readRunner>>>();
   // A PHP that a test starts must find the same modules. In php-src's own suite it finds none, as under "make test".
@@ -144,7 +140,12 @@ export async function prepareWorkspace(
     instruments: instrumentsOf(cell, emulated),
     project: project && { ...project, setUp: new Set(), ran: new Set() },
   };
-  if (inheritsSettings) await writeIniFiles(container, settings);
+  const last = [
+    ...inFolder(TEST_DIR, plainFiles(selection.edits ?? [])),
+    ...inFolder(SCRIPTS_DIR, inheritsSettings ? iniFiles(settings) : []),
+  ];
+  if (last.length > 0 || sent)
+    await container.run(['touch', `${SCRIPTS_DIR}/ready`], { files: last.length > 0 ? last : undefined });
   if (own.size > 0) await checkLoading(container, directCommand(workspace), workspace.env, [...own.keys()]);
   return workspace;
 }
