@@ -4,9 +4,9 @@ import { expect, test } from 'vitest';
 import { readCoverage } from '../src/index.js';
 import { phpt, resultsOf, run, statusLines } from './support/cli.js';
 import { edit } from './support/php-source.js';
-import { libraryWith } from './support/projects.js';
+import { libraryWith, project } from './support/projects.js';
 
-const CELL = '8.2-amd64-quick';
+const CELL = '8.2-amd64';
 const LARGE = 'phpunit/Example/SizesTest::testGibibytes with data set "large"';
 
 test('a failing case of PHPUnit has its file and diff, and --failed runs it alone', async () => {
@@ -69,11 +69,37 @@ test.each([
   expect([result.code, result.out]).toEqual([code, expect.stringContaining(message)]);
 });
 
-test('a PHPUnit that a test ends with exit(0) is not green, and neither is a case that does not exist', async () => {
-  const cwd = libraryWith('');
-  const slip = await run(cwd, ['SizesTest::testNothing']);
-  expect([slip.code, slip.out]).toEqual([3, expect.stringContaining('no test case matches')]);
-  edit(cwd, 'tests/SizesTest.php', "$this->markTestSkipped('not written')", 'exit(0)');
-  const ended = await run(cwd, []);
-  expect([ended.code, ended.out]).toEqual([3, expect.stringContaining('its JUnit file is empty')]);
+test('a case that does not exist is not green', async () => {
+  const slip = await run(libraryWith(''), ['SizesTest::testNothing']);
+  expect(slip).toMatchObject({ code: 3, out: expect.stringContaining('no test case matches') });
+});
+
+const BOTH = ['--php', 'apt:8.2,apt:8.4', '--arch', 'amd64,i386'];
+
+test('a library gets what it suggests, loses no case of a class that skips, and has coverage, with PHPUnit 9 and 11', async () => {
+  const result = await run(project('shop'), BOTH);
+  expect(result.code, result.log).toBe(1);
+  for (const { id, arch } of result.cells) {
+    const [large, width] = arch === 'i386' ? ['failed', 'skipped'] : ['passed', 'passed'];
+    expect(await statusLines(result, id), result.log).toEqual(
+      [
+        'passed\tphpunit/Shop/Tests/TotalTest::testExactOrder',
+        'passed\tphpunit/Shop/Tests/TotalTest::testSmallOrder',
+        `${large}\tphpunit/Shop/Tests/TotalTest::testLargeOrder`,
+        `${width}\tphpunit/Shop/Tests/WideTest::testWidth`,
+      ].sort(),
+    );
+    expect([...(await readCoverage(result, id)).get('src/Total.php').lines]).toEqual([[7, 1]]);
+  }
+});
+
+test("an extension in a package's subfolder is built, and a PHP that a test starts has it", async () => {
+  const result = await run(project('tally'), ['--php', 'apt:8.4', '--arch', 'amd64,i386']);
+  for (const { id, arch } of result.cells) {
+    expect(await statusLines(result, id), result.log).toEqual([
+      `${arch === 'i386' ? 'failed' : 'passed'}\text/tests/bits.phpt`,
+      'passed\text/tests/child.phpt',
+      'passed\ttests/plain.phpt',
+    ]);
+  }
 });

@@ -1,8 +1,11 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { createServer } from 'node:http';
+import { basename, dirname, join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
 import { readCoverage } from '../../src/index.js';
-import { writeFiles } from '../../src/testing/folders.js';
+import { tempFolder, writeFiles } from '../../src/testing/folders.js';
 import { playAction } from '../support/action.js';
 import { expectedLines, phpmatrix, phpt, resultsOf, run, statusLines } from '../support/cli.js';
 import { settings } from '../support/engine.js';
@@ -85,4 +88,67 @@ test('the action fails with the tests, annotates them, and runs nothing from its
 
   const awkward = await play('tests/answer.phpt $(touch x) "open');
   expect([awkward.code, awkward.summary, readdirSync(cwd).includes('x')]).toEqual([1, '', false]);
+});
+
+test('a library that configure asks for is found, and a bundled one is left out of the coverage', async () => {
+  const cwd = project('extension', { 'sum/LICENSE': '', 'sum/sum.c': 'int sum(int a) { return a; }\n' });
+  const check = 'AC_CHECK_HEADER([yaml.h], [], [AC_MSG_ERROR([Please install libyaml])])\n';
+  writeFiles(cwd, {
+    'config.m4': check + readFileSync(join(cwd, 'config.m4'), 'utf8').replace('demo.c', 'demo.c sum/sum.c'),
+  });
+  const result = await run(cwd, ['--php', 'apt:8.4', '--arch', 'amd64']);
+  expect(result.record, result.log).toMatchObject({
+    status: 'passed',
+    warnings: [expect.stringContaining('packages: [libyaml-dev]')],
+  });
+  expect([...(await readCoverage(result, '8.4-amd64')).keys()]).toEqual(['demo.c']);
+
+  edit(
+    cwd,
+    'config.m4',
+    '[yaml.h], [], [AC_MSG_ERROR([Please install libyaml',
+    '[nonesuch.h], [], [AC_MSG_ERROR([Please install libnonesuch',
+  );
+  const lacking = await run(cwd, ['--php', 'apt:8.4', '--arch', 'amd64']);
+  expect(lacking).toMatchObject({
+    code: 3,
+    out: expect.stringMatching(/libnonesuch-dev.*did not help.*packages: \[/s),
+  });
+});
+
+test("an outside extension comes from the origin's packages, or at its pinned version from PECL, once", async () => {
+  const other = project('extension');
+  const archive = execFileSync('tar', ['-cz', '-C', dirname(other), basename(other)]);
+  const asked = [];
+  const site = createServer((request, response) => response.end(asked.push(request.url) && archive));
+  await once(site.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void site.close());
+  const env = { PHPMATRIX_PECL_URL: `http://127.0.0.1:${site.address().port}` };
+  const cwd = tempFolder({
+    'composer.json': '{ "require": { "ext-igbinary": "*" } }',
+    'phpmatrix.yml': 'suites: { own: { phpt: tests, needs: demo@1.2.3 } }',
+    'tests/a.phpt': phpt('echo igbinary_unserialize(igbinary_serialize(demo_answer()));', '42'),
+  });
+  for (const _ of [1, 2]) {
+    const { cells, log } = await run(cwd, ['--php', 'apt:8.4', '--arch', 'amd64'], { env });
+    expect(cells, log).toMatchObject([
+      { counts: { passed: 1 }, compile: { parts: [{}, { release: 'demo-1.2.3.tgz' }] } },
+    ]);
+  }
+  expect(asked).toEqual(['/get/demo-1.2.3.tgz']);
+});
+
+test('a library is tested with and without its optional extension', async () => {
+  const cwd = project('tally', {
+    'src/a.php': '<?php',
+    'phpunit.xml':
+      '<phpunit><testsuites><testsuite name="a"><directory>tests</directory></testsuite></testsuites></phpunit>',
+    'tests/HasTest.php': `<?php class HasTest extends PHPUnit\\Framework\\TestCase {
+      function testIt() { self::assertTrue(extension_loaded('tally')); } }`,
+  });
+  const result = await run(cwd, ['--php', 'apt:8.4', '--arch', 'amd64']);
+  expect(await resultsOf(result, '8.4-amd64'), result.log).toMatchObject({
+    'phpunit/HasTest::testIt': { status: 'passed' },
+    'phpunit-without-tally/HasTest::testIt': { status: 'failed' },
+  });
 });

@@ -8,16 +8,15 @@ import { realTarball } from './php-source.js';
 export const ONE_CELL = ['--php', 'debian:8.2', '--arch', 'amd64'];
 
 /** A copy of a project in e2e/fixtures, with these files added. */
-export function project(name: 'library' | 'extension', files: FileMap = {}): string {
+export function project(name: 'library' | 'extension' | 'shop' | 'tally', files: FileMap = {}): string {
   const root = tempFolder();
   cpSync(packageFile(`e2e/fixtures/${name}`), root, { recursive: true });
   return writeFiles(root, files);
 }
 
-/** The library with more suites. All share one PHP, which -O0 makes quick to compile. */
+/** The library with more suites. */
 export function libraryWith(suites: string, files: FileMap = {}, rest = ''): string {
-  const matrix = `matrix: { php: debian:8.2, arch: amd64, build: quick }
-builds: { quick: { cflags: -O0 -g1 } }
+  const matrix = `matrix: { php: apt:8.2, arch: amd64 }
 suites:
   phpunit: {}
 ${suites.replace(/^/gm, '  ')}

@@ -141,6 +141,7 @@ test("conda-forge's PHP 8.5 runs tests and builds an extension, where micromamba
     '-c',
     'conda-forge',
     'php=8.5',
+    'libcurl',
   ]);
   const parent = await toolchains.plain('bookworm', () => {});
   const php = await publish('conda:php8.5', (local) =>

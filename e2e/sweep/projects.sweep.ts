@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { phpmatrix, resultsOf, run, statusLines } from '../support/cli.js';
+import { tempFolder } from '../../src/testing/folders.js';
+import { phpmatrix, phpt, resultsOf, run, statusLines } from '../support/cli.js';
 import { edit } from '../support/php-source.js';
 import { libraryWith } from '../support/projects.js';
 
@@ -15,7 +16,7 @@ test('PHPUnit finds an overflow on i386 alone, and repro blames the integer size
     ...[1, { passed: 2, skipped: 1, failed: 0 }, { passed: 1, skipped: 1, failed: 1 }],
   ]);
   expect(first.cells[0].compile.configure).not.toContain('--enable-gcov');
-  expect((await resultsOf(first, '8.2-i386-quick'))[LARGE]).toMatchObject({ file: 'tests/SizesTest.php' });
+  expect((await resultsOf(first, '8.2-i386'))[LARGE]).toMatchObject({ file: 'tests/SizesTest.php' });
   expect(first.out).toContain("+'-1073741824'");
 
   const repro = await phpmatrix(cwd, ['repro', LARGE, ...both, '--json']);
@@ -23,9 +24,9 @@ test('PHPUnit finds an overflow on i386 alone, and repro blames the integer size
 
   edit(cwd, 'src/Sizes.php', '): int\n    {\n        return (int) (', ')\n    {\n        return (');
   const again = await run(cwd, ['--failed']);
-  expect([again.code, await statusLines(again, '8.2-i386-quick')], again.log).toEqual([0, [`passed\t${LARGE}`]]);
+  expect([again.code, await statusLines(again, '8.2-i386')], again.log).toEqual([0, [`passed\t${LARGE}`]]);
   const compared = await phpmatrix(cwd, ['compare', first.record.id, again.record.id, '--json']);
-  expect(JSON.parse(compared.out).fixed).toMatchObject([{ cell: '8.2-i386-quick', test: LARGE }]);
+  expect(JSON.parse(compared.out).fixed).toMatchObject([{ cell: '8.2-i386', test: LARGE }]);
 });
 
 test("Composer installs once, for the cell's PHP, and the tests have no network", async () => {
@@ -38,6 +39,8 @@ test("Composer installs once, for the cell's PHP, and the tests have no network"
   const composer = {
     require: { 'example/dep': '*' },
     repositories: [{ type: 'path', url: 'packages/*', options: { symlink: false } }, { packagist: false }],
+    config: { platform: { php: '8.3.0' } },
+    scripts: { 'post-autoload-dump': `@php -r 'file_put_contents("vendor/size", PHP_INT_SIZE);'` },
     description: `Installed at ${Date.now()}`,
   };
   const cwd = libraryWith('dep: { command: php dep.php, tap: stdout }', {
@@ -45,16 +48,24 @@ test("Composer installs once, for the cell's PHP, and the tests have no network"
     ...version('3.0.0', { php: '^8.3' }),
     'composer.json': JSON.stringify(composer),
     'dep.php': `<?php require 'vendor/autoload.php';
-      echo "1..1\nok 1 - ", DEP, ' ', implode(array_keys(array_filter(net_get_interfaces(), fn ($one) => $one['up'])));`,
+      echo "1..1\nok 1 - ", DEP, ' ', file_get_contents('vendor/size'), ' ', implode(array_keys(array_filter(net_get_interfaces(), fn ($one) => $one['up'])));`,
   });
   const result = await run(cwd, ['dep', '--arch', 'amd64,i386']);
   expect(
-    [result.code, await statusLines(result, '8.2-amd64-quick'), await statusLines(result, '8.2-i386-quick')],
+    [result.code, await statusLines(result, '8.2-amd64'), await statusLines(result, '8.2-i386')],
     result.log,
-  ).toEqual([0, ['passed\tdep::2.0.0 lo'], ['passed\tdep::1.0.0 lo']]);
+  ).toEqual([0, ['passed\tdep::2.0.0 8 lo'], ['passed\tdep::1.0.0 4 lo']]);
   expect(existsSync(join(cwd, 'vendor'))).toBe(false);
 
   edit(cwd, 'composer.json', '"*"', '"^3"');
   const impossible = await run(cwd, ['dep']);
   expect([impossible.code, impossible.out]).toEqual([3, expect.stringMatching(/"composer install" failed.*\^8.3/s)]);
+});
+
+test('Redis and memcached answer on loopback', async () => {
+  const ask = (name: string, words: string) =>
+    `$s = fsockopen(getenv('${name}_HOST'), getenv('${name}_PORT')); fputs($s, "${words}\\r\\n"); echo fgets($s);`;
+  const cwd = tempFolder({ 'a.phpt': phpt(ask('REDIS', 'PING') + ask('MEMCACHED', 'version'), '+PONG\nVERSION %s') });
+  const result = await run(cwd, ['--php', 'apt:8.4', '--arch', 'i386', '--service', 'redis,memcached', 'a.phpt']);
+  expect(result.cells, result.log).toMatchObject([{ counts: { passed: 1 } }]);
 });

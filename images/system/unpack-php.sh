@@ -31,6 +31,7 @@ for name in php php-cgi phpdbg phpize php-config phar; do
 done
 # It asks dpkg which programs there are.
 sed -i "s|^php_cli_binary=NONE|php_cli_binary=/usr/bin/php$version|; s|^php_sapis=.*|php_sapis=|" "/usr/bin/php-config$version"
+install -d -m 1733 /var/lib/php/sessions
 # For the extensions that are built on others.
 chown -R php /usr/include/php
 

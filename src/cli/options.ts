@@ -72,7 +72,7 @@ export function withSelectors(command: Command): Command {
       commaList,
     )
     .option('--ext <names>', 'extensions, phpdbg, fpm, or a preset: minimal, bundled, common', commaList)
-    .option('--service <names>', 'servers for each cell: mysql, postgres', commaList)
+    .option('--service <names>', 'servers for each cell: mysql, postgres, redis, memcached', commaList)
     .option('--distro <release>', 'the Debian release (default: bookworm)')
     .option('--cell <globs>', 'keep only the cells whose id matches', commaList);
 }

@@ -4,6 +4,7 @@ import { PassThrough } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { phpmatrix } from '../testing/cli.js';
 import { miniaturePhp, tempFolder } from '../testing/folders.js';
+import { ProgressLine } from './progress/line.js';
 import { plainProgress } from './progress/plain.js';
 
 test('plan lists cells without the network', async () => {
@@ -112,4 +113,12 @@ test('plain progress gives a line per phase, then repeats with the time left', (
   expect(String(stderr.read())).toBe(
     '[    0s] build  compiling 0/60\n[   15s] build  compiling 15/60, 45s left\n[   20s] build  done\n',
   );
+});
+
+test('no time left is shown while the pace keeps changing', () => {
+  const line = new ProgressLine();
+  const shown = Array.from({ length: 30 }, (_, second) =>
+    line.describe({ text: 'testing', done: second ** 2, total: 5000 }, second * 1000),
+  );
+  expect(shown.filter((text) => text.includes('left'))).toEqual([]);
 });

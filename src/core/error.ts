@@ -25,8 +25,8 @@ export class LoggedError extends PhpMatrixError {
   /** The machine ran out of memory or disk, which says nothing about the code. */
   readonly isExhaustion: boolean;
 
-  constructor(code: 'build' | 'suite', message: string, isExhaustion = false) {
-    super(code, message);
+  constructor(code: 'build' | 'suite', message: string, isExhaustion = false, hint?: string) {
+    super(code, message, hint);
     this.isExhaustion = isExhaustion;
     this.log = code === 'build' ? 'build.log' : 'tests.log';
   }

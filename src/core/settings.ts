@@ -14,6 +14,7 @@ export interface Settings {
   /** Where releases go once the release site drops them. Not used with a release site of the user's own. */
   readonly museumUrl: string | undefined;
   readonly gitUrl: string;
+  readonly peclUrl?: string;
   /** The repository of the official images. */
   readonly phpImage?: string;
   /** The seconds for which an engine may be silent before it counts as lost. */
@@ -22,6 +23,7 @@ export interface Settings {
 }
 
 export const DEBIAN_RELEASE = 'bookworm';
+export const PECL_URL = 'https://pecl.php.net';
 
 export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   const base = env.PHPMATRIX_BASE || undefined;
@@ -47,6 +49,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     releasesUrl: (env.PHPMATRIX_RELEASES_URL || 'https://www.php.net').replace(/\/+$/, ''),
     museumUrl: env.PHPMATRIX_RELEASES_URL ? undefined : 'https://museum.php.net',
     gitUrl: env.PHPMATRIX_GIT_URL || 'https://github.com/php/php-src.git',
+    peclUrl: (env.PHPMATRIX_PECL_URL || PECL_URL).replace(/\/+$/, ''),
     phpImage: env.PHPMATRIX_PHP_IMAGE || 'php',
     engineTimeout: silence === undefined ? undefined : Number(silence),
     privateEngine: {

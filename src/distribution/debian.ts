@@ -1,5 +1,6 @@
 // Debian is also the one system that PHP is compiled on, and whose packages serve every architecture.
 
+import semver from 'semver';
 import type { Platform } from '../platform/platforms.js';
 import type { Distribution } from './distribution.js';
 
@@ -58,4 +59,14 @@ export function qualified(name: string, platform: Platform, own: Platform): stri
 /** The native package of the compiler that makes programs for another platform. */
 export function crossCompiler({ triplet }: Platform, language: 'gcc' | 'g++'): string {
   return `${language}-${triplet.replace('_', '-')}`;
+}
+
+/** The oldest PHP of Debian's that is at least this version, or else its newest. */
+export function nearestDebianPhp(version: string): string {
+  const minors = Object.keys(DEBIAN_SUITES);
+  return (
+    minors.find((minor) => semver.lte(`${semver.major(version)}.${semver.minor(version)}.0`, `${minor}.0`)) ??
+    minors.at(-1) ??
+    ''
+  );
 }

@@ -12,9 +12,10 @@ import { quickestOrigin } from './quickest-origin.js';
 import { describeSpec, knownVersions, type SourceSpec, sourceInstead } from './source-spec.js';
 import { type Build, DEFAULT_BUILD } from './tables/builds.js';
 import { withDependencies } from './tables/extensions.js';
-import { isCertain, type Limit, limitsOf } from './tables/limits.js';
+import { isCertain, type Limit, limitsOf, takesNoLibraries } from './tables/limits.js';
 import { DEFAULT_MODE, type Mode } from './tables/modes.js';
 import { ORIGINS } from './tables/origins.js';
+import { librariesOf } from './tables/presets.js';
 import type { Service } from './tables/services.js';
 
 /** One compile of PHP, shared by the cells that differ only in mode. */
@@ -27,6 +28,8 @@ export interface Target {
   readonly build: Build;
   /** What every one of its cells needs. */
   readonly extensions: readonly string[];
+  /** Those of them that an image may lack. */
+  readonly optional?: readonly string[];
   /** The presets among what was asked for, which a tree may add to. */
   readonly presets?: readonly string[];
   /** Whether it also gets the extensions of the tests that are named. */
@@ -76,12 +79,17 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
   const label = labeller(combinations.map(({ php }) => php));
   const ownFor = (platform: Platform): Platform =>
     matrix.engines?.[platform.arch] ? (context.ownOf?.[platform.arch] ?? platform) : context.own;
-  const extensionsOf = ({ build, mode }: Combination): string[] =>
+  const neededBy = ({ build, mode }: Combination): string[] =>
     withDependencies([
       ...(build.extensions ?? matrix.extensions),
       ...mode.extensions,
       ...(matrix.subject?.extensions ?? []),
     ]);
+  const extensionsOf = (one: Combination): string[] => {
+    const optional = matrix.subject?.optional ?? [];
+    const possible = optional.filter((name) => !takesNoLibraries(one.build) || !librariesOf([name])[0]);
+    return withDependencies([...neededBy(one), ...possible]);
+  };
   const byTarget = groupBy(combinations, targetKey);
   const images = await officialImagesFor(matrix, combinations, context);
   const judged = combinations.map((combination) => {
@@ -116,6 +124,7 @@ export async function expandCells(matrix: Matrix, context: PlanContext): Promise
       build: buildFor(build, source, matrix.subject),
       projectPackages: packagesOf(matrix.subject),
       extensions: withDependencies(sharers.flatMap(({ extensions }) => extensions)),
+      optional: matrix.subject?.optional?.filter((name) => !(byTarget.get(key) ?? []).flatMap(neededBy).includes(name)),
       presets: build.presets ?? matrix.presets,
       followsTests: matrix.followsTests && !build.extensions,
       distro,

@@ -42,7 +42,8 @@ export function quickestOrigin(choice: OriginChoice): InstalledSpec | undefined 
       ? { kind: 'installed', origin: 'image', reference: officialImage(images, version, build.kinds.includes('zts')) }
       : undefined;
   // In an image the compiler itself would be emulated. Beside Debian's packages it is not.
-  const compiles = subject !== undefined && (subject.extension !== undefined || subject.needs.length > 0);
+  const compiles =
+    subject !== undefined && (subject.extension !== undefined || subject.needs.length > 0 || !!subject.outside?.[0]);
   return compiles && !mayRunNatively(platform, own) ? (apt ?? image) : (image ?? apt);
 }
 

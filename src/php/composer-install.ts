@@ -8,15 +8,22 @@ import { Slots } from '../core/async/slots.js';
 import { keyOf } from '../core/digest.js';
 import { indent, messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
 import { createAtomically } from '../core/files/atomic-file.js';
+import { DEBIAN_SUITES, nearestDebianPhp } from '../distribution/debian.js';
 import { contentsOf, imageFiles, plainFiles } from '../engine/archive.js';
 import { CommandFailed } from '../engine/container.js';
 import { BUILD_DIR, COMPILER_CACHE_DIR, PROJECT, SCRIPTS_DIR } from '../engine/layout.js';
 import { proxyVariables } from '../host/apt.js';
+import type { Target } from '../matrix/cells.js';
+import type { Platform } from '../platform/platforms.js';
 import type { ProjectFiles } from '../source/disk/project-files.js';
-import type { BuilderContext } from './build/builder.js';
+import { readText } from '../source/tree.js';
+import type { BuilderContext, BuiltImage } from './build/builder.js';
 import { uploadTree } from './build/compile.js';
+import type { ProviderContext } from './provider.js';
+import { providerOf } from './provider.js';
 
-const PACKAGES = ['composer', 'ca-certificates', 'git', 'unzip', 'php-curl', 'php-xml', 'php-zip'];
+const PACKAGES = ['composer', 'ca-certificates:native', 'git:native', 'unzip:native'];
+const EXTENSIONS = ['curl', 'mbstring', 'xml', 'zip'];
 /** Without a lock file, new releases of the dependencies are a part of what is tested. */
 const UNLOCKED_MS = 20 * 60 * 60 * 1000;
 const HOME = '/home/php';
@@ -25,13 +32,36 @@ const HOME = '/home/php';
 export interface Destination {
   readonly version: string;
   readonly intSize: number;
+  /** Gives the image that Composer runs in. */
+  readonly image: () => Promise<string>;
 }
 
 export function isLocked({ command }: { readonly command: string }, { inputs }: ProjectFiles['tree']): boolean {
   return inputs.has('composer.lock') && !/\b(update|require)\b/.test(command);
 }
 
-/** Installs a project's dependencies with Debian's Composer, on the engine's own architecture, and caches the files. */
+/**
+ * Debian's Composer on Debian's PHP of the cell's version, or the nearest to that, so that a project's scripts and
+ * plug-ins can load what is installed. `platform` is one that the engine need not emulate.
+ */
+export async function composerImage(
+  cell: Target,
+  version: string,
+  platform: Platform,
+  context: ProviderContext,
+): Promise<string> {
+  const reference = nearestDebianPhp(version);
+  const target: Target = {
+    ...{ ...cell, platform, extensions: EXTENSIONS, valgrind: false, distro: DEBIAN_SUITES[reference] ?? cell.distro },
+    source: { kind: 'installed', origin: 'apt', reference },
+    build: { ...cell.build, packages: PACKAGES },
+  };
+  const provider = await providerOf(target);
+  const { php } = await provider.setUp(target, await provider.fetch(target, context), context);
+  return (php as BuiltImage).image;
+}
+
+/** Installs a project's dependencies, and caches the files. */
 export class Dependencies {
   readonly #context: BuilderContext;
   readonly #warn: (message: string) => void;
@@ -60,7 +90,12 @@ export class Dependencies {
     ];
     const counts = picomatch(patterns, { dot: true });
     const scripts = contentsOf(await imageFiles('composer'));
-    const key = keyOf([install.command, php, scripts, [...inputs].filter(([path]) => counts(path))]);
+    const key = keyOf([
+      install.command,
+      [php.version, php.intSize],
+      scripts,
+      [...inputs].filter(([path]) => counts(path)),
+    ]);
     const path = join(this.#context.cacheDir, 'dependencies', `${key}.tar`);
     progress('installing dependencies');
     return this.#once(path, async () => {
@@ -78,9 +113,9 @@ export class Dependencies {
   }
 
   async #install({ tree }: ProjectFiles, command: string, php: Destination, path: string): Promise<void> {
-    const { engine, toolchains, signal } = this.#context;
+    const { engine, signal } = this.#context;
     const spec = {
-      image: await toolchains.slimWith(PACKAGES, () => {}),
+      image: await php.image(),
       network: await engine.outsideNetwork(),
       volumes: { [COMPILER_CACHE_DIR]: await engine.ensureVolume('composer') },
     };
@@ -99,6 +134,9 @@ export class Dependencies {
       await container.upload(SCRIPTS_DIR, await imageFiles('composer'));
       await container.upload(HOME, plainFiles([['config.json', JSON.stringify({ config: { platform } })]]));
       await uploadTree(container, tree, `${BUILD_DIR}/${PROJECT}`);
+      const manifest = withoutOwnPlatform((await readText(tree, 'composer.json')) ?? '');
+      if (manifest && !isLocked({ command }, tree))
+        await container.upload(`${BUILD_DIR}/${PROJECT}`, plainFiles([['composer.json', manifest]]));
       const archive = container.stdout([`${SCRIPTS_DIR}/install.sh`, command], { env });
       await createAtomically(path, (temporary) => pipeline(archive, createWriteStream(temporary))).catch(
         (error: unknown) => {
@@ -110,4 +148,14 @@ export class Dependencies {
       );
     });
   }
+}
+
+/** A project that fixes the version of PHP would get the same dependencies in every cell. Nothing if it does not. */
+function withoutOwnPlatform(manifest: string): string | undefined {
+  const json = JSON.parse(manifest.replace(/^\ufeff/, '') || '{}') as {
+    config?: { platform?: Record<string, unknown> };
+  };
+  const { php, 'php-64bit': wide, ...others } = json.config?.platform ?? {};
+  if (php === undefined && wide === undefined) return undefined;
+  return JSON.stringify({ ...json, config: { ...json.config, platform: others } }, null, 4);
 }

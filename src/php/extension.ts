@@ -6,6 +6,7 @@ import { BUILD_DIR, PROJECT } from '../engine/layout.js';
 import type { Target } from '../matrix/cells.js';
 import type { Module } from '../project/modules.js';
 import type { ProjectFiles } from '../source/disk/project-files.js';
+import type { FetchedModule } from '../source/download/pecl.js';
 import { SHARED_CACHE } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
 import type { BuildJob } from './build/job.js';
@@ -17,6 +18,7 @@ const NO_INPUT = /(^|\/)(\.[^/]+|tests|docs?)(\/|$)|\.(phpt|md|ya?ml|lock)$|(^|\
 /** The builds that add a project's extensions to a PHP, in order. */
 export async function extensionJobs(
   { subject, tree, needs }: ProjectFiles,
+  fetched: readonly FetchedModule[],
   target: Target,
   cacheScope: string,
   { installation, extensionArguments }: PhpSetup,
@@ -40,6 +42,7 @@ export async function extensionJobs(
     };
   };
   return [
+    ...fetched.map(({ module, tree: files }) => jobFor(module, files, `needs/${module.name}`, module.folder, false)),
     ...needs.map(([module, files]) => jobFor(module, files, `needs/${module.name}`, module.folder, false)),
     ...(subject.extension ? [jobFor(subject.extension, tree, PROJECT, subject.root, true)] : []),
   ];

@@ -16,6 +16,13 @@ export interface PhpInstallation {
   readonly gcov: string;
   /** Whether it, or an extension on top of it, was compiled with gcov. */
   readonly hasCounters: boolean;
+  /** Whether phpize has built any module on top of it. */
+  readonly hasOwnModules?: boolean;
+  /** It has pcov only so that we can measure PHP code, and does not load it otherwise. */
+  readonly hasSparePcov?: boolean;
+  /** Whether the coverage of PHP code is to be measured, or why it cannot be. */
+  readonly measuresPhp?: boolean;
+  readonly noCoverage?: string;
   /** The folder of `images/` whose place-php.sh puts the programs and modules there. */
   readonly scripts: string;
 }

@@ -1,7 +1,7 @@
 import type { Settings } from '../core/settings.js';
 import type { Target } from '../matrix/cells.js';
 import { originOf } from '../matrix/source-spec.js';
-import type { Subject } from '../project/subject.js';
+import type { Module } from '../project/modules.js';
 import type { AptContext } from '../source/download/debian.js';
 import type { Source } from '../source/fetch.js';
 import type { BuildJobs } from './build/builder.js';
@@ -11,7 +11,8 @@ import type { PhpInstallation } from './installation.js';
 /** What a provider may use on the cell's engine. */
 export interface ProviderContext extends AptContext {
   readonly toolchains: Toolchains;
-  readonly subject?: Subject;
+  /** The extensions that phpize is to build on it. */
+  readonly modules?: readonly Module[];
   /** Asks what a package or a tag stands for now, even if that was asked today. */
   readonly refresh?: boolean;
 }
@@ -30,6 +31,8 @@ export interface PhpProvider {
   /** Finds out which PHP the target has now, or at `pin`. Nothing is compiled yet. */
   fetch(target: Target, context: ProviderContext, pin?: string): Promise<Source>;
   setUp(target: Target, source: Source, context: ProviderContext): Promise<PhpSetup>;
+  /** Whether it has this extension ready made, though PHP does not bundle it. */
+  offers?(name: string, target: Target, source: Source, context: ProviderContext): Promise<boolean>;
   /** The pin that stands for what `fetch` would get now, if that can move and can be told without an engine. */
   currentPin(target: Target, settings: Settings, signal: AbortSignal): Promise<string | undefined>;
 }

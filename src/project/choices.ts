@@ -9,13 +9,17 @@ export interface ModuleChoices {
   packages?: string[];
 }
 
-/** The name of a bundled extension, the folder of another, or that with its settings. */
+/** The name of an extension, its folder, or that with its settings. */
 export type NeedChoice = string | (ModuleChoices & { path: string });
 
 export interface SuiteChoices {
   command?: string;
   framework?: Framework;
   phpt?: string[];
+  runner?: string;
+  parallel?: boolean;
+  extension?: boolean;
+  passEnv?: string[];
   setup?: string;
   env?: Record<string, string>;
   junit?: string[];
@@ -28,7 +32,7 @@ export interface SuiteChoices {
 
 /** The keys of a matrix file that describe a project. */
 export interface SubjectChoices {
-  extension?: string | (ModuleChoices & { needs?: NeedChoice[] });
+  extension?: false | string | (ModuleChoices & { needs?: NeedChoice[] });
   suites?: Record<string, SuiteChoices>;
   install?: string | boolean;
 }

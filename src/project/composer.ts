@@ -5,17 +5,25 @@ import { messageOf } from '../core/error.js';
 import { Invalid, MatrixError } from '../core/problem.js';
 import { parseConstraint } from './constraint.js';
 import { type ManifestFile, readManifest } from './manifest-file.js';
-import { extensionName, type Requirement } from './requirements.js';
+import { extensionName, type Requirement, suggestion } from './requirements.js';
 
 /** What a project's composer.json means for its tests. Paths are from its folder. */
 export interface Composer {
+  readonly name?: string;
   readonly requirements: readonly Requirement[];
   /** The packages that it names, without those of the platform. */
   readonly packages: readonly string[];
+  /** Those that are not only for development. */
+  readonly runtimePackages: readonly string[];
   readonly vendor: string;
   readonly bin: string;
   /** The files, folders and globs whose content ends up in `vendor`. */
   readonly installedFrom: readonly string[];
+  /** The files and folders that its autoloader has, without those for development. */
+  readonly autoloaded: readonly string[];
+  readonly programs: readonly string[];
+  /** What "composer NAME" runs. */
+  readonly scripts: Readonly<Record<string, unknown>>;
   /** For an extension that PIE installs, where its config.m4 is. */
   readonly buildPath?: string;
 }
@@ -27,8 +35,21 @@ const mapping = <T>(shape: z.ZodType<T>): z.ZodType<T | undefined> =>
     shape.optional(),
   );
 const links = mapping(z.record(z.string(), z.string()));
-const autoload = mapping(z.object({ classmap: z.array(z.string()).optional() }));
+const paths = z.union([z.string(), z.array(z.string())]);
+const namespaces = mapping(z.record(z.string(), paths));
+const autoload = mapping(
+  z.object({
+    classmap: z.array(z.string()).optional(),
+    files: paths.optional(),
+    'psr-4': namespaces,
+    'psr-0': namespaces,
+  }),
+);
 const MANIFEST = z.object({
+  name: z.string().optional(),
+  bin: paths.optional(),
+  suggest: mapping(z.record(z.string(), z.unknown())).catch(undefined),
+  scripts: mapping(z.record(z.string(), z.unknown())),
   require: links,
   'require-dev': links,
   provide: links,
@@ -69,8 +90,15 @@ export async function readComposer(folder: string, cwd: string): Promise<Compose
   const isProvided = (name: string): boolean => provided.some((one) => one !== undefined && name in one);
   const { 'support-zts': zts, 'support-nts': nts, 'build-path': buildPath } = json['php-ext'] ?? {};
   const own = [...Object.entries(json.require ?? {}), ...Object.entries(json['require-dev'] ?? {})];
+  const { classmap = [], files = [], 'psr-4': psr4 = {}, 'psr-0': psr0 = {} } = json.autoload ?? {};
+  const suggested = Object.keys(json.suggest ?? {}).filter((name) => /^ext-/i.test(name));
   return {
+    name: json.name?.toLowerCase(),
+    autoloaded: [classmap, files, ...Object.values(psr4), ...Object.values(psr0)].flat().map(tidy),
+    programs: [json.bin ?? []].flat().map(tidy),
+    scripts: json.scripts ?? {},
     requirements: [
+      ...suggested.map((name) => suggestion(name, `${file.name} suggests ${name}`)),
       ...own.flatMap(([name, constraint]) =>
         requirementsOf(file, name, constraint, isProvided(name) || json.require?.[name] === undefined),
       ),
@@ -81,6 +109,7 @@ export async function readComposer(folder: string, cwd: string): Promise<Compose
       ...(nts === false ? [{ kind: 'zts', said: `${file.name} has "support-nts": false` } as const] : []),
     ],
     packages: own.map(([name]) => name.toLowerCase()).filter((name) => name.includes('/')),
+    runtimePackages: Object.keys(json.require ?? {}).filter((name) => name.includes('/')),
     vendor,
     bin: tidy((json.config?.['bin-dir'] ?? '{$vendor-dir}/bin').replace('{$vendor-dir}', vendor)),
     installedFrom: [

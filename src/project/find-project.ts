@@ -1,6 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { decodeText } from '../core/text/decode.js';
+import { FRAMEWORKS } from './frameworks.js';
+import { entriesOf } from './listing.js';
 
 export const MATRIX_FILE = 'phpmatrix.yml';
 
@@ -40,7 +42,10 @@ function kindOf(folder: string): ProjectKind | undefined {
   if (isPhpSource(folder)) return 'php-src';
   if (existsSync(join(folder, 'config.m4'))) return 'extension';
   if (existsSync(join(folder, 'composer.json'))) return 'composer';
-  return isPearPackage(folder) ? 'pear' : undefined;
+  if (isPearPackage(folder)) return 'pear';
+  if (FRAMEWORKS.phpunit.configFiles.some((name) => existsSync(join(folder, name)))) return 'composer';
+  const holdsExtension = ({ name }: { name: string }): boolean => existsSync(join(folder, name, 'config.m4'));
+  return existsSync(join(folder, '.git')) && entriesOf(folder).some(holdsExtension) ? 'extension' : undefined;
 }
 
 /** Other tools have a package.xml too. */

@@ -10,6 +10,10 @@ export interface FrameworkRow {
   readonly detectedByFile?: boolean;
   /** The arguments that name a folder of tests. */
   readonly folderArguments: (folder: string) => string[];
+  /** Its driver lists the cases first, so that a suite can be resumed, sharded and run on several cores. */
+  readonly listsCases?: boolean;
+  /** What its own repository is tested with, in place of a folder. */
+  readonly ownArguments?: readonly string[];
   /** The framework that it is built on, and runs in place of. */
   readonly replaces?: string;
   /** The system's package, for a project that does not bring the program. */
@@ -22,15 +26,24 @@ const ROWS = {
     package: 'phpunit/phpunit',
     configFiles: ['phpunit.xml', 'phpunit.dist.xml', 'phpunit.xml.dist'],
     detectedByFile: true,
+    listsCases: true,
     folderArguments: (folder) => folder.split('/', 1),
     systemPackage: 'phpunit',
   },
-  pest: { driver: 'phpunit', package: 'pestphp/pest', configFiles: [], folderArguments: () => [], replaces: 'phpunit' },
+  pest: {
+    driver: 'phpunit',
+    package: 'pestphp/pest',
+    configFiles: [],
+    folderArguments: () => [],
+    replaces: 'phpunit',
+    listsCases: true,
+  },
   atoum: {
     driver: 'atoum',
     package: 'atoum/atoum',
     configFiles: ['.atoum.php'],
     folderArguments: (folder) => ['-d', folder],
+    ownArguments: ['--test-it'],
   },
 } satisfies Record<string, FrameworkRow>;
 

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { quoted } from '../core/text/quote.js';
 import type { SuiteChoices } from './choices.js';
@@ -6,11 +6,15 @@ import { frameworkOf } from './choices.js';
 import type { Composer } from './composer.js';
 import type { Framework } from './frameworks.js';
 import { FRAMEWORK_NAMES, FRAMEWORKS } from './frameworks.js';
+import type { Listing } from './listing.js';
+import { isBelow } from './listing.js';
 
 interface Common {
   readonly name: string;
   readonly setup?: string;
   readonly env: Readonly<Record<string, string>>;
+  /** The names of this machine's variables that it gets too. */
+  readonly passEnv?: readonly string[];
   readonly packages: readonly string[];
 }
 
@@ -18,6 +22,8 @@ export interface PhptSuite extends Common {
   readonly kind: 'phpt';
   /** Files, folders or globs, from the project's root. */
   readonly paths: readonly string[];
+  /** The project's own copy of run-tests.php. */
+  readonly runner?: string;
 }
 
 export interface CommandSuite extends Common {
@@ -28,16 +34,25 @@ export interface CommandSuite extends Common {
   readonly results?: { readonly format: 'junit' | 'tap'; readonly files: readonly string[] };
   readonly coverage: readonly string[];
   readonly timeout?: number;
+  /** Its cases may run side by side. */
+  readonly parallel?: boolean;
+  readonly withoutExtension?: boolean;
+  /** Its program needs nothing that Composer installs. */
+  readonly isStandalone?: boolean;
 }
 
 export type Suite = PhptSuite | CommandSuite;
 
 /** What is known of a project when its suites are decided. */
 export interface ProjectLayout {
-  readonly root: string;
+  readonly listing: Listing;
   readonly composer: Composer | undefined;
   /** The folder of the extension under test, from the root. */
   readonly extension: string | undefined;
+  /** Its name, if the project's PHP code can do without it. */
+  readonly optionalExtension?: string;
+  /** The Debian packages of the PEAR packages that it needs. */
+  readonly pearPackages?: readonly string[];
 }
 
 /** What the frameworks need, and what libraries take for granted because a stock PHP has it. */
@@ -45,64 +60,98 @@ export const FRAMEWORK_EXTENSIONS =
   'ctype dom filter iconv json mbstring phar posix simplexml tokenizer xml xmlreader xmlwriter'.split(' ');
 
 /** The suites of a project whose matrix names none. */
-export function detectSuites({ root, composer, extension }: ProjectLayout): Record<string, SuiteChoices> {
+export function detectSuites(layout: ProjectLayout): Record<string, SuiteChoices> {
+  const { listing, composer, extension, optionalExtension, pearPackages = [] } = layout;
   const used = FRAMEWORK_NAMES.filter((name) => {
     const { package: own, configFiles, detectedByFile } = FRAMEWORKS[name];
-    const isRequired = composer?.packages.includes(own);
-    // An extension may have PHPUnit for its tools alone.
-    return detectedByFile ? hasAny(root, configFiles) || (isRequired && extension === undefined) : isRequired;
+    const isRequired = composer?.packages.includes(own) || composer?.name === own;
+    if (!detectedByFile) return isRequired;
+    // A project may have PHPUnit for its tools alone, or to run .phpt files without saying so.
+    const hasCases = listing.files.some((path) => path.endsWith('Test.php'));
+    const hasOtherTests = listing.files.some((path) => path.endsWith('.phpt'));
+    return (
+      hasAny(listing, configFiles) ||
+      (isRequired && (extension === undefined ? hasCases || !hasOtherTests : hasCases && extension !== '.'))
+    );
   });
   const frameworks = used.filter((name) => !used.some((other) => FRAMEWORKS[other].replaces === name));
-  const hasPhpt = (path: string): boolean => holdsPhpt(join(root, path), composer?.vendor);
-  // PHPUnit runs a library's .phpt files itself, and may have others as fixtures.
-  const homes =
-    extension === undefined ? (frameworks.length > 0 ? [] : ['.']) : [posix.join(extension, 'tests'), 'tests', '.'];
-  const phpt = homes.find(hasPhpt);
-  return { ...(phpt && { phpt: { phpt: [phpt] } }), ...Object.fromEntries(frameworks.map((name) => [name, {}])) };
+  const phpt = phptFolders(layout, frameworks.length > 0);
+  const runner = listing.files.find(
+    (path) => /^run-[\w-]+-tests\.php$/.test(path) && listing.textOf(path).includes('EXPECTF'),
+  );
+  const common = pearPackages.length > 0 ? { packages: [...pearPackages] } : {};
+  // Such a project has shown that its tests can share a machine.
+  const parallel = composer?.packages.includes('brianium/paratest') ? { parallel: true } : {};
+  return Object.fromEntries([
+    ...(phpt.length > 0 ? [['phpt', { phpt, ...(runner && { runner }), ...common }]] : []),
+    ...frameworks.flatMap((name) => {
+      const choices = { ...common, ...(FRAMEWORKS[name].listsCases && parallel) };
+      const without = [`${name}-without-${optionalExtension}`, { ...choices, framework: name, extension: false }];
+      return [[name, choices], ...(optionalExtension ? [without] : [])];
+    }),
+  ]);
+}
+
+/** PHPUnit runs a library's .phpt files itself, and may have others as fixtures. */
+function phptFolders({ listing, extension }: ProjectLayout, hasFramework: boolean): string[] {
+  const holdsAny = (folder: string): boolean =>
+    listing.files.some((path) => path.endsWith('.phpt') && isBelow(folder, path));
+  if (extension === undefined) return hasFramework ? [] : ['.'].filter(holdsAny);
+  const own = [posix.join(extension, 'tests'), extension].find(holdsAny);
+  const others = extension !== '.' && (!own || !hasFramework) ? ['tests'].filter(holdsAny) : [];
+  return own || others[0] ? [...(own ? [own] : []), ...others] : ['.'].filter(holdsAny);
 }
 
 export function suiteOf(name: string, choices: SuiteChoices, around: ProjectLayout): Suite {
-  const { setup, env = {}, phpt, junit, tap, coverage = [], timeout } = choices;
+  const { setup, env = {}, passEnv, phpt, runner, junit, tap, coverage = [], timeout, parallel } = choices;
   const packages = (choices.packages ?? []).map((one) => (one.includes(':') ? one : `${one}:native`));
-  if (phpt) return { kind: 'phpt', name, setup, env, packages, paths: phpt };
+  if (phpt) return { kind: 'phpt', name, setup, env, passEnv, packages, paths: phpt, runner };
   const framework = frameworkOf(name, choices);
   const usual = framework && !choices.command ? usualCommand(framework, around) : undefined;
   const format = tap ? 'tap' : junit || framework ? 'junit' : undefined;
   return {
-    ...{ kind: 'command', name, setup, env, framework, coverage, timeout },
+    ...{ kind: 'command', name, setup, env, passEnv, framework, coverage, timeout, parallel },
     command: choices.command ?? usual?.command ?? '',
     packages: [...packages, ...(usual?.packages ?? [])],
     results: format && { format, files: tap ?? junit ?? [] },
+    withoutExtension: choices.extension === false || undefined,
+    isStandalone: usual?.isStandalone,
   };
 }
 
 function usualCommand(
   framework: Framework,
-  { root, composer }: ProjectLayout,
-): { command: string; packages: string[] } {
+  { listing, composer }: ProjectLayout,
+): { command: string; packages?: string[]; isStandalone?: boolean } {
+  const { package: own, configFiles, folderArguments, ownArguments, systemPackage } = FRAMEWORKS[framework];
+  const folder = ['tests/units', 'tests/Units', 'tests', 'test', 'Tests'].find((one) => hasAny(listing, [one]));
+  const where = folder && !hasAny(listing, configFiles) ? folderArguments(folder) : [];
+  const line = (program: string, words: readonly string[] = where): string =>
+    ['php', quoted(program), ...words].join(' ');
+  const hasNoDependency = composer?.runtimePackages.length === 0;
+  if (composer?.name === own && composer.programs[0])
+    return { command: line(composer.programs[0], ownArguments), isStandalone: hasNoDependency };
   const program = posix.join(composer?.bin ?? 'vendor/bin', framework);
-  const { package: own, configFiles, folderArguments, systemPackage } = FRAMEWORKS[framework];
-  const folder = ['tests/units', 'tests/Units', 'tests', 'test', 'Tests'].find((one) => hasAny(root, [one]));
-  const where = folder && !hasAny(root, configFiles) ? folderArguments(folder) : [];
-  return !systemPackage || composer?.packages.includes(own) || hasAny(root, [program])
-    ? { command: ['php', quoted(program), ...where].join(' '), packages: [] }
-    : { command: ['php', `/usr/bin/${framework}`, ...where].join(' '), packages: [`${systemPackage}:native`] };
+  // A vendor folder is used as it is, and may have been installed without the packages for development.
+  const isToCome = composer?.packages.includes(own) && !hasAny(listing, [`${composer.vendor}/autoload.php`]);
+  if (!systemPackage || isToCome || hasAny(listing, [program])) return { command: line(program) };
+  const isStandalone = !composer || (hasNoDependency && composer.autoloaded.length === 0);
+  return { command: line(`/usr/bin/${framework}`), packages: [`${systemPackage}:native`], isStandalone };
 }
 
-function hasAny(root: string, names: readonly string[]): boolean {
+function hasAny({ root }: Listing, names: readonly string[]): boolean {
   return names.some((name) => existsSync(join(root, name)));
 }
 
-function holdsPhpt(folder: string, vendor = 'vendor'): boolean {
-  try {
-    const entries = readdirSync(folder, { withFileTypes: true }).filter(({ name }) => !name.startsWith('.'));
-    const inner = entries.filter((one) => one.isDirectory() && one.name !== vendor && one.name !== 'node_modules');
-    return (
-      entries.some(({ name }) => name.endsWith('.phpt')) || inner.some(({ name }) => holdsPhpt(join(folder, name)))
-    );
-  } catch {
-    return false;
-  }
+/** Whether its driver lists the cases before it runs them. */
+export function listsCases(suite: Suite): boolean {
+  return suite.kind === 'command' && suite.framework !== undefined && FRAMEWORKS[suite.framework].listsCases === true;
+}
+
+/** Its own variables, with those that it takes from this machine. */
+export function variablesOf({ env, passEnv = [] }: Suite): Record<string, string> {
+  const passed = passEnv.flatMap((name) => (process.env[name] === undefined ? [] : [[name, process.env[name]]]));
+  return { ...env, ...Object.fromEntries(passed) };
 }
 
 /** The name of the file in suite/drivers/ that runs a suite. */

@@ -49,7 +49,7 @@ export function checkSuite({ subject, tests }: Matrix): void {
   throw new PhpMatrixError(
     'usage',
     `${subject.root} has no .phpt file, and does not use PHPUnit, Pest or atoum`,
-    'Give its test command under "suites" in a matrix file. "phpmatrix init" writes one.',
+    '"phpmatrix init" takes the command from its GitHub workflow. Or write phpmatrix.yml with:\nsuites:\n  tests: { command: php tests/run.php }',
   );
 }
 

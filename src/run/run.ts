@@ -35,7 +35,12 @@ export function runSession(session: Session, options: RunOptions, variant: RunVa
   return withRunFolder(session, options, variant, async (unfinished, startRecording) => {
     const request = await readRequest(session, options, { ...variant, unfinished });
     const recorder = await startRecording();
-    const setting = { steps: stepsOf(session.cells), folder: recorder.writer.folder, kept: variant.kept };
+    const setting = {
+      steps: stepsOf(session.cells),
+      folder: recorder.writer.folder,
+      kept: variant.kept,
+      measuresPhp: request.coverage.enabled,
+    };
     return CellRuntime.use(session, setting, async (runtime) => {
       const fetched = new Map([...(await runtime.fetch()), ...(variant.series?.errors ?? [])]);
       const sources = await selectForAll(fetched, selectionOf(session), session.warn);

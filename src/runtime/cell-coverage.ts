@@ -1,11 +1,12 @@
 import { addCoverage, type Coverage } from '../coverage/model.js';
 import { BUILD_DIR, PROJECT } from '../engine/layout.js';
 import type { Cell } from '../matrix/cells.js';
-import { commandSuites } from '../project/subject.js';
+import { commandSuites, measuredSuites } from '../project/subject.js';
 import type { Source } from '../source/fetch.js';
 import type { Tree } from '../source/tree.js';
 import { readSuiteCoverage } from '../suite/command/outputs.js';
 import { captureCoverage } from '../suite/workspace/gcov.js';
+import { readPhpCoverage } from '../suite/workspace/php-coverage.js';
 import type { Workspace } from '../suite/workspace/workspace.js';
 import type { Session } from './session.js';
 
@@ -14,8 +15,9 @@ export function codeUnderTest({ project }: Pick<Session, 'project'>, { tree }: S
   return project?.tree ?? tree;
 }
 
-/** Whether gcov or a suite's own files can give this cell coverage. */
+/** Whether gcov, pcov or a suite's own files can give this cell coverage. */
 export function isMeasured({ matrix }: Session, { target }: Cell): boolean {
+  if (measuredSuites(matrix.subject).length > 0) return true;
   return target.build.coverage || commandSuites(matrix.subject).some(({ coverage }) => coverage.length > 0);
 }
 
@@ -37,5 +39,5 @@ export async function collectCoverage(
   const coverage: Coverage = workspace.php.hasCounters ? await captureGcov(workspace, keeps, jobs) : new Map();
   for (const suite of workspace.project?.ran ?? [])
     addCoverage(coverage, await readSuiteCoverage(workspace.container, suite, keeps));
-  return coverage;
+  return addCoverage(coverage, await readPhpCoverage(workspace, keeps));
 }

@@ -9,12 +9,13 @@ import type { Labels } from '../engine/labels.js';
 import type { Cell, Target } from '../matrix/cells.js';
 import { sourceKeyOf } from '../matrix/cells.js';
 import { requireKnownExtensions } from '../matrix/fit-to-tree.js';
-import type { BuiltImage } from '../php/build/builder.js';
+import type { BuildJobs, BuiltImage } from '../php/build/builder.js';
 import type { BuildObserver } from '../php/build/compile.js';
 import { warningsIn } from '../php/build/warnings.js';
-import { extensionJobs } from '../php/extension.js';
+import { composerImage } from '../php/composer-install.js';
 import { testTools } from '../php/images/test-tools.js';
 import type { PhpInstallation } from '../php/installation.js';
+import { providePhp } from '../php/provide.js';
 import type { ProviderContext } from '../php/provider.js';
 import { providerOf } from '../php/provider.js';
 import type { Compile } from '../results/schemas/cell-record.js';
@@ -55,6 +56,8 @@ export interface RuntimeOptions {
   readonly memory?: number;
   /** Holds the test containers, which then outlive the runtime. */
   readonly kept?: KeptCells;
+  /** Whether the coverage of a project's PHP code is wanted. */
+  readonly measuresPhp?: boolean;
 }
 
 /** Fetches sources, builds them and lends out containers, for every command that works in cells. */
@@ -63,17 +66,19 @@ export class CellRuntime {
   readonly steps: Steps;
   readonly #memory: number | undefined;
   readonly #kept: KeptCells | undefined;
+  readonly #measuresPhp: boolean | undefined;
   readonly #resources = new Map<PooledEngine, EngineResources>();
   readonly #probes: Promise<unknown>[] = [];
   readonly #once = oncePerKey<Built>();
   /** By the image of a PHP that has no native gcc, one that has. */
   readonly #compilers = new Map<string, () => Promise<string>>();
 
-  private constructor(session: Session, { steps, folder = '', memory, kept }: RuntimeOptions) {
+  private constructor(session: Session, { steps, folder = '', memory, kept, measuresPhp }: RuntimeOptions) {
     this.session = session;
     this.steps = new Steps(steps, folder, session.emit, session.signal);
     this.#memory = memory;
     this.#kept = kept;
+    this.#measuresPhp = measuresPhp;
   }
 
   /** Announces the plan's steps, and ends those that `work` leaves open. */
@@ -181,20 +186,17 @@ export class CellRuntime {
     await ready(target);
     const started = Date.now();
     const context = { ...this.#contextAt(this.#resourcesOf(target)), progress: observer.progress };
-    const setup = await (await providerOf(target)).setUp(target, source, context);
-    const { php, addPackages, compiler } = setup;
-    const jobs = {
-      addPackages,
-      extensions: project ? await extensionJobs(project, target, source.cacheScope, setup) : [],
-    };
     const cells = this.session.cells.filter((one) => one.target === cell.target && !whyLeftOut(one, source));
     const tools = { builder, labelsOf: (image: string) => this.#labelsOf(target, image) };
     // Only a PHP that we compile is worth a container that is kept: any other has nothing to copy into a new one.
-    const built = await (this.#kept && 'key' in php
-      ? this.#kept.build(target, cells, { ...jobs, php }, tools, observer)
-      : builder.buildAll({ ...jobs, php }, observer));
+    const build = ({ php, ...jobs }: BuildJobs): Promise<BuiltImage> =>
+      this.#kept && 'key' in php
+        ? this.#kept.build(target, cells, { ...jobs, php }, tools, observer)
+        : builder.buildAll({ ...jobs, php }, observer);
+    const order = { target, source, project, build, measuresPhp: this.#measuresPhp };
+    const { php, built, compiler } = await providePhp(order, context);
     if (compiler) this.#compilers.set(built.image, compiler);
-    return { php: { ...setup.installation, image: built.image }, compile: { ...built, ms: Date.now() - started } };
+    return { php, compile: { ...built, ms: Date.now() - started } };
   }
 
   async warningsOf(target: Target, { image }: BuiltImage): Promise<CompilerWarning[] | undefined> {
@@ -217,7 +219,12 @@ export class CellRuntime {
       selection.tests.size > 0 && [...selection.tests.keys()].every((path) => patternOf(path) !== undefined);
     const compiler = this.#compilers.get(image) ?? (async () => image);
     const tools = onlyCommands && !php.hasCounters ? [] : await testTools(engine, compiler, settings, signal);
-    const destination = { version: source.version, intSize: cell.target.platform.intSize };
+    const { target } = cell;
+    const context = { ...this.#contextAt(this.#resourcesOf(target)), progress };
+    const destination = {
+      ...{ version: source.version, intSize: target.platform.intSize },
+      image: () => composerImage(target, source.version, emulated ? engine.info.platform : target.platform, context),
+    };
     const content = project && {
       ...project,
       dependencies: await dependencies.archiveFor(project, destination, progress),
@@ -246,8 +253,8 @@ export class CellRuntime {
   }
 
   #contextAt({ engine, toolchains, debianImage }: EngineResources): Omit<ProviderContext, 'progress'> {
-    const { settings, signal, warn, refresh, matrix } = this.session;
-    return { engine, toolchains, debianImage, settings, signal, warn, refresh, subject: matrix.subject };
+    const { settings, signal, warn, refresh } = this.session;
+    return { engine, toolchains, debianImage, settings, signal, warn, refresh };
   }
 
   async #labelsOf(target: Target, image: string): Promise<Labels> {

@@ -54,6 +54,7 @@ export async function openSession(
   setMaxListeners(0, signal);
   const warnings: string[] = [];
   const warn = (message: string): void => {
+    if (warnings.includes(message)) return;
     warnings.push(message);
     emit({ type: 'warning', message });
   };
@@ -73,6 +74,7 @@ export async function openSession(
   const cells = choose(planned);
   signal.throwIfAborted();
 
+  for (const note of matrix.subject?.notes ?? []) warn(note);
   if (matrix.job?.differs) warn(`this is only the nearest to ${matrix.job.name}: ${matrix.job.differs}`);
   const timeout = options.timeout ?? matrix.timeout;
   const stretchTimeout = options.timeout === undefined;

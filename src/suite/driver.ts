@@ -2,6 +2,7 @@ import type { Suite } from '../project/suites.js';
 import { driverNameOf } from '../project/suites.js';
 import type { TestResult } from '../results/schemas/test-result.js';
 import type { Artefact } from '../results/test-result.js';
+import type { Portion } from './selection/selection.js';
 import type { Workspace } from './workspace/workspace.js';
 
 export interface SuiteJob {
@@ -12,12 +13,17 @@ export interface SuiteJob {
   readonly timeout: number;
   /** By how much the cell stretches a suite's own timeout. */
   readonly slowness: number;
+  /** Of the cases that a driver lists, it runs only this part, and none that is `done`. */
+  readonly portion?: Portion;
+  readonly done?: ReadonlySet<string>;
   /** Records how the test would start, for rerun.sh, and runs nothing. */
   readonly capture?: boolean;
 }
 
 export interface SuiteObserver {
   log(chunk: Buffer): void;
+  /** So many more cases have been found, and will be reported. */
+  listed?(cases: number): void;
   result(result: TestResult): void;
   artefact(test: string, kind: Artefact, content: Buffer): Promise<void>;
 }

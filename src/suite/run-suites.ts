@@ -5,6 +5,7 @@ import { PROJECT } from '../engine/layout.js';
 import type { Subject } from '../project/subject.js';
 import { commandSuites } from '../project/subject.js';
 import type { CommandSuite, PhptSuite, Suite } from '../project/suites.js';
+import { listsCases } from '../project/suites.js';
 import type { TestResult } from '../results/schemas/test-result.js';
 import { isCase, selectedTestOf } from '../results/test-result.js';
 import { patternOf, suiteIn } from './command/cases.js';
@@ -29,9 +30,14 @@ export async function runSuites(workspace: Workspace, job: SuiteJob, observer: S
   const open = new Set(job.tests.values());
   const result = (one: TestResult): void => {
     if (!isCase(one.test)) open.delete(selectedTestOf(one.test));
-    observer.result(one);
+    if (!job.done?.has(one.test)) observer.result(one);
   };
   for (const [suite, tests] of testsBySuite(subject, job.tests)) {
+    // The first shard runs it.
+    if (job.portion?.part && suite?.kind === 'command' && !listsCases(suite)) {
+      for (const name of tests.values()) open.delete(name);
+      continue;
+    }
     try {
       if (suite) await setUp(workspace, suite, job.timeout, observer.log);
       const own = [

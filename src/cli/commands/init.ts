@@ -5,9 +5,11 @@ import { EXIT, PhpMatrixError } from '../../core/error.js';
 import { writeAtomically } from '../../core/files/atomic-file.js';
 import { matrixJsonSchema } from '../../matrix/definition/json-schema.js';
 import { checkSelectors } from '../../matrix/definition/load.js';
+import { proposeMatrix } from '../../matrix/definition/proposal.js';
 import { matrixTemplate } from '../../matrix/definition/template.js';
 import { defaultPlatforms } from '../../platform/platforms.js';
 import { findProject, MATRIX_FILE } from '../../project/find-project.js';
+import { printable } from '../../report/text.js';
 import { hostPlatform } from '../../runtime/plan-cells.js';
 import { createStateFolder } from '../../store/paths.js';
 import type { Scheduler } from '../../workflow/nightly/schedule.js';
@@ -50,7 +52,9 @@ export async function init(tests: readonly string[], flags: InitFlags, context: 
     dirname(file) !== cwd && existsSync(resolve(cwd, value)) ? fromFile(resolve(cwd, value)) : value;
   const schema = join(await createStateFolder(project.root), 'schema.json');
   await writeAtomically(schema, JSON.stringify(matrixJsonSchema(), null, 2));
+  const proposal = project.kind && project.kind !== 'php-src' ? await proposeMatrix(project.root, cwd) : undefined;
   const text = matrixTemplate(project.kind, {
+    proposal,
     php: flags.php?.map(moved) ?? (project.kind === 'php-src' && !flags.nightly ? [fromFile(project.root)] : undefined),
     nightly: flags.nightly !== undefined,
     arch: flags.arch ?? defaultPlatforms(hostPlatform()).map(({ arch }) => arch),
@@ -64,5 +68,7 @@ export async function init(tests: readonly string[], flags: InitFlags, context: 
   context.stdout.write(
     `Wrote ${shown}. "phpmatrix plan${selector}" lists its cells, and "phpmatrix run${selector}" tests them.\n`,
   );
+  const remarks = [...(proposal?.from ? [`It follows ${proposal.from}.`] : []), ...(proposal?.remarks ?? [])];
+  context.stdout.write(printable(remarks.map((line) => `  ${line}\n`).join('')));
   return schedule();
 }

@@ -19,6 +19,7 @@ export async function plan(flags: PlanFlags, context: Context): Promise<number> 
     return (await import('../parts/plan-pipeline.js')).planPipeline(matrix, flags, context);
   const warn = (message: string): void => void context.stderr.write(`warning: ${printable(message)}\n`);
   const planned = await planCells(matrix, { settings, signal, warn });
+  for (const note of matrix.subject?.notes ?? []) warn(note);
   const leftOut = planned.flatMap((cell) => (cell.leftOut ? [{ ...namesOf(cell), reason: cell.leftOut }] : []));
   const cells = planned
     .filter((cell) => !cell.leftOut)
@@ -81,7 +82,16 @@ export async function plan(flags: PlanFlags, context: Context): Promise<number> 
       ...(subject?.install ? [['Install', subject.install.command]] : []),
       [
         'Extensions',
-        [...new Set([...matrix.extensions, ...(subject?.extensions ?? [])])].sort().join(', ') ||
+        [
+          ...new Set([
+            ...matrix.extensions,
+            ...(subject?.extensions ?? []),
+            ...(subject?.optional ?? []),
+            ...(subject?.outside ?? []).map(({ name }) => name),
+          ]),
+        ]
+          .sort()
+          .join(', ') ||
           (matrix.followsTests && tests.length > 0 ? 'those that the named tests need' : 'none beyond --disable-all'),
       ],
       ...(services.length > 0 ? [['Services', services.join(', ')]] : []),

@@ -50,7 +50,7 @@ export interface Matrix {
   readonly subject?: Subject;
   readonly file: string | undefined;
   readonly axes: Readonly<Partial<Record<Axis, Located>>>;
-  /** Nothing named a PHP, so each supported version comes from the quickest origin that can serve its cell. */
+  /** Each plain version comes from the quickest origin that can serve its cell. */
   readonly choosesOrigin?: boolean;
   /** The axes whose values came from a selector. */
   readonly replaced: readonly Axis[];
@@ -115,8 +115,9 @@ async function load(given: Selectors, forScripts: boolean): Promise<Matrix> {
   const chosen = selectors.tests?.length ? { values: selectors.tests, folder: cwd } : { values: listed, folder };
   const subject = await readSubject(written, chosen, { project, folder, cwd });
   const lacksPhp = !axes.php && !(onlyIncludes && include.every((entry) => entry.php));
-  const choosesOrigin = lacksPhp && project.kind !== 'php-src' && (subject !== undefined || forScripts);
-  if (lacksPhp && (project.kind || choosesOrigin))
+  const hasDefault = lacksPhp && project.kind !== 'php-src' && (subject !== undefined || forScripts);
+  const choosesOrigin = written.origin ? written.origin === 'quickest' && !selectors.php : hasDefault;
+  if (lacksPhp && (project.kind || hasDefault))
     axes.php = { values: [project.kind === 'php-src' ? '.' : SUPPORTED], folder: project.root };
   if (readyMade) axes.php ??= { values: [STAND_IN_PHP], folder };
   const extensions = selectors.ext ?? written.extensions ?? [];

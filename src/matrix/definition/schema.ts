@@ -24,6 +24,7 @@ export interface Entry {
 /** A matrix file as written. */
 export interface MatrixFile extends SubjectChoices, ScaleChoices {
   matrix?: { php?: string[]; arch?: string[]; build?: string[]; mode?: string[]; exclude?: Entry[]; include?: Entry[] };
+  origin?: 'quickest' | 'source';
   extensions?: string[];
   tests?: string[];
   coverage?: boolean | { bundled?: boolean; exclude?: string[] };
@@ -118,12 +119,15 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     extensions: extensions.describe('Extensions that the mode needs.'),
   });
   const coverage = section({
-    bundled: flag.describe("Also report the bundled libraries that PHP's own report leaves out."),
+    bundled: flag.describe('Also report the libraries that PHP or the project bundles.'),
     exclude: list(path).describe('Files, folders or globs to leave out.'),
   });
 
   return section({
     matrix: matrix.describe('The cells: every combination of php, arch, build and mode.'),
+    origin: z
+      .enum(['quickest', 'source'])
+      .describe('Where a plain version such as 8.4 comes from. By default the source, if "php" names it.'),
     extensions: extensions.describe('Presets, bundled extensions, phpdbg and fpm, on top of --disable-all.'),
     services: list(service).describe('Servers that each cell gets: names, or names with their settings.'),
     distro: distro.describe('The Debian release to build and test on.'),

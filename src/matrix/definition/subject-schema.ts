@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { Invalid } from '../../core/problem.js';
 import type { SubjectChoices, SuiteChoices } from '../../project/choices.js';
 import { frameworkOf } from '../../project/choices.js';
-import { FRAMEWORK_NAMES } from '../../project/frameworks.js';
-import { parseExtension } from '../tables/extensions.js';
+import { FRAMEWORK_NAMES, FRAMEWORKS } from '../../project/frameworks.js';
 import {
+  flag,
   list,
   matching,
   ownName,
@@ -16,6 +16,7 @@ import {
   toBoolean,
   wholeNumber,
 } from './schema-parts.js';
+import { parseNeed } from './subject-needs.js';
 import { MAX_TIMEOUT } from './values.js';
 
 /** The parts that the rest of the file has too. */
@@ -39,17 +40,10 @@ export function subjectSchema({ command, variables, configure, packages }: Share
     configure: configure.describe("Arguments of the extension's configure, one per item."),
     packages: packages.describe("Debian packages, for the cell's architecture. Write name:native for a tool."),
   };
-  const named = text((value) => {
-    const found = isFolderValue(value) || parseExtension(value);
-    if (!(found instanceof Invalid)) return found;
-    return new Invalid(
-      found.message,
-      `${found.hint.split('\n')[0]}\nFor one that PHP does not bundle, name its folder: ../${value}`,
-    );
-  });
+  const named = text((value) => isFolderValue(value) || parseNeed(value));
   const needs = list(
     z.union([named, requiring(section(module), { path: 'Name the folder that has config.m4.' })]),
-  ).describe('Other extensions: the names of bundled ones, or the folders of any others.');
+  ).describe('Other extensions: their names, as in session, igbinary or igbinary@3.2.16, or their folders.');
   const inProject = list(
     matching(/^(?!\/|(.*\/)?\.\.(\/|$))[^\n]+$/, 'a path in the project', "Write it from the project's root."),
     1,
@@ -58,8 +52,18 @@ export function subjectSchema({ command, variables, configure, packages }: Share
     command: command.describe("A shell command, run in the project's root."),
     framework: z.enum(FRAMEWORK_NAMES).describe('What the command is. Its results are then asked for and read.'),
     phpt: inProject.describe('In place of a command: .phpt files, folders or globs.'),
+    runner: matching(
+      /^(?!\/|(.*\/)?\.\.\/)[^\n]+$/,
+      'a path in the project',
+      "Write it from the project's root.",
+    ).describe("For .phpt files, the project's own copy of run-tests.php."),
+    parallel: flag.describe("true runs PHPUnit's or Pest's cases on all cores."),
+    extension: flag.describe('false runs the command without the extension under test.'),
     setup: command.describe('A shell command that runs first, in the same container and without network.'),
     env: variables.describe('Environment variables for the set-up and the tests.'),
+    passEnv: list(matching(/^[a-z_]\w*$/i, 'a variable name', 'Write only its name.')).describe(
+      "The names of this machine's variables that they get too.",
+    ),
     junit: inProject.describe('The JUnit XML files that the command writes. Globs work.'),
     tap: inProject.describe('"stdout", or the TAP files that the command writes.'),
     coverage: inProject.describe('The Clover or lcov files that the command writes.'),
@@ -69,8 +73,11 @@ export function subjectSchema({ command, variables, configure, packages }: Share
   });
   return {
     extension: z
-      .union([folder, section({ ...module, needs })])
-      .describe('The extension to build with phpize and test: its folder, or its settings.'),
+      .preprocess(
+        (value) => (value === 'false' ? false : value),
+        z.union([folder, section({ ...module, needs }), z.literal(false)]),
+      )
+      .describe('The extension to build with phpize and test: its folder, its settings, or false for none.'),
     suites: table(ownName('suite', []), suite)
       .superRefine((suites, context) => {
         for (const [name, choices] of Object.entries(suites)) report(context, conflictIn(name, choices), name);
@@ -86,10 +93,17 @@ function conflictIn(name: string, choices: SuiteChoices): Invalid | undefined {
   const framework = frameworkOf(name, choices);
   if (!framework && !choices.command && !choices.phpt)
     return new Invalid(`the suite "${name}" has nothing to run`, 'Give it "command", "framework" or "phpt".');
+  if (choices.runner && !choices.phpt)
+    return new Invalid(`the suite "${name}" has a "runner", which is for .phpt files`, 'Give it "phpt" too.');
+  if (choices.parallel && !choices.phpt && !(framework && FRAMEWORKS[framework].listsCases))
+    return new Invalid(
+      `the suite "${name}" cannot be parallel`,
+      'Only the cases of PHPUnit and Pest can be shared out.',
+    );
   const has = (key: keyof SuiteChoices): boolean => (key === 'framework' ? framework : choices[key]) !== undefined;
   const rivals = [
     (['phpt', 'framework', 'junit', 'tap'] as const).filter(has),
-    ...(['command', 'coverage', 'timeout'] as const).map((key) => (['phpt', key] as const).filter(has)),
+    ...(['command', 'coverage', 'timeout', 'extension'] as const).map((key) => (['phpt', key] as const).filter(has)),
   ].find((keys) => keys.length > 1);
   return (
     rivals &&

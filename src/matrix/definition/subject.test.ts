@@ -1,6 +1,7 @@
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { satisfies } from 'semver';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { describeError } from '../../core/error.js';
 import { PLATFORMS } from '../../platform/platforms.js';
 import { type FileMap, tempFolder } from '../../testing/folders.js';
@@ -110,7 +111,8 @@ test.each([
   [{ 'composer.json': '{\n  "require": {,}\n}' }, /composer.json:2:15 +this is not JSON/],
   [composer({ require: { php: 'eight' } }), /composer.json:3:12 +"eight" is not a version constraint/],
   [composer({ require: { php: 8 } }), /composer.json:3:5 +"require.php" is not what Composer expects/],
-  [composer({ require: { 'ext-redis': '*' } }), /requires ext-redis, which PHP does not bundle.*needs: ..\/redis/s],
+  [{ 'phpmatrix.yml': 'suites: { a: { command: x, needs: sesion } }' }, /Did you mean "session"/],
+  [{ 'phpmatrix.yml': 'suites: { a: { command: x, parallel: true } }' }, /cannot be parallel/],
   [packageXml('<php><min>new</min></php>'), /package.xml:4 +"new" is not a PHP version/],
   [packageXml('<php>'), /package.xml:4:\d+ +Unexpected close tag/],
   [{ 'phpmatrix.yml': 'extension: src' }, /there is no src\/config.m4/],
@@ -119,4 +121,84 @@ test.each([
   [{ 'phpmatrix.yml': 'suites: { a: { command: x, junit: ../a } }' }, /a path in the project/],
 ])('bad input has its place and remedy: %#', async (files, message) => {
   expect(await errorOf(files)).toMatch(message);
+});
+
+describe('the parts of a project', () => {
+  const inFolder = (folder: string) => ({ [`${folder}/config.m4`]: M4['config.m4'], [`${folder}/tests/a.phpt`]: '' });
+
+  test('an extension is found in a subfolder, and what is left out is said', async () => {
+    const root = tempFolder({
+      ...{ ...composer({}), ...inFolder('ext'), ...inFolder('more/other'), 'tests/b.phpt': '', 'old/c.phpt': '' },
+      ...{ '.gitmodules': '[submodule "z"]\r\n\tpath = lib/z\r\n', 'ext/zip/COPYING': '' },
+    });
+    mkdirSync(join(root, 'lib/z'), { recursive: true });
+    expect((await loadMatrix({ cwd: root })).subject).toMatchObject({
+      ...{
+        extension: { folder: join(root, 'ext') },
+        suites: [{ paths: ['ext/tests', 'tests'] }],
+        foreign: ['lib/z', 'ext/zip'],
+      },
+      notes: [/submodule lib\/z is empty/, /extension in more\/other is left out/, /no suite has old\/c.phpt/].map(
+        expect.stringMatching,
+      ),
+    });
+    expect(
+      (await subjectOf({ ...composer({}), ...inFolder('ext'), 'phpmatrix.yml': 'extension: false' })).extension,
+    ).toBeUndefined();
+  });
+
+  test('extensions are sorted by where they come from', async () => {
+    const table =
+      'zend_module_dep deps[] = {\nZEND_MOD_REQUIRED("SPL")\n#ifdef A\nZEND_MOD_REQUIRED("msgpack")\nZEND_MOD_REQUIRED("lzf")\n#endif\nZEND_MOD_REQUIRED("raphf")\n};';
+    const manifest = composer({
+      require: { 'ext-redis': '*' },
+      suggest: { 'ext-gmp': '', 'ext-imap': '', 'ext-apcu': '' },
+    });
+    expect(
+      await subjectOf({
+        ...M4,
+        ...manifest,
+        'demo.c': table,
+        'phpmatrix.yml': 'extension: { configure: --enable-demo-msgpack }',
+      }),
+    ).toMatchObject({
+      ...{
+        extensions: ['spl'],
+        optional: ['gmp'],
+        outside: [{ name: 'redis' }, { name: 'msgpack' }, { name: 'raphf' }],
+      },
+      notes: [expect.stringContaining('needs: [imap, apcu]')],
+    });
+  });
+
+  test("a PEAR package has its files where they would be installed, and PEAR's own", async () => {
+    const contents =
+      '<contents><dir name="/" baseinstalldir="Net"><dir name="a"><file name="B.php" role="php"/></dir><file name="c" role="doc"/></dir></contents>';
+    const xml = packageXml('<package><name>Net_Socket</name></package>')['package.xml'].replace(
+      '<dep',
+      `${contents}<dep`,
+    );
+    expect(await subjectOf({ 'package.xml': xml, 'a/B.php': "require 'PEAR.php';", 'a.phpt': '' })).toMatchObject({
+      pearFiles: [['Net/a/B.php', 'a/B.php']],
+      suites: [{ packages: ['php-pear:native', 'php-net-socket:native'] }],
+    });
+  });
+
+  test('Composer runs only where a test can come to load what it installs', async () => {
+    const tools = composer({ 'require-dev': { 'phpstan/phpstan': '*' } });
+    expect((await subjectOf({ ...tools, 'tests/a.phpt': '' })).install).toBeUndefined();
+    expect(
+      (await subjectOf({ ...tools, 'tests/a.phpt': '', 'tests/b.inc': "require 'vendor/autoload.php';" })).install,
+    ).toBeDefined();
+  });
+
+  test('a variable of this machine that the tests read is named, unless they get it', async () => {
+    vi.stubEnv('SHOP_TOKEN', 'secret');
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const files = { ...composer({}), 'tests/a.phpt': 'getenv("SHOP_TOKEN"); getenv("PATH"); getenv("SHOP_UNSET");' };
+    expect((await subjectOf(files)).notes).toEqual([expect.stringContaining('"passEnv: [SHOP_TOKEN]"')]);
+    expect(
+      (await subjectOf({ ...files, 'phpmatrix.yml': 'suites: { a: { phpt: tests, passEnv: SHOP_TOKEN } }' })).notes,
+    ).toEqual([]);
+  });
 });

@@ -3,18 +3,22 @@ import { join, relative, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { PhpMatrixError } from '../../core/error.js';
 import { isInside, slashed } from '../../core/files/paths.js';
-import { valid } from '../../core/problem.js';
 import type { NeedChoice, SubjectChoices } from '../../project/choices.js';
-import { type Composer, readComposer } from '../../project/composer.js';
+import { readComposer } from '../../project/composer.js';
 import { enclosingPhpSource, type Project } from '../../project/find-project.js';
 import { FRAMEWORK_NAMES } from '../../project/frameworks.js';
+import { partsLeftOut, variablesLeftOut } from '../../project/left-out.js';
+import { listProject } from '../../project/listing.js';
+import { usesDependencies } from '../../project/mentions.js';
 import { type Module, modulePath, readModule } from '../../project/modules.js';
-import { readPackageXml } from '../../project/package-xml.js';
-import type { Requirement } from '../../project/requirements.js';
+import { pearPackagesOf, readPackageXml } from '../../project/package-xml.js';
+import { findParts, phpCodeOf } from '../../project/parts.js';
 import type { Subject } from '../../project/subject.js';
+import type { ProjectLayout } from '../../project/suites.js';
 import { detectSuites, FRAMEWORK_EXTENSIONS, suiteOf } from '../../project/suites.js';
-import { EXTENSIONS, parseExtension } from '../tables/extensions.js';
 import type { Located } from './located.js';
+import type { MatrixFile } from './schema.js';
+import { sortNeeds } from './subject-needs.js';
 import { isFolderValue } from './subject-schema.js';
 
 interface Places {
@@ -26,12 +30,12 @@ interface Places {
 
 /** `undefined` where PHP itself is under test: in any other folder, or when all the tests named are PHP's own. */
 export async function readSubject(
-  written: SubjectChoices,
+  written: Pick<MatrixFile, keyof SubjectChoices | 'modes'>,
   tests: Located,
   places: Places,
 ): Promise<Subject | undefined> {
   const { project, folder, cwd } = places;
-  const own = typeof written.extension === 'string' ? { path: written.extension } : written.extension;
+  const own = typeof written.extension === 'string' ? { path: written.extension } : written.extension || undefined;
   if (own === undefined && written.suites === undefined) {
     const arePhps = tests.values.length > 0 && !tests.values.some((test) => mayBeProjects(test, tests.folder));
     if (!project.kind || project.kind === 'php-src' || arePhps) return undefined;
@@ -50,10 +54,26 @@ export async function readSubject(
   }
 
   const composer = await readComposer(root, cwd);
-  const usual = resolve(root, composer?.buildPath ?? '.');
-  const home = named ?? (own || existsSync(join(usual, 'config.m4')) ? usual : undefined);
+  const vendor = composer?.vendor ?? 'vendor';
+  const listing = listProject(root, vendor);
+  const parts = findParts(listing);
+  const usual = [composer?.buildPath ?? '.', ...parts.extensions].map((path) => resolve(root, path));
+  const found = usual.find((path) => existsSync(join(path, 'config.m4'))) ?? (own && usual[0]);
+  const home = written.extension === false ? undefined : (named ?? found);
   const extension = home === undefined ? undefined : await readModule(home, own ?? {}, cwd);
-  const around = { root, composer, extension: home && slashed(relative(root, home) || '.') };
+  const pear = (await Promise.all([...new Set([root, home ?? root])].map((one) => readPackageXml(one, cwd)))).filter(
+    (one) => one !== undefined,
+  );
+  const manifests = [composer ?? [], pear].flat().flatMap((manifest) => manifest.requirements);
+  const phpCode = phpCodeOf(listing, composer);
+
+  const fromRoot = (path: string): string => slashed(relative(root, path) || '.');
+  const isRequired = manifests.some((one) => one.kind === 'extension' && one.name === extension?.name && !one.optional);
+  const around: ProjectLayout = {
+    ...{ listing, composer, extension: home && fromRoot(home) },
+    optionalExtension: home !== root && phpCode.length > 0 && !isRequired ? extension?.name : undefined,
+    pearPackages: extension ? [] : pearPackagesOf(listing, pear[0]),
+  };
   const choices = Object.entries(written.suites ?? detectSuites(around));
   const suites = choices.map(([name, one]) => suiteOf(name, one, around));
   const wanted = [
@@ -61,26 +81,38 @@ export async function readSubject(
     ...choices.flatMap(([, one]) => one.needs ?? []),
   ];
   const needs = await readNeeds(wanted, places);
-  const requirements = [
-    ...(composer?.requirements ?? []),
-    ...(await Promise.all([...new Set([root, home ?? root])].map((one) => readPackageXml(one, cwd)))).flat(),
-    ...[extension ?? [], needs].flat().flatMap((module) => module.requirements),
-  ];
-  const extensions = [
-    ...bundledAmong(requirements, [extension ?? [], needs].flat()),
-    ...wanted.flatMap((need) => (typeof need === 'string' && !isFolderValue(need) ? valid(parseExtension(need)) : [])),
-    ...(suites.some((suite) => suite.kind === 'command' && suite.framework) ? FRAMEWORK_EXTENSIONS : []),
-  ];
-  const vendor = composer?.vendor ?? 'vendor';
-  const install = installOf(written.install, { root, vendor, extension, suites }, composer);
-  return { root, extension, needs, extensions: [...new Set(extensions)].sort(), requirements, suites, vendor, install };
+  const built = [extension ?? [], needs].flat();
+  const requirements = [...manifests, ...built.flatMap((module) => module.requirements)];
+  const { notes, ...extensions } = sortNeeds(
+    requirements,
+    wanted.filter((need) => typeof need === 'string').filter((need) => !isFolderValue(need)),
+    built,
+    suites.some((suite) => suite.kind === 'command' && suite.framework) ? FRAMEWORK_EXTENSIONS : [],
+  );
+  const known = written.extension === false ? parts.extensions : built.map((module) => fromRoot(module.folder));
+  const ofModes = Object.values(written.modes ?? {}).flatMap(({ env = {} }) => Object.keys(env));
+  const isNeeded = (): boolean =>
+    composer !== undefined &&
+    !existsSync(join(root, vendor, 'autoload.php')) &&
+    usesDependencies(listing, suites, vendor);
+  const command = typeof written.install === 'string' ? written.install : 'composer install';
+  return {
+    ...{ root, extension, needs, ...extensions, requirements, suites, vendor, phpCode },
+    ...{ foreign: parts.foreign, pearFiles: pear[0]?.installed },
+    install: (written.install ?? isNeeded()) ? { command, from: composer?.installedFrom ?? [] } : undefined,
+    notes: [
+      ...partsLeftOut(listing, parts, known, suites, !written.suites),
+      ...notes,
+      ...variablesLeftOut(listing, suites, ofModes),
+    ],
+  };
 }
 
 /** A path on disk, a suite or a test case, as opposed to a path in the PHP tree. */
 function mayBeProjects(test: string, folder: string): boolean {
   if (test.startsWith('php:')) return false;
   const path = resolve(folder, picomatch.scan(test).base);
-  const isSuite = ['phpt', ...FRAMEWORK_NAMES].includes(test.split('/', 1)[0] ?? '');
+  const isSuite = ['phpt', ...FRAMEWORK_NAMES].includes(test.split(/\/|-without-/, 1)[0] ?? '');
   return isSuite || isCaseName(test) || (existsSync(path) && !enclosingPhpSource(path));
 }
 
@@ -98,26 +130,4 @@ async function readNeeds(wanted: readonly NeedChoice[], { folder, cwd }: Places)
     if (!modules.has(path)) modules.set(path, await readModule(path, choices, cwd));
   }
   return [...modules.values()];
-}
-
-/** Without a required extension, tests tend to skip, and the run would be green for nothing. */
-function bundledAmong(requirements: readonly Requirement[], built: readonly Module[]): string[] {
-  return requirements.flatMap((one) => {
-    if (one.kind !== 'extension' || built.some(({ name }) => name === one.name)) return [];
-    if (Object.hasOwn(EXTENSIONS, one.name)) return one.name;
-    if (one.optional) return [];
-    const hint = `Get its source, and name that folder under "needs" of the extension or a suite, as in "needs: ../${one.name}".`;
-    throw new PhpMatrixError('matrix', `${one.said}, which PHP does not bundle`, hint);
-  });
-}
-
-function installOf(
-  asked: SubjectChoices['install'],
-  { root, vendor, extension, suites }: Pick<Subject, 'root' | 'vendor' | 'extension' | 'suites'>,
-  composer: Composer | undefined,
-): Subject['install'] {
-  // An extension's .phpt tests do without the tools that its composer.json lists.
-  const hasUse = composer !== undefined && (!extension || suites.some(({ kind }) => kind === 'command'));
-  if (!(asked ?? (hasUse && !existsSync(join(root, vendor, 'autoload.php'))))) return undefined;
-  return { command: typeof asked === 'string' ? asked : 'composer install', from: composer?.installedFrom ?? [] };
 }

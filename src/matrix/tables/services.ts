@@ -47,6 +47,12 @@ export const BUILT_IN_SERVICES: Readonly<Record<string, ServiceChoices>> = {
     ready: 'PGPASSWORD=$POSTGRES_PASSWORD psql -h 127.0.0.1 -U postgres -c "select 1" "$POSTGRES_DB"',
     testEnv: { PGSQL_TEST_CONNSTR: POSTGRES, PDO_PGSQL_TEST_DSN: `pgsql:${POSTGRES}` },
   },
+  redis: { ready: 'redis-cli ping | grep PONG', testEnv: { REDIS_HOST: '127.0.0.1', REDIS_PORT: '6379' } },
+  memcached: {
+    // Its images have no client.
+    ready: "grep -q ':2BCB 0*:0000 0A' /proc/net/tcp /proc/net/tcp6",
+    testEnv: { MEMCACHED_HOST: '127.0.0.1', MEMCACHED_PORT: '11211' },
+  },
 };
 
 const ALIASES = new Map([

@@ -2,7 +2,7 @@ import type { Registry } from '../../cache/registry.js';
 import { oncePerKey } from '../../core/async/once.js';
 import { Slots } from '../../core/async/slots.js';
 import { keyOf } from '../../core/digest.js';
-import { LoggedError, messageOf } from '../../core/error.js';
+import { LoggedError } from '../../core/error.js';
 import { sample } from '../../core/text/quantity.js';
 import type { Container } from '../../engine/container.js';
 import { type Engine, limitsOn } from '../../engine/engine.js';
@@ -153,6 +153,15 @@ export class Builder {
   }
 }
 
+export class ExtensionFailed extends LoggedError {
+  readonly extension: string;
+
+  constructor(extension: string, cause: LoggedError) {
+    super('build', `${extension}: ${cause.message}`, cause.isExhaustion);
+    this.extension = extension;
+  }
+}
+
 /** Puts an extension's name to the progress and the errors of its build, and its own paths in the log. */
 export function asExtension<T>(
   { name, folder }: BuildJob,
@@ -163,8 +172,6 @@ export function asExtension<T>(
     log: (line) => observer.log(line.replaceAll(`${folder}/`, '')),
     progress: (text, done, total) => observer.progress(`${name}: ${text}`, done, total),
   }).catch((error: unknown) => {
-    throw error instanceof LoggedError
-      ? new LoggedError('build', `${name}: ${messageOf(error)}`, error.isExhaustion)
-      : error;
+    throw error instanceof LoggedError ? new ExtensionFailed(name, error) : error;
   });
 }

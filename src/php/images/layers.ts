@@ -51,13 +51,19 @@ export class Layers {
     return this.#once(name, async () => {
       const spec = {
         ...{ image: parent?.id ?? layer.parent, platform, user: '0', capabilities: CAPABILITIES },
-        ...{ network: await engine.outsideNetwork(), tmpfs: { '/tmp': 'rw,exec,mode=1777' } },
+        ...{
+          network: await engine.outsideNetwork(),
+          tmpfs: scripts.length > 0 ? { '/tmp': 'rw,exec,mode=1777' } : undefined,
+        },
       };
       await engine.withContainer(spec, signal, async (container) => {
         const tail = new OutputTail();
         try {
-          await container.upload('/tmp', scripts);
-          const options = { env: { ...env, ...(await aptVariables(settings)) }, cwd: '/tmp' };
+          if (scripts.length > 0) await container.upload('/tmp', scripts);
+          const options = {
+            env: { ...env, ...(await aptVariables(settings)) },
+            cwd: scripts.length > 0 ? '/tmp' : '/',
+          };
           for await (const { data } of container.exec(command, options)) tail.push(data);
         } catch (error) {
           if (!(error instanceof CommandFailed)) throw error;

@@ -61,8 +61,10 @@ export function withNeededPackages(index: readonly AptPackage[], wanted: readonl
   const libraries = new Set<string>();
   for (const { depends, isForAll } of unpack) {
     for (const alternatives of depends) {
-      const isMet = [...unpack].some(({ name, provides }) =>
-        [name, ...provides].some((one) => alternatives.includes(one)),
+      // php-tokenizer is both a library and what PHP's own package provides.
+      const virtual = alternatives.filter((one) => !index.some(({ name }) => name === one));
+      const isMet = [...unpack].some(
+        ({ name, provides }) => alternatives.includes(name) || provides.some((one) => virtual.includes(one)),
       );
       const found = isMet ? undefined : alternatives.map((name) => findPackage(index, name)).find(Boolean);
       const [first = ''] = alternatives;

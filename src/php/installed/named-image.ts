@@ -1,10 +1,12 @@
 // Gets the image that the user names, for one platform, and leaves the engine's own tags as they were.
 
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { keyOf } from '../../core/digest.js';
 import { messageOf, PhpMatrixError } from '../../core/error.js';
 import { readCachedJson, writeAtomically } from '../../core/files/atomic-file.js';
 import { withFolderLock } from '../../core/files/folder-lock.js';
+import { packageFile } from '../../core/files/package-files.js';
 import { partsOfImage } from '../../core/text/image-name.js';
 import { ImageFailed } from '../../engine/images.js';
 import type { Platform } from '../../platform/platforms.js';
@@ -124,8 +126,13 @@ async function withOurUser(
   const layer = {
     parent: id,
     platform: platform.docker,
-    command: ['/tmp/add-user.sh'],
-    folders: ['system'],
+    // A tmpfs takes the mode of the folder that it hides, so the image's own /tmp must be open to all first.
+    command: [
+      'sh',
+      '-c',
+      `mkdir -p /tmp && chmod 1777 /tmp\n${await readFile(packageFile('images/system/add-user.sh'))}`,
+    ],
+    folders: [],
     what: `a user in ${name}`,
     hint,
   };

@@ -4,7 +4,6 @@ import { MODULES_DIR } from '../../engine/layout.js';
 import { capabilitiesOfRelease } from '../../matrix/capabilities.js';
 import type { Target } from '../../matrix/cells.js';
 import { originOf } from '../../matrix/source-spec.js';
-import type { Module } from '../../project/modules.js';
 import type { Revision } from '../../results/schemas/facts.js';
 import type { Source } from '../../source/fetch.js';
 import { SHARED_CACHE } from '../../source/fetch.js';
@@ -15,10 +14,6 @@ import type { PhpDescription } from './description.js';
 export function installedSource(version: string, revision: Revision): Source {
   const tree = { inputs: new Map(), testFiles: [], regenerate: false, revision, read: () => [] };
   return { tree, version, capabilities: capabilitiesOfRelease(version), cacheScope: SHARED_CACHE };
-}
-
-export function modulesToCompile({ subject }: ProviderContext): Module[] {
-  return subject ? [...subject.needs, ...(subject.extension ? [subject.extension] : [])] : [];
 }
 
 interface Compiling {

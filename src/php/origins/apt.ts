@@ -12,7 +12,7 @@ import { aptIndexOf, versionInMirror } from '../installed/apt-index.js';
 import type { AptPackage } from '../installed/apt-packages.js';
 import { findPackage, packageOfExtension, withNeededPackages } from '../installed/apt-packages.js';
 import { describePhp, lackedBy } from '../installed/description.js';
-import { installedSetup, installedSource, modulesToCompile } from '../installed/setup.js';
+import { installedSetup, installedSource } from '../installed/setup.js';
 import type { PhpProvider, ProviderContext } from '../provider.js';
 
 const COMPILER = ['gcc', 'libc6-dev'];
@@ -36,7 +36,7 @@ export const provider: PhpProvider = {
     const { distro, platform, extensions } = target;
     const minor = minorOf(target);
     const { packages } = await aptIndexOf(minor, target, context, tree.revision.packageVersion);
-    const compiles = modulesToCompile(context).length > 0;
+    const compiles = !!context.modules?.[0];
     const withCompiler = (): Promise<string> =>
       toolchains.slimWith([...COMPILER, ...(compiles ? AUTOTOOLS : [])], progress, distro);
     const parent = await (compiles ? withCompiler() : toolchains.slim(progress, distro));
@@ -45,7 +45,7 @@ export const provider: PhpProvider = {
     const php = await describePhp(image, `apt:${minor}`, context);
     const lacked = lackedBy(php, extensions);
     if (lacked.length > 0) {
-      const hint = `For an extension that PHP bundles, use ${sourceInstead(minor)}. For any other, name its folder under "needs".`;
+      const hint = `For an extension that PHP bundles, use ${sourceInstead(minor)}. For any other, name it under "needs".`;
       throw new PhpMatrixError(
         'build',
         `Debian ${distro} has no package of ${lacked.join(', ')} for PHP ${minor}`,
@@ -65,12 +65,17 @@ export const provider: PhpProvider = {
     );
   },
 
+  async offers(name, target, { tree }, context) {
+    const { packages } = await aptIndexOf(minorOf(target), target, context, tree.revision.packageVersion);
+    return packageOfExtension(packages, minorOf(target), name) !== undefined;
+  },
+
   currentPin: (target, settings, signal) => versionInMirror(minorOf(target), target, settings, signal),
 };
 
 function layerFor(target: Target, index: readonly AptPackage[], context: ProviderContext): Omit<Layer, 'parent'> {
   const { platform, build, extensions, valgrind } = target;
-  const [minor, own, modules] = [minorOf(target), context.engine.info.platform, modulesToCompile(context)];
+  const [minor, own, modules] = [minorOf(target), context.engine.info.platform, context.modules ?? []];
   const ofPhp = (name: string): AptPackage | undefined => findPackage(index, name.replace(/:native$/, ''));
   const { unpack, libraries } = withNeededPackages(index, [
     ...['cli', 'cgi', 'dev'].flatMap((part) => findPackage(index, DEBIAN.phpPackage(minor, part)) ?? []),

@@ -15,7 +15,7 @@ import type { Layer } from '../images/layers.js';
 import type { PhpDescription } from '../installed/description.js';
 import { describePhp, lackedBy, platformOf } from '../installed/description.js';
 import { imageFor, lacksPlatform } from '../installed/named-image.js';
-import { installedSetup, installedSource, modulesToCompile } from '../installed/setup.js';
+import { installedSetup, installedSource } from '../installed/setup.js';
 import type { PhpProvider, ProviderContext } from '../provider.js';
 
 const BUILD_PROGRAMS = ['autoconf', 'cc', 'make'];
@@ -57,6 +57,13 @@ export const provider: PhpProvider = {
     return installedSetup(target, image, php, { gcov: 'gcov', argumentsFor, compiler }, context);
   },
 
+  async offers(name, target, { tree }, context) {
+    const { image } = await imageFor(nameOf(target), target.platform, context, tree.revision.digest);
+    const php = await describePhp(image, nameOf(target), context);
+    // Where PHP is the system's package, its extensions are too.
+    return lackedBy(php, [name]).length === 0 || php.has.includes('packaged-php');
+  },
+
   currentPin: (target, _, signal) => digestInRegistry(nameOf(target), signal),
 };
 
@@ -96,12 +103,17 @@ async function withExtensions(stage: Stage, target: Target, context: ProviderCon
       context,
     );
   }
-  const still = lackedBy(next.php, target.extensions);
+  const absent = lackedBy(next.php, target.extensions);
+  const still = absent.filter((name) => !target.optional?.includes(name));
+  if (absent.length > still.length)
+    context.warn(
+      `the image ${nameOf(target)} lacks ${absent.join(', ')}, which the project can use. Tests may skip for that`,
+    );
   if (still.length === 0) return next;
   const how = php.has.includes('docker-php-ext-install')
     ? `, as with "RUN pecl install ${still[0]} && docker-php-ext-enable ${still[0]}"`
     : '';
-  const hint = `Add ${still.length > 1 ? 'them' : 'it'} in the image's Dockerfile${how}, or name an extension's folder under "needs".`;
+  const hint = `Add ${still.length > 1 ? 'them' : 'it'} in the image's Dockerfile${how}, or name an outside extension under "needs".`;
   throw new PhpMatrixError(
     'build',
     `the image ${nameOf(target)} lacks ${still.join(', ')}, and has no way to install that`,
@@ -122,7 +134,7 @@ function withPackages(stage: Stage, target: Target, context: ProviderContext): P
 }
 
 async function withCompiler(stage: Stage, target: Target, context: ProviderContext): Promise<Stage> {
-  const modules = modulesToCompile(context);
+  const { modules = [] } = context;
   if (modules.length === 0) return stage;
   const { php } = stage;
   const system = findDistribution(php.systems);

@@ -36,7 +36,7 @@ const BUILD = z.object({
 
 const COMPILE = BUILD.extend({
   /** Where phpize added extensions: PHP's own build, then each of theirs. The last is `image`. */
-  parts: z.array(BUILD.extend({ name: text })).optional(),
+  parts: z.array(BUILD.extend({ name: text, release: text.optional() })).optional(),
   ms: number,
 });
 

@@ -64,11 +64,18 @@ export class CellRunner {
     return undefined;
   }
 
-  async #buildAndTest(cell: Cell, { tests, earlier, inputs }: TestPlan, owed: Set<string>): Promise<void> {
+  async #buildAndTest(
+    cell: Cell,
+    { tests, portion, standing, earlier, inputs }: TestPlan,
+    owed: Set<string>,
+  ): Promise<void> {
     const { runtime, cells, recorder, sources, request } = this.#context;
     const { series, known = [] } = request;
     const all = sources.get(sourceKeyOf(cell.target)) as SourceWithTests;
-    const own = { ...all, selection: { ...all.selection, tests } };
+    const own = {
+      ...all,
+      selection: { ...all.selection, tests, portion, done: new Set(standing.map(({ test }) => test)) },
+    };
     const review = reviewFor(cell.id, known, earlier && (await readFailing(earlier)), !series, runtime.session.warn);
     const sharers = cells.filter(({ target }) => target === cell.target);
     const { php, compile } = await runtime.build(cell, own, (line) => {

@@ -1,14 +1,17 @@
 import { allEnded } from '../../core/async/all-ended.js';
+import { commandSuites } from '../../project/subject.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
 import { totalCount } from '../../results/test-status.js';
 import { codeUnderTest, collectCoverage, isMeasured } from '../../runtime/cell-coverage.js';
 import type { BuiltCell, CellRuntime } from '../../runtime/cell-runtime.js';
 import { coverageScope, markVersions } from '../../runtime/coverage-scope.js';
 import { cellStep } from '../../runtime/steps.js';
+import { patternOf } from '../../suite/command/cases.js';
 import { runSuites } from '../../suite/run-suites.js';
 import { ownerOf } from '../../suite/selection/patterns.js';
 import { uncopiedFileHint } from '../../suite/selection/uncopied.js';
 import { probeFacts, verifyFacts } from '../../suite/workspace/facts.js';
+import { whyPhpIsNotMeasured } from '../../suite/workspace/php-coverage.js';
 import type { Workspace } from '../../suite/workspace/workspace.js';
 import type { Review } from '../judge/review.js';
 import type { RunRequest } from '../request.js';
@@ -34,12 +37,12 @@ export async function testCell(
   review: Review,
 ): Promise<void> {
   const { steps } = runtime;
-  const { emit, signal, project, warn, warnings } = runtime.session;
+  const { emit, signal, project, warn } = runtime.session;
   const { tree } = source;
   const timeout = runtime.timeoutIn(workspace);
   const step = cellStep(cell);
   const facts = await probeFacts(workspace);
-  const noCoverage = coverage.enabled ? cell.target.build.noCoverage : undefined;
+  const noCoverage = coverage.enabled ? (cell.target.build.noCoverage ?? whyPhpIsNotMeasured(workspace)) : undefined;
   await recorder.update(cell, {
     facts: { ...facts, ...tree.revision, project: project?.tree.revision },
     extensions: workspace.cell.extensions,
@@ -53,7 +56,7 @@ export async function testCell(
 
   const hint = (test: string, output: string): void => {
     const text = uncopiedFileHint(selection, test, output);
-    if (text && !warnings.includes(text)) warn(text);
+    if (text) warn(text);
   };
   const record = (reported: TestResult): void => {
     const result = review(reported);
@@ -79,34 +82,53 @@ export async function testCell(
   }
 
   const before = totalCount(recorder.counts(cell));
+  // An entry that stands for cases is no test itself.
+  let total = [...tests.keys()].filter((path) => patternOf(path) === undefined).length;
   const showProgress = (): void => {
     const counts = recorder.counts(cell);
     const done = totalCount(counts) - before;
-    steps.progress(step, { text: 'testing', done, total: Math.max(done, tests.size), counts });
+    steps.progress(step, { text: 'testing', done, total: Math.max(done, total), counts });
   };
   if (tests.size > 0) {
-    await runtime.coresFor(cell).use(tests.size, signal, (jobs, keep) => {
-      let left = tests.size;
-      owed.clear();
-      showProgress();
-      return runSuites(
-        workspace,
-        { tests, jobs, timeout, slowness: runtime.slownessIn(workspace) },
-        {
-          log: (chunk) => recorder.writer.append(cell.id, 'tests.log', chunk),
-          artefact: (test, kind, content) => {
-            if (kind === 'out') hint(test, content.toString());
-            return recorder.writer.saveArtefact(cell.id, test, kind, content);
-          },
-          result: (result) => {
-            record(result);
-            if (result.status !== 'missing') showProgress();
-            // The cores that its last tests leave idle go to the next cell.
-            if (!project && !result.test.includes('#')) keep(--left);
-          },
+    await runtime
+      .coresFor(cell)
+      .use(
+        commandSuites(project?.subject).some(({ parallel }) => parallel) ? Number.POSITIVE_INFINITY : tests.size,
+        signal,
+        (jobs, keep) => {
+          let left = tests.size;
+          owed.clear();
+          showProgress();
+          return runSuites(
+            workspace,
+            {
+              tests,
+              jobs,
+              timeout,
+              portion: selection.portion,
+              done: selection.done,
+              slowness: runtime.slownessIn(workspace),
+            },
+            {
+              log: (chunk) => recorder.writer.append(cell.id, 'tests.log', chunk),
+              listed: (cases) => {
+                total += cases;
+                showProgress();
+              },
+              artefact: (test, kind, content) => {
+                if (kind === 'out') hint(test, content.toString());
+                return recorder.writer.saveArtefact(cell.id, test, kind, content);
+              },
+              result: (result) => {
+                record(result);
+                if (result.status !== 'missing') showProgress();
+                // The cores that its last tests leave idle go to the next cell.
+                if (!project && !result.test.includes('#')) keep(--left);
+              },
+            },
+          );
         },
       );
-    });
   }
 
   if (!coverage.enabled || !isMeasured(runtime.session, cell)) return;
@@ -115,7 +137,7 @@ export async function testCell(
     const code = codeUnderTest(runtime.session, source);
     const captured = await collectCoverage(
       workspace,
-      await coverageScope(code, coverage),
+      await coverageScope(code, coverage, project?.subject),
       Math.min(runtime.coresFor(cell).size, GCOV_JOBS),
     );
     if (captured.size > 0) await recorder.addCoverage(cell, markVersions(captured, code));

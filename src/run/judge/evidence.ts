@@ -34,7 +34,10 @@ export async function readChanges(
     const [base, own] = [bases?.get(target.php), sources.get(sourceKeyOf(target))];
     if (!base || !own || own instanceof Error || changes.has(target.php)) continue;
     const tree = codeUnderTest(session, own.source);
-    changes.set(target.php, await changedLines(tree, base, await coverageScope(tree, coverage), session.signal));
+    changes.set(
+      target.php,
+      await changedLines(tree, base, await coverageScope(tree, coverage, session.matrix.subject), session.signal),
+    );
   }
   return changes;
 }

@@ -11,6 +11,7 @@ import { isFinished } from '../../results/verdict.js';
 import { whyLeftOut } from '../../runtime/sources.js';
 import { counterparts } from '../../store/merge/pairing.js';
 import type { Run, StoredCell } from '../../store/read/run-reader.js';
+import type { Portion } from '../../suite/selection/selection.js';
 import { NO_TESTS, narrowed } from '../../suite/selection/selection.js';
 import type { RunRequest } from '../request.js';
 import { standingResults } from './standing.js';
@@ -30,6 +31,7 @@ export interface TestPlan {
   readonly action: 'test';
   /** Each test's path in the tree, to its name in results. */
   readonly tests: ReadonlyMap<string, string>;
+  readonly portion?: Portion;
   /** The results that it keeps from before the run was resumed. */
   readonly standing: readonly TestResult[];
   /** The cell of the baseline, or of an earlier night, that its failures are held against. */
@@ -73,7 +75,7 @@ function planCell(cell: Cell, survey: Survey, request: RunRequest, warn: (text: 
   if (before && isFinished(before)) return { id, action: 'keep' };
   // A gate or a diff needs the coverage of every test, and that of the earlier ones is lost.
   const startsAfresh = !before || (request.diff ?? request.failUnder) !== undefined;
-  const standing = startsAfresh ? [] : standingResults(survey.results?.get(id) ?? [], before, cell);
+  const standing = startsAfresh ? [] : standingResults(survey.results?.get(id) ?? [], before, cell, share.listing);
   const inputs = survey.inputs?.get(id);
   if (own instanceof Error) return { id, action: 'fail', error: errorData(own), standing };
   if (inputs instanceof Error) return { id, action: 'fail', error: errorData(inputs), standing };
@@ -87,7 +89,16 @@ function planCell(cell: Cell, survey: Survey, request: RunRequest, warn: (text: 
   const earlier = series ? series.previous.get(id) : baseline && inBaseline(cell, own.source.version, survey, baseline);
   if (baseline && !earlier) warn(`the baseline has no cell like ${id}, so every failure there is new`);
   const carry = series && !series.force && earlier !== undefined && earlier.cell.inputs === inputs;
-  return { id, action: 'test', tests, standing, earlier, carry, inputs };
+  return {
+    id,
+    action: 'test',
+    tests,
+    ...(share.portion && { portion: share.portion }),
+    standing,
+    earlier,
+    carry,
+    inputs,
+  };
 }
 
 function inBaseline(cell: Cell, version: string, { cells }: Survey, baseline: Run): StoredCell | undefined {

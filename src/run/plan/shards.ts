@@ -1,11 +1,12 @@
 // Every shard works out the whole split by itself, so nothing here may depend on the machine.
 
+import { balance } from '../../core/balance.js';
 import { keyOf } from '../../core/digest.js';
-import { compareText, groupBy } from '../../core/order.js';
+import { groupBy } from '../../core/order.js';
 import type { Cell } from '../../matrix/cells.js';
 import { describeSpec } from '../../matrix/source-spec.js';
-import { patternOf } from '../../suite/command/cases.js';
-import type { Selection } from '../../suite/selection/selection.js';
+import { patternOf, suiteIn } from '../../suite/command/cases.js';
+import type { Portion, Selection } from '../../suite/selection/selection.js';
 import type { Durations } from './durations.js';
 
 export const MAX_SHARDS = 200;
@@ -14,12 +15,6 @@ export const MAX_SHARDS = 200;
 export interface Shard {
   readonly index: number;
   readonly count: number;
-}
-
-/** One of the equal parts into which a cell's tests are split, counted from 0. */
-export interface Portion {
-  readonly part: number;
-  readonly of: number;
 }
 
 /** For each shard, its cells by id. */
@@ -49,17 +44,22 @@ export function splitCells(cells: readonly Cell[], count: number, durations?: Du
   );
 }
 
-/** A project's command suites are not split, and go with the first part. */
+/** A suite whose cases are listed splits them itself. Any other command goes with the first part. */
 export function portionOf(all: Selection, { part, of }: Portion, durations?: Durations): Selection {
   const slow = new Map(Object.entries(durations?.tests ?? {}));
   const isCommand = (path: string): boolean => patternOf(path) !== undefined;
   const items = [...all.tests].flatMap(([path, name]) =>
     isCommand(path) ? [] : { name, weight: slow.get(name) ?? 1 },
   );
+  const { commands = [], listing = [] } = all;
+  const isSplit = (pattern: string): boolean => listing.includes(suiteIn(pattern, commands) ?? listing[0] ?? '');
   const own = new Set(balance(items, of)[part]?.map(({ name }) => name));
   return {
     ...all,
-    tests: new Map([...all.tests].filter(([path, name]) => (isCommand(path) ? part === 0 : own.has(name)))),
+    ...(of > 1 && listing.length > 0 && { portion: { part, of } }),
+    tests: new Map(
+      [...all.tests].filter(([path, name]) => (isCommand(path) ? part === 0 || isSplit(name) : own.has(name))),
+    ),
   };
 }
 
@@ -84,18 +84,4 @@ function estimator(cells: readonly Cell[], recorded: Durations['cells']): (cell:
   );
   const usual = known.length > 0 ? known.reduce((sum, ms) => sum + ms) / known.length : GUESS.tests;
   return (cell) => recorded[cell.id] ?? usual * slowness(cell);
-}
-
-/** The heaviest first, each to the group that has least. */
-function balance<T extends { readonly name: string; readonly weight: number }>(
-  items: readonly T[],
-  count: number,
-): T[][] {
-  const groups = Array.from({ length: count }, () => ({ load: 0, items: [] as T[] }));
-  for (const item of [...items].sort((a, b) => b.weight - a.weight || compareText(a.name, b.name))) {
-    const lightest = groups.reduce((least, group) => (group.load < least.load ? group : least));
-    lightest.load += item.weight;
-    lightest.items.push(item);
-  }
-  return groups.map((group) => group.items);
 }

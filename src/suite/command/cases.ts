@@ -78,6 +78,23 @@ export function caseMatcher(pattern: string): (name: string, file?: string) => b
   };
 }
 
+/** Whether any of the patterns names a case. `onMatch` hears of each that does. A rerun may have thousands of whole names. */
+export function caseChooser(
+  patterns: readonly string[],
+  onMatch: (pattern: string) => void,
+): (name: string, file?: string) => boolean {
+  const whole = new Set(patterns.length > 20 ? patterns.filter((pattern) => /^[\w-]+\/[^*]*::/.test(pattern)) : []);
+  const others = patterns
+    .filter((pattern) => !whole.has(pattern))
+    .map((pattern) => ({ pattern, fits: caseMatcher(pattern) }));
+  return (name, file) => {
+    const starts = [name, name.replace(/ with data set .*/s, '')].filter((start) => whole.has(start));
+    const matching = [...starts, ...others.filter(({ fits }) => fits(name, file)).map(({ pattern }) => pattern)];
+    for (const pattern of matching) onMatch(pattern);
+    return matching.length > 0;
+  };
+}
+
 /** The classes that hold all that the patterns name, without their namespaces, if that can be told. */
 export function classesOf(patterns: readonly string[], suite: string): string[] | undefined {
   const classes = patterns.map((pattern) => {

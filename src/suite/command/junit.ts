@@ -83,6 +83,6 @@ function gistOf(text: string, name: string): string | undefined {
   return own.map((line) => line.trim()).find(Boolean);
 }
 
-function shortPaths(text: string): string {
+export function shortPaths(text: string): string {
   return text.replaceAll(`${PROJECT_DIR}/`, '');
 }

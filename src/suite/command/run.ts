@@ -12,7 +12,7 @@ import { clearOutputs, readCases } from './outputs.js';
 import { type Exit, runShell } from './shell.js';
 
 /** How many times the timeout of one test a whole command gets, unless its suite says. */
-const TESTS_PER_COMMAND = 10;
+export const TESTS_PER_COMMAND = 10;
 const MAX_REASON = 500;
 
 /** What a driver appends to a suite's command. */
@@ -29,9 +29,14 @@ export async function setUp(
   timeout: number,
   log: SuiteObserver['log'],
 ): Promise<void> {
-  const { name, setup: command, env } = suite;
+  const { name, setup: command } = suite;
   if (command === undefined || workspace.project?.setUp.has(name)) return;
-  const { ending, lastLines } = await runShell(workspace, { command, env, seconds: timeout * TESTS_PER_COMMAND, log });
+  const { ending, lastLines } = await runShell(workspace, {
+    command,
+    suite,
+    seconds: timeout * TESTS_PER_COMMAND,
+    log,
+  });
   if (ending) throw new LoggedError('suite', `the set-up of ${name} ${describeEnding(ending)}\n${indent(lastLines)}`);
   workspace.project?.setUp.add(name);
 }
@@ -46,12 +51,13 @@ export async function runCommand(
 ): Promise<readonly string[]> {
   const patterns = [...tests.values()];
   const seconds = suite.timeout === undefined ? timeout * TESTS_PER_COMMAND : suite.timeout * slowness;
-  const env = { ...suite.env, ...(capture && { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` }) };
+  const env = capture ? { PHPMATRIX_WRAPPER: `${SCRIPTS_DIR}/capture.sh` } : undefined;
   const attempt = async (more: readonly string[] = []): Promise<Exit> => {
     await clearOutputs(workspace.container, suite);
     return runShell(workspace, {
       command: suite.command,
       args: [...always, ...more],
+      suite,
       env,
       seconds,
       log: observer.log,
@@ -68,7 +74,7 @@ export async function runCommand(
       detail: `${lastLines}\n`,
       output: output.toString(),
     };
-    await report(suite.name, { name: '', status: ending ? 'failed' : 'passed', ms, ...failure }, observer);
+    await reportCase(suite.name, { name: '', status: ending ? 'failed' : 'passed', ms, ...failure }, observer);
     return patterns.filter((pattern) => pattern === suite.name);
   }
 
@@ -90,26 +96,26 @@ export async function runCommand(
   }
 
   for (const [name, one] of cases)
-    if (matchers.some(({ fits }) => fits(name, one.file))) await report(name, one, observer);
+    if (matchers.some(({ fits }) => fits(name, one.file))) await reportCase(name, one, observer);
   const lost = problem?.message ?? (cases.size === 0 ? 'it reported no test' : undefined);
   const explained = !isCutShort(exit) && !lost && [...cases.values()].some(({ status }) => isFailure(status));
   const how = describeEnding(exit.ending ?? { kind: 'exited', code: 0 });
   if (exit.ending && !explained) {
     const reason = lost || isCutShort(exit) ? how : `${how}, though no test failed`;
     const detail = `${exit.lastLines}\n`;
-    await report(
+    await reportCase(
       exitName,
       { name: EXIT_CASE, status: 'failed', reason, ending: exit.ending, detail, output: exit.output.toString() },
       observer,
     );
   } else if (!lost && patterns.includes(exitName))
-    await report(exitName, { name: EXIT_CASE, status: 'passed' }, observer);
+    await reportCase(exitName, { name: EXIT_CASE, status: 'passed' }, observer);
   if (!lost) return found;
   const last = exit.lastLines && `\nIts last output:\n${indent(exit.lastLines)}`;
   throw new LoggedError('suite', `${suite.name} ${how}, and ${lost}${last}`);
 }
 
-async function report(test: string, one: Case, observer: SuiteObserver): Promise<void> {
+export async function reportCase(test: string, one: Case, observer: SuiteObserver): Promise<void> {
   const { status, reason, ms, detail, output, file, line } = one;
   const isWrong = status !== 'passed' && status !== 'skipped';
   const ending = one.ending ?? endingOfStatus(status);

@@ -6,6 +6,7 @@ import { PROJECT } from '../../engine/layout.js';
 import type { Located } from '../../matrix/definition/located.js';
 import { isCaseName } from '../../matrix/definition/subject.js';
 import { commandSuites } from '../../project/subject.js';
+import { listsCases } from '../../project/suites.js';
 import type { ProjectFiles } from '../../source/disk/project-files.js';
 import type { Tree } from '../../source/tree.js';
 import { entryFor, suiteIn } from '../command/cases.js';
@@ -75,6 +76,7 @@ export function selectInProject(
     whole: false,
     named: { folders: rest.named?.folders ?? [], files: [...(rest.named?.files ?? []), ...singles] },
     commands: commands.map(({ name }) => name),
+    listing: commands.filter(listsCases).map(({ name }) => name),
     unmatched: [
       ...unmatched,
       ...rest.unmatched.map((one) => (isSlip(one) ? { ...one, hint: hintFor(one.pattern, files, suites) } : one)),

@@ -28,7 +28,18 @@ export interface Selection {
   readonly named?: { readonly folders: readonly string[]; readonly files: readonly string[] };
   /** The names of the project's command suites. */
   readonly commands?: readonly string[];
+  /** Those of them whose cases are listed first, and the part of these that is to run. */
+  readonly listing?: readonly string[];
+  readonly portion?: Portion;
+  /** The cases that have a result from before the run was resumed. */
+  readonly done?: ReadonlySet<string>;
   readonly unmatched: readonly { readonly pattern: string; readonly hint: string }[];
+}
+
+/** One of the equal parts into which a cell's tests are split, counted from 0. */
+export interface Portion {
+  readonly part: number;
+  readonly of: number;
 }
 
 export const NO_TESTS: Selection = { tests: new Map(), copies: [], whole: false, unmatched: [] };

@@ -76,9 +76,14 @@ function compilerFacts(producer: string): Pick<BinaryFacts, 'compiler' | 'optimi
 }
 
 /** Throws unless the binary is what the cell's id promises. */
-export function verifyFacts(facts: BinaryFacts, { target: { platform, build, source }, mode, extensions }: Cell): void {
+export function verifyFacts(
+  facts: BinaryFacts,
+  { target: { platform, build, source, optional }, mode, extensions }: Cell,
+): void {
   const isSapi = (name: string): boolean => EXTENSIONS[name]?.sapi === true;
-  const absent = extensions.filter((name) => !isSapi(name) && !facts.extensions.includes(name));
+  const absent = extensions.filter(
+    (name) => !isSapi(name) && !facts.extensions.includes(name) && !optional?.includes(name),
+  );
   const shown = {
     ...facts,
     musl: facts.libc === 'musl',

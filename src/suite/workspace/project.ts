@@ -8,12 +8,19 @@ import type { ArchiveFile } from '../../engine/archive.js';
 import { imageFiles, inFolder, plainFiles } from '../../engine/archive.js';
 import { CommandFailed, type Container } from '../../engine/container.js';
 import { BUILD_DIR, MODULES_DIR, PROJECT_DIR, SCRIPTS_DIR, TEST_DIR } from '../../engine/layout.js';
-import type { CommandSuite } from '../../project/suites.js';
+import type { PhpInstallation } from '../../php/installation.js';
+import { measuredSuites } from '../../project/subject.js';
+import type { CommandSuite, Suite } from '../../project/suites.js';
 import { describeExit } from '../../results/ending-words.js';
 import type { ProjectFiles } from '../../source/disk/project-files.js';
+import { measuringSettings } from './php-coverage.js';
+import type { Workspace } from './workspace.js';
 
 /** The php.ini of a suite's command, and of every PHP that it starts. */
-export const SUITE_INI = `${SCRIPTS_DIR}/suite.ini`;
+export const iniOfSuite = ({ name }: Pick<Suite, 'name'>): string => `${SCRIPTS_DIR}/suite-${name}.ini`;
+
+/** Has a PEAR package's files where its installer would put them. */
+const PEAR_DIR = `${SCRIPTS_DIR}/pear`;
 
 /** That of a PHP that a .phpt test starts. */
 export const CELL_INI = `${SCRIPTS_DIR}/cell.ini`;
@@ -39,14 +46,19 @@ export interface ProjectState extends ProjectFiles {
 export async function installProject(
   container: Container,
   project: ProjectContent,
-  php: string,
+  php: PhpInstallation,
 ): Promise<Map<string, string>> {
   const { subject, tree, dependencies } = project;
-  await container.run(['mkdir', '-p', PROJECT_DIR], { files: inFolder(SCRIPTS_DIR, await imageFiles('project')) });
-  await container.run([`${SCRIPTS_DIR}/link-php.sh`, php], { user: '0' });
+  const links = [...new Map(subject.pearFiles)].map(
+    ([path, target]): ArchiveFile => ({ path, kind: 'symlink', content: Buffer.from(`${PROJECT_DIR}/${target}`) }),
+  );
+  await container.run(['mkdir', '-p', PROJECT_DIR], {
+    files: [...inFolder(SCRIPTS_DIR, await imageFiles('project')), ...inFolder(PEAR_DIR, links)],
+  });
+  await container.run([`${SCRIPTS_DIR}/link-php.sh`, php.programs.cli], { user: '0' });
   if (dependencies) await container.unpack(PROJECT_DIR, createReadStream(dependencies));
   await container.upload(PROJECT_DIR, tree.read([...tree.inputs.keys(), ...tree.testFiles]));
-  if (!subject.extension && subject.needs.length === 0) return new Map();
+  if (!php.hasOwnModules) return new Map();
   // As after "make", where tests that start a PHP of their own look for it.
   const home = subject.extension && posix.join(PROJECT_DIR, slashed(relative(subject.root, subject.extension.folder)));
   if (home) await container.run(['sh', '-c', '[ -e modules ] || ln -s "$1" modules', 'sh', MODULES_DIR], { cwd: home });
@@ -55,18 +67,26 @@ export async function installProject(
 }
 
 /** PEAR's tests include their package from its root, and Debian's tools their libraries from /usr/share/php. */
-export function includePathOf({ tree }: ProjectFiles): string {
+export function includePathOf({ tree, subject }: ProjectFiles): string {
   const folders = ['lib', 'src'].filter((name) => [...tree.inputs.keys()].some((path) => path.startsWith(`${name}/`)));
-  return `include_path=${['.', PROJECT_DIR, ...folders.map((name) => `${PROJECT_DIR}/${name}`), '/usr/share/php'].join(':')}`;
+  return `include_path=${['.', ...(subject.pearFiles?.[0] ? [PEAR_DIR] : []), PROJECT_DIR, ...folders.map((name) => `${PROJECT_DIR}/${name}`), '/usr/share/php'].join(':')}`;
 }
 
-export function iniFiles(settings: readonly string[]): ArchiveFile[] {
-  const suite = ['memory_limit=-1', 'error_reporting=-1', 'log_errors=0', 'date.timezone=UTC', ...settings];
+export function iniFiles(workspace: Workspace): ArchiveFile[] {
+  const { settings, project } = workspace;
+  const { subject } = project ?? {};
+  const settingsOf = (suite: Suite): string[] => [
+    ...['memory_limit=-1', 'error_reporting=-1', 'log_errors=0', 'date.timezone=UTC'],
+    ...settings.filter(
+      (one) => !(suite.kind === 'command' && suite.withoutExtension && one.endsWith(`/${subject?.extension?.name}.so`)),
+    ),
+    ...(subject && measuredSuites(subject).some((one) => one === suite) ? measuringSettings(workspace, subject) : []),
+  ];
   const files = [
-    ['cell.ini', settings],
-    ['suite.ini', suite],
-  ] as const;
-  return plainFiles(files.map(([name, lines]) => [name, lines.map(iniLine).join('')]));
+    [CELL_INI, settings] as const,
+    ...(subject?.suites ?? []).map((suite) => [iniOfSuite(suite), settingsOf(suite)] as const),
+  ];
+  return plainFiles(files.map(([path, lines]) => [path.slice(1), lines.map(iniLine).join('')]));
 }
 
 /** What the CLI makes of a `-d` argument: it quotes a value that starts with anything but a letter, digit or quote. */

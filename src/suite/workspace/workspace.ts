@@ -99,11 +99,13 @@ export async function prepareWorkspace(
     uploadTests(container, source.tree, selection, project !== undefined, sent),
   ]);
 
-  const own = project ? await installProject(container, project, cli) : new Map<string, string>();
+  const own = project ? await installProject(container, project, php) : new Map<string, string>();
 
   const loaders = new Map([...(php.modules ?? []).map(({ name, loader }) => [name, loader] as const), ...own]);
   const present = php.modules?.map(({ name }) => name) ?? listing.split('\n').filter(Boolean);
-  const modules = [...present.filter((name) => !own.has(name)), ...own.keys()];
+  const modules = [...present.filter((name) => !own.has(name)), ...own.keys()].filter(
+    (name) => !(php.hasSparePcov && name === 'pcov'),
+  );
   const loaderOf = (name: string): string => loaders.get(name) ?? (name === 'opcache' ? 'zend_extension' : 'extension');
   const readRunner = async (): ReturnType<Workspace['runner']> => {
     const path = `${TEST_DIR}/run-tests.php`;
@@ -142,7 +144,7 @@ export async function prepareWorkspace(
   };
   const last = [
     ...inFolder(TEST_DIR, plainFiles(selection.edits ?? [])),
-    ...inFolder(SCRIPTS_DIR, inheritsSettings ? iniFiles(settings) : []),
+    ...(inheritsSettings ? iniFiles(workspace) : []),
   ];
   if (last.length > 0 || sent)
     await container.run(['touch', `${SCRIPTS_DIR}/ready`], { files: last.length > 0 ? last : undefined });

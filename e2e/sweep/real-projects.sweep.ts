@@ -1,0 +1,116 @@
+// Projects from Debian's source archive, with no matrix file, against their own test commands in the same cell.
+
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { expect, test } from 'vitest';
+import { loadMatrix } from '../../src/matrix/definition/load.js';
+import { findPlatform } from '../../src/platform/platforms.js';
+import { describeCounts } from '../../src/results/test-status.js';
+import { tempFolder } from '../../src/testing/folders.js';
+import { phpmatrix, run, statusLines } from '../support/cli.js';
+import { statusesIn } from '../support/debian-root.js';
+import { engine, signal, toolchains } from '../support/engine.js';
+import { realTarball } from '../support/php-source.js';
+
+/** The last eight were first tried once the others worked. */
+const PROJECTS = [
+  ...['php-yaml', 'php-uuid', 'php-igbinary', 'php-msgpack', 'php-ast', 'php-mail-mime'],
+  ...[
+    'php-doctrine-lexer',
+    'php-webmozart-assert',
+    'php-composer-semver',
+    'php-masterminds-html5',
+    'php-parsedown',
+    'php-text-template',
+  ],
+  ...['php-psr', 'php-yac', 'php-mcrypt', 'php-maxminddb'],
+  ...['php-doctrine-inflector', 'php-nikic-fast-route', 'php-constant-time', 'php-net-url2'],
+];
+const PHP = ['--php', 'apt:8.2'];
+
+/** The folder that a user would start in. */
+async function unpack(name: string): Promise<string> {
+  const root = tempFolder();
+  execFileSync('tar', ['-xf', (await realTarball(name)).path, '-C', root, '--no-same-owner']);
+  const folders = readdirSync(root, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  return join(
+    root,
+    folders
+      .map((entry) => entry.name)
+      .sort()
+      .at(-1),
+  );
+}
+
+/** No Composer repository is asked. A library gets only its autoloader, and so Debian's PHPUnit. */
+async function addAutoloader(folder: string): Promise<void> {
+  const image = await toolchains.slimWith(['composer'], () => {});
+  const input = Readable.from([execFileSync('tar', ['-c', '-C', folder, '.'], { maxBuffer: 1 << 28 })]);
+  const script =
+    'cd /build; tar -x -o -m --no-overwrite-dir; composer dump-autoload --dev --no-scripts --no-plugins >&2; tar -c vendor';
+  const tar = await engine.withContainer({ image }, signal, (container) =>
+    buffer(container.stdout(['sh', '-ec', script], { input })),
+  );
+  execFileSync('tar', ['-x', '-C', folder], { input: tar });
+}
+
+/** Each prints "status <tab> test" lines, or PHPUnit's last line. */
+const BY_HAND = {
+  extension: (folder: string, triplet: string) => `cp -r . /tmp/own; cd /tmp/own/${folder}; rm modules; unset PHPRC
+    own=$(tail -n 1 /build/own-modules | cut -d ' ' -f 2)
+    others=$(sed -n "/\\/$own.so/d; s/^extension=\\"\\(.*\\)\\"/-d extension=\\1/p" /opt/phpmatrix/cell.ini | xargs)
+    (phpize && ./configure --host=${triplet} --build=${triplet} CC=${triplet}-gcc CFLAGS="-O0 $FLAGS" && make -j2 &&
+      make test TESTS="-q -j2 $others -W /tmp/results") >/tmp/log 2>&1
+    sed "s,/tmp/own/,," /tmp/results || tail /tmp/log`,
+  phpt: () => `php ../run-tests.php -q -W /tmp/results . >/dev/null; sed "s,$PWD/,," /tmp/results`,
+  phpunit: (command: string) =>
+    `PHPRC=/opt/phpmatrix/suite-phpunit.ini ${command.replace('php ', 'php -d auto_prepend_file=$(ls vendor/autoload.php) ')} --colors=never | grep -E '^(OK \\(|Tests:)'`,
+};
+
+test.each(PROJECTS)('%s', async (name) => {
+  const cwd = await unpack(name);
+  if (existsSync(join(cwd, 'composer.json')) && !existsSync(join(cwd, 'config.m4'))) await addAutoloader(cwd);
+  const result = await run(cwd, [...PHP, '--arch', 'amd64,i386']);
+  console.log(
+    name,
+    result.cells.map(({ counts }) => describeCounts(counts)),
+    result.record.warnings,
+  );
+  expect(result.record.status, result.log).not.toBe('incomplete');
+  const { subject } = await loadMatrix({ cwd });
+  const compare = async ({ id, arch }) => {
+    const byHand = async (script: string) =>
+      (await phpmatrix(cwd, ['shell', id, ...PHP, '--', 'sh', '-c', script])).out;
+    const lines = await statusLines(result, id);
+    for (const suite of subject.suites.filter(({ withoutExtension }) => !withoutExtension)) {
+      if (suite.kind === 'phpt') {
+        const folder = subject.extension && relative(subject.root, subject.extension.folder);
+        const script = subject.extension ? BY_HAND.extension(folder, findPlatform(arch).triplet) : BY_HAND.phpt();
+        const flags = 'FLAGS="-D_LARGEFILE_SOURCE -D_FILE_OFFSET_BITS=64"\n';
+        expect
+          .soft(
+            lines.filter((line) => !line.includes('::')),
+            id,
+          )
+          .toEqual(statusesIn(await byHand(flags + script)));
+        continue;
+      }
+      const said = await byHand(BY_HAND.phpunit(suite.command));
+      const sum = (...words: string[]) =>
+        words.reduce((all, word) => all + Number(new RegExp(`${word}(\\d+)`).exec(said)?.[1] ?? 0), 0);
+      const own = (status: string) =>
+        lines.filter((line) => new RegExp(`^${status}\t${suite.name}[/:]`).test(line)).length;
+      expect.soft({ all: own('\\w+'), failed: own('failed'), skipped: own('skipped') }, `${id}: ${said}`).toEqual({
+        ...{
+          all: sum('Tests: ', 'OK \\('),
+          failed: sum('Failures: ', 'Errors: '),
+          skipped: sum('Skipped: ', 'Incomplete: '),
+        },
+      });
+    }
+  };
+  await Promise.all(result.cells.map(compare));
+});
