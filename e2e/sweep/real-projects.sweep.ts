@@ -17,24 +17,26 @@ import { realTarball } from '../support/php-source.js';
 
 /** The last eight were first tried once the others worked. */
 const PROJECTS = [
-  ...['php-yaml', 'php-uuid', 'php-igbinary', 'php-msgpack', 'php-ast', 'php-mail-mime'],
+  ...['php-yaml', 'php-ds', 'php-igbinary', 'php-msgpack', 'php-ast', 'php-mail-mime'],
   ...[
     'php-doctrine-lexer',
     'php-webmozart-assert',
-    'php-composer-semver',
+    'php-composer-spdx-licenses',
     'php-masterminds-html5',
     'php-parsedown',
     'php-text-template',
   ],
   ...['php-psr', 'php-yac', 'php-mcrypt', 'php-maxminddb'],
-  ...['php-doctrine-inflector', 'php-nikic-fast-route', 'php-constant-time', 'php-net-url2'],
+  ...['php-doctrine-inflector', 'php-nikic-fast-route', 'php-dflydev-dot-access-data', 'php-auth-sasl'],
 ];
 const PHP = ['--php', 'apt:8.2'];
 
 /** The folder that a user would start in. */
 async function unpack(name: string): Promise<string> {
   const root = tempFolder();
-  execFileSync('tar', ['-xf', (await realTarball(name)).path, '-C', root, '--no-same-owner']);
+  // A mirror may list a version whose files it does not serve.
+  const { path } = await realTarball(name).catch(() => realTarball(name, 'trixie'));
+  execFileSync('tar', ['-xf', path, '-C', root, '--no-same-owner']);
   const folders = readdirSync(root, { withFileTypes: true }).filter((entry) => entry.isDirectory());
   return join(
     root,

@@ -8,6 +8,8 @@ function statements(string $code): array
     $found = $functions = $blocks = $words = [];
     $first = $depth = 0;
     $line = 1;
+    // What follows a closure in the arguments of a call is the rest of a statement that has been counted.
+    $isRest = false;
     foreach (token_get_all($code) as $token) {
         [$kind, $text] = is_array($token) ? $token : [$token, $token];
         $at = $line;
@@ -29,7 +31,7 @@ function statements(string $code): array
             $isSilent = [T_NAMESPACE, T_USE, T_DECLARE, T_CONST, T_ELSE, T_TRY, T_CATCH, T_FINALLY, T_DO, T_STATIC, T_CASE, T_DEFAULT];
             $declares = $opensBody && $name !== null;
             $isLabel = $opensBody ? $start !== T_ELSE || !isset($words[T_IF]) : $start !== T_CASE && $start !== T_DEFAULT && $start !== T_STATIC;
-            if ($first && $block['kind'] === 'code' && !$declares && !($isLabel && in_array($start, $isSilent, true))) {
+            if ($first && !$isRest && $block['kind'] === 'code' && !$declares && !($isLabel && in_array($start, $isSilent, true))) {
                 $found[] = [$first, $at, $block['function']];
             }
             if ($opensBody) {
@@ -45,7 +47,7 @@ function statements(string $code): array
             } elseif ($kind === '}') {
                 $depth = array_pop($blocks)['depth'] ?? 0;
             }
-            [$first, $words] = [0, []];
+            [$first, $words, $isRest] = [0, [], $depth > 0];
         } elseif (is_array($token)) {
             $first = $first ?: $at;
             $previous = $words['previous'] ?? null;

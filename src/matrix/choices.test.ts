@@ -135,7 +135,7 @@ describe('services', () => {
   redis: { image: redis, ready: redis-cli ping }`;
     expect((await load(yaml)).services).toMatchObject([
       { image: 'mysql:8.4', ready: expect.any(String), testEnv: { MYSQL_TEST_DB: 'other', MYSQL_TEST_USER: 'root' } },
-      { name: 'redis', ready: 'redis-cli ping', env: {} },
+      { name: 'redis', ready: 'redis-cli ping', env: {}, testEnv: {} },
     ]);
     expect((await load(yaml, { service: ['redis', 'postgres'] })).services.map(({ name }) => name)).toEqual([
       'redis',

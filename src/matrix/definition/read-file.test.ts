@@ -160,7 +160,7 @@ test('mistakes in services, releases and own builds have their place', () => {
 extensions: comon
 services:
   - mysq
-  - redis: { image: redis }
+  - mongo: { image: mongo }
   - cache: { ready: "true", imag: x }
 builds:
   both: { distro: 13, image: ubuntu, commands: { make: " " } }
@@ -171,7 +171,7 @@ builds:
       'm.yml:1:9 unknown Debian release "trixy" | Did you mean "trixie"?',
       'm.yml:2:13 unknown extension "comon" | Did you mean "common"?',
       'm.yml:4:5 unknown service "mysq" | Did you mean "mysql"?',
-      'm.yml:5:5 the service "redis" has no "ready" command',
+      'm.yml:5:5 the service "mongo" has no "ready" command',
       'm.yml:6:5 the service "cache" has no "image"',
       'm.yml:6:29 unknown key "imag" | Did you mean "image"?',
       'm.yml:8:23 a build cannot have both "distro" and "image"',

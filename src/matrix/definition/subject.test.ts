@@ -139,7 +139,7 @@ describe('the parts of a project', () => {
         foreign: ['lib/z', 'ext/zip'],
       },
       notes: [/submodule lib\/z is empty/, /extension in more\/other is left out/, /no suite has old\/c.phpt/].map(
-        expect.stringMatching,
+        (pattern) => expect.stringMatching(pattern),
       ),
     });
     expect(

@@ -55,6 +55,9 @@ export const BUILT_IN_SERVICES: Readonly<Record<string, ServiceChoices>> = {
   },
 };
 
+/** Files of format 1 define these as services of their own, and their tests must get no variable of ours. */
+const REPLACEABLE = ['redis', 'memcached'];
+
 const ALIASES = new Map([
   ['mariadb', 'mysql'],
   ['postgresql', 'postgres'],
@@ -64,8 +67,9 @@ const ALIASES = new Map([
 /** A built-in service with what the file changes in it, or one that the file defines whole. */
 export function parseService(text: string, custom: Readonly<Record<string, ServiceChoices>>): Service | Invalid {
   const name = ALIASES.get(text.toLowerCase()) ?? text.toLowerCase();
-  const base = Object.hasOwn(BUILT_IN_SERVICES, name) ? BUILT_IN_SERVICES[name] : undefined;
   const own = Object.entries(custom).find(([key]) => key === text || (ALIASES.get(key) ?? key) === name)?.[1];
+  const isReplaced = REPLACEABLE.includes(name) && own?.image && own.ready;
+  const base = Object.hasOwn(BUILT_IN_SERVICES, name) && !isReplaced ? BUILT_IN_SERVICES[name] : undefined;
   const { image, command, ready } = { ...base, ...own };
   if (ready && (base || image)) {
     const merged = (key: 'env' | 'testEnv'): Variables => ({ ...base?.[key], ...own?.[key] });
