@@ -39,7 +39,7 @@ runs:
       run: bash "$GITHUB_ACTION_PATH/scripts/action.sh" prepare
     - id: restore
       if: inputs.cache == 'true'
-      uses: actions/cache/restore@v4
+      uses: actions/cache/restore@v6
       with:
         path: ${{ steps.prepare.outputs.cache }}
         key: ${{ steps.prepare.outputs.prefix }}
@@ -62,7 +62,7 @@ runs:
         FOLDER: ${{ steps.prepare.outputs.folder }}
       run: bash "$GITHUB_ACTION_PATH/scripts/action.sh" pack
     - if: always() && steps.pack.outputs.key != '' && steps.pack.outputs.key != steps.restore.outputs.cache-matched-key
-      uses: actions/cache/save@v4
+      uses: actions/cache/save@v6
       with:
         path: ${{ steps.prepare.outputs.cache }}
         key: ${{ steps.pack.outputs.key }}

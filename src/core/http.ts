@@ -1,4 +1,5 @@
 import type { Dispatcher, Response } from 'undici';
+import { trustedContext } from './certificates.js';
 import { logStart } from './debug-log.js';
 import { errnoOf, messageOf } from './error.js';
 
@@ -22,7 +23,11 @@ export async function request<T>(
 ): Promise<T> {
   // Most commands make no request, and need not wait for it to load.
   const { EnvHttpProxyAgent, RetryAgent, fetch } = await import('undici');
-  const agent = new EnvHttpProxyAgent({ proxyTunnel: false, headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS });
+  const tls = { secureContext: trustedContext() };
+  const agent = new EnvHttpProxyAgent({
+    ...{ proxyTunnel: false, headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS },
+    ...{ connect: tls, requestTls: tls, proxyTls: tls },
+  });
   const dispatcher: Dispatcher =
     retries === 0
       ? agent

@@ -1,4 +1,5 @@
 import { createTransport } from 'nodemailer';
+import { trustedCertificates } from '../core/certificates.js';
 import { logStart } from '../core/debug-log.js';
 import { messageOf } from '../core/error.js';
 import type { NightlyChoices } from '../matrix/definition/nightly-schema.js';
@@ -20,7 +21,10 @@ export function mailChannel(mail: NonNullable<NightlyChoices['mail']>, env: Node
   const transport = createTransport({
     ...{ host, auth, secure, port: Number(url.port) || (secure ? 465 : auth ? 587 : 25) },
     // No password crosses a network in the clear, and a local relay's certificate is rarely for "localhost".
-    ...{ requireTLS: auth && !isLocal, ...(isLocal && { tls: { rejectUnauthorized: false } }) },
+    ...{
+      requireTLS: auth && !isLocal,
+      tls: isLocal ? { rejectUnauthorized: false } : { ca: trustedCertificates(env) },
+    },
     ...{ connectionTimeout: PATIENCE_MS, greetingTimeout: PATIENCE_MS, socketTimeout: PATIENCE_MS },
   });
   const isFinal = ({ responseCode = 0 }: Refusal): boolean => responseCode >= 500;

@@ -44,6 +44,13 @@ describe('a webhook', () => {
     expect(deliveries[0].reason).toBe(`HTTP status ${status}`);
   });
 
+  test('of Discord is asked to confirm that it saved the message', async () => {
+    const { url, posts } = await webhookServer();
+    const [channel] = channelsOf({ webhooks: [{ env: 'HOOK', format: 'discord' }] }, { HOOK: `${url}?thread_id=7` });
+    await channel.send(message('1'), new AbortController().signal);
+    expect(posts[0].path).toMatch(/\?thread_id=7&wait=true$/);
+  });
+
   test('gets the credentials in its address as a header', async () => {
     const { url, posts } = await webhookServer();
     await send({ HOOK: url.replace('//', '//me:p%40ss@') });

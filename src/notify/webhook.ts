@@ -8,6 +8,8 @@ export function webhookChannel(variable: string, format: string, env: NodeJS.Pro
   if (typeof url === 'string') return unusable(name, url);
   const auth = credentialsOf(url);
   const address = Object.assign(new URL(url), { username: '', password: '' });
+  // Without this, Discord reports a success before it has saved the message, and also if it never does.
+  if (format === 'discord') address.searchParams.set('wait', 'true');
   const headers = {
     'content-type': 'application/json',
     ...(auth && { authorization: `Basic ${Buffer.from(`${auth.user}:${auth.pass}`).toString('base64')}` }),

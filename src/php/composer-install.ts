@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import picomatch from 'picomatch';
 import { oncePerKey } from '../core/async/once.js';
 import { Slots } from '../core/async/slots.js';
+import { trustedCertificates } from '../core/certificates.js';
 import { keyOf } from '../core/digest.js';
 import { indent, messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
 import { createAtomically } from '../core/files/atomic-file.js';
@@ -127,12 +128,20 @@ export class Dependencies {
       COMPOSER_CACHE_DIR: COMPILER_CACHE_DIR,
       COMPOSER_NO_INTERACTION: '1',
       COMPOSER_NO_AUDIT: '1',
+      ...{ SSL_CERT_FILE: `${HOME}/ca.pem`, GIT_SSL_CAINFO: `${HOME}/ca.pem` },
       // The extensions that count are the cell's, and not those of the PHP that runs Composer.
       COMPOSER_IGNORE_PLATFORM_REQ: 'ext-*,lib-*,php-zts,php-debug,php-ipv6',
     };
     await engine.withContainer(spec, signal, async (container) => {
       await container.upload(SCRIPTS_DIR, await imageFiles('composer'));
-      await container.upload(HOME, plainFiles([['config.json', JSON.stringify({ config: { platform } })]]));
+      const config = JSON.stringify({ config: { platform } });
+      await container.upload(
+        HOME,
+        plainFiles([
+          ['config.json', config],
+          ['ca.pem', trustedCertificates().join('\n')],
+        ]),
+      );
       await uploadTree(container, tree, `${BUILD_DIR}/${PROJECT}`);
       const manifest = withoutOwnPlatform((await readText(tree, 'composer.json')) ?? '');
       if (manifest && !isLocked({ command }, tree))

@@ -7,12 +7,12 @@ import { MATRIX_FILE, repositoryOf } from '../../project/find-project.js';
 import { checkLiteral } from '../../workflow/pipeline/fan-out.js';
 import { githubStarter } from '../../workflow/pipeline/github.js';
 import { gitlabStarter } from '../../workflow/pipeline/gitlab.js';
+import { OWN_COPIES } from '../../workflow/pipeline/scripts.js';
 import type { Context } from '../io.js';
 import { writeNewFiles } from './new-files.js';
 
 export type CiSystem = 'github' | 'gitlab';
 
-const PACKAGE = 'Set the CI variable PHPMATRIX_PACKAGE to what npm installs phpmatrix from, such as a git URL.';
 const GITLAB = { own: '.gitlab-ci.yml', beside: '.gitlab/phpmatrix.yml' };
 
 /** Writes the workflow that runs a matrix file in shards. */
@@ -24,10 +24,10 @@ export async function writeWorkflow(system: CiSystem, file: string, context: Con
   if (system === 'github')
     return writeNewFiles(
       folder,
-      { files: { '.github/workflows/phpmatrix.yml': githubStarter(words) }, steps: [PACKAGE] },
+      { files: { '.github/workflows/phpmatrix.yml': githubStarter(words) }, ownCopy: OWN_COPIES.github, steps: [] },
       context,
     );
   const name = existsSync(join(folder, GITLAB.own)) ? GITLAB.beside : GITLAB.own;
-  const steps = [PACKAGE, ...(name === GITLAB.own ? [] : [`Add "include: ${name}" to ${GITLAB.own}.`])];
-  return writeNewFiles(folder, { files: { [name]: gitlabStarter(words) }, steps }, context);
+  const steps = name === GITLAB.own ? [] : [`Add "include: ${name}" to ${GITLAB.own}.`];
+  return writeNewFiles(folder, { files: { [name]: gitlabStarter(words) }, ownCopy: OWN_COPIES.gitlab, steps }, context);
 }

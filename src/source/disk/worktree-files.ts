@@ -1,5 +1,5 @@
-import { existsSync, lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { indent, PhpMatrixError } from '../../core/error.js';
 import { ProgramFailed } from '../../core/subprocess.js';
 import type { ArchiveFile } from '../../engine/archive.js';
@@ -19,7 +19,8 @@ export async function listWorktree(
 ): Promise<string[]> {
   const list = async (prefix: string): Promise<string[]> => {
     const folder = join(root, prefix);
-    const { tracked, others, folders } = isCheckout(folder) ? await askGit(folder, signal) : readFolder(folder);
+    const isGits = isCheckout(folder) || (prefix === '' && (await isPartOfCheckout(folder, signal)));
+    const { tracked, others, folders } = isGits ? await askGit(folder, signal) : readFolder(folder);
     const found = [
       ...tracked.map((name) => prefix + name).filter((path) => !isTrackedProduct(path)),
       ...others.map((name) => prefix + name).filter((path) => !isProduct(path)),
@@ -42,6 +43,16 @@ export function isCheckout(folder: string): boolean {
   return existsSync(join(folder, '.git'));
 }
 
+/** A folder that the checkout above it ignores whole, such as an unpacked archive, stands for itself. */
+async function isPartOfCheckout(folder: string, signal: AbortSignal): Promise<boolean> {
+  let above = realpathSync(folder);
+  while (!isCheckout(above)) {
+    if (dirname(above) === above) return false;
+    above = dirname(above);
+  }
+  return (await askOrExplain(folder, ['check-ignore', '.'], signal, 1)) === '';
+}
+
 interface Listing {
   readonly tracked: readonly string[];
   readonly others: readonly string[];
@@ -58,23 +69,24 @@ function readFolder(folder: string): Listing {
 /** Git does not look into submodules and nested repositories, such as an extension cloned into ext/. */
 async function askGit(folder: string, signal: AbortSignal): Promise<Listing> {
   const ask = async (...args: string[]): Promise<string[]> =>
-    (await git(folder, ['ls-files', '-z', ...args], signal)).split('\0').filter(Boolean);
-  try {
-    const [tracked, untracked] = await Promise.all([ask('--stage'), ask('--others', '--exclude-standard')]);
-    const pathOf = (line: string): string => line.slice(line.indexOf('\t') + 1);
-    const submodules = tracked.filter((line) => line.startsWith('160000 ')).map(pathOf);
-    return {
-      tracked: tracked.map(pathOf),
-      others: untracked.filter((path) => !path.endsWith('/')),
-      folders: [
-        ...submodules,
-        ...untracked.filter((path) => path.endsWith('/')).map((path) => path.slice(0, -1)),
-      ].filter((path) => isCheckout(join(folder, path))),
-    };
-  } catch (error) {
+    (await askOrExplain(folder, ['ls-files', '-z', ...args], signal)).split('\0').filter(Boolean);
+  const [tracked, untracked] = await Promise.all([ask('--stage'), ask('--others', '--exclude-standard')]);
+  const pathOf = (line: string): string => line.slice(line.indexOf('\t') + 1);
+  const submodules = tracked.filter((line) => line.startsWith('160000 ')).map(pathOf);
+  const nested = untracked.filter((path) => path.endsWith('/')).map((path) => path.slice(0, -1));
+  return {
+    tracked: tracked.map(pathOf),
+    others: untracked.filter((path) => !path.endsWith('/')),
+    folders: [...submodules, ...nested].filter((path) => isCheckout(join(folder, path))),
+  };
+}
+
+/** To go on without git's answer would copy the files that it ignores. */
+function askOrExplain(folder: string, args: string[], signal: AbortSignal, tolerate?: number): Promise<string> {
+  return git(folder, args, signal, tolerate).catch((error: unknown) => {
     if (!(error instanceof ProgramFailed)) throw error;
     throw new PhpMatrixError('source', `git cannot list the files of ${folder}\n${indent(error.output)}`);
-  }
+  });
 }
 
 /** Skips what git lists but the user has deleted. Links stay links, so a branch cannot pull in this machine's files. */

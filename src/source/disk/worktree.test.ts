@@ -1,9 +1,11 @@
 import { rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { loadMatrix } from '../../matrix/definition/load.js';
 import { contentsOf, fetchContext } from '../../testing/fetch-context.js';
 import { commitAll, git, miniaturePhp, tempFolder, writeFiles } from '../../testing/folders.js';
 import { versionOf } from '../tree.js';
+import { readProject } from './project-files.js';
 import { worktreeTree } from './worktree.js';
 
 const PRODUCTS = {
@@ -34,6 +36,29 @@ test('ignored files stay out, and a repository cloned into ext/ comes in', async
   commitAll(join(writeFiles(root, { 'main/secret.h': '', 'ext/apcu/apc.c': '' }), 'ext/apcu'));
   const { inputs } = await worktreeTree(root, fetchContext());
   expect([inputs.has('main/secret.h'), inputs.has('ext/apcu/apc.c')]).toEqual([false, true]);
+});
+
+test('below the root of a repository, its ignored files stay out too', async () => {
+  const below = Object.entries({ ...miniaturePhp(), '.env': 'secret' }).map(([path, text]) => [`a/b/${path}`, text]);
+  const root = tempFolder({ ...Object.fromEntries(below), '.gitignore': '.env\n/a/b/main/key.h' });
+  commitAll(root);
+  const folder = writeFiles(join(root, 'a/b'), { 'main/key.h': 'secret', 'main/new.h': '' });
+  const own = { ...miniaturePhp(), 'main/new.h': '' };
+  expect(await contentsOf(await worktreeTree(folder, fetchContext()))).toEqual(own);
+
+  writeFiles(folder, { 'composer.json': '{}', 'tests/a.phpt': '--TEST--' });
+  rmSync(join(folder, 'main/php_version.h'));
+  rmSync(join(folder, 'run-tests.php'));
+  const { subject } = await loadMatrix({ cwd: folder });
+  const { tree } = await readProject(subject, new AbortController().signal);
+  expect(['tests/a.phpt', '.env', 'main/key.h'].map((path) => tree.inputs.has(path))).toEqual([true, false, false]);
+});
+
+test('a tree that the repository around it ignores whole is read as a plain folder', async () => {
+  const root = tempFolder({ '.gitignore': '/build' });
+  commitAll(root);
+  const folder = writeFiles(join(root, 'build/php'), miniaturePhp());
+  expect(await contentsOf(await worktreeTree(folder, fetchContext()))).toEqual(miniaturePhp());
 });
 
 test('tests, notes and scratch files change no build input', async () => {

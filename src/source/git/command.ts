@@ -1,8 +1,23 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { type ProgramOptions, runProgram, streamProgram } from '../../core/subprocess.js';
 import type { ArchiveFile, FileKind } from '../../engine/archive.js';
 import type { Input } from '../tree.js';
 
 const KINDS: Readonly<Record<string, FileKind>> = { '100644': 'file', '100755': 'executable', '120000': 'symlink' };
+
+/** In place of a user's settings that would break a repository of ours, run their hooks in it, or change what git prints. */
+const SETTINGS = [
+  ...['core.hooksPath=/dev/null', 'gc.auto=0', 'maintenance.auto=false', 'fetch.writeCommitGraph=false'],
+  ...['clone.defaultRemoteName=origin', 'clone.rejectShallow=false', 'fetch.prune=false', 'fetch.pruneTags=false'],
+  ...['color.ui=false', 'diff.algorithm=myers', 'diff.orderFile=/dev/null', 'i18n.logOutputEncoding=UTF-8'],
+].flatMap((setting) => ['-c', setting]);
+
+/** A user's settings may forbid git to find a bare repository by itself. */
+function isBare(folder: string): boolean {
+  const has = (name: string): boolean => existsSync(join(folder, name));
+  return !has('.git') && ['HEAD', 'objects', 'refs'].every(has);
+}
 
 function invocation(folder: string, args: readonly string[], options: ProgramOptions): [string[], ProgramOptions] {
   // A git hook exports variables that would point every command at its own repository.
@@ -17,8 +32,12 @@ function invocation(folder: string, args: readonly string[], options: ProgramOpt
     GIT_TERMINAL_PROMPT: '0',
     GIT_OPTIONAL_LOCKS: '0',
     LC_ALL: 'C',
+    ...{ GIT_DEFAULT_HASH: 'sha1', GIT_DEFAULT_REF_FORMAT: 'files', GIT_TEMPLATE_DIR: '' },
   };
-  return [['git', '-C', folder, ...args], { ...options, env }];
+  // A user's working files may look like a repository, whose settings could then run a program.
+  const readsFiles = ['ls-files', 'status', 'check-ignore'].includes(args[0] ?? '');
+  const bare = !readsFiles && isBare(folder) ? ['--git-dir=.'] : [];
+  return [['git', '-C', folder, ...bare, ...SETTINGS, ...args], { ...options, env }];
 }
 
 export function git(folder: string, args: readonly string[], signal: AbortSignal, tolerate?: number): Promise<string> {

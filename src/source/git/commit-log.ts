@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
 import { keyOf } from '../../core/digest.js';
@@ -15,11 +14,7 @@ const DEPTHS = [50, 500, 5000];
 /** What `git log` gives for these revisions. */
 export async function logOf(repository: string, revisions: readonly string[], signal: AbortSignal): Promise<Commit[]> {
   const format = '--format=%H%x00%an%x00%aI%x00%s';
-  // A user's settings may forbid git to find a bare repository by itself.
-  const bare = existsSync(join(repository, 'HEAD')) ? ['--git-dir=.'] : [];
-  const lines = (
-    await git(repository, [...bare, 'log', '--no-show-signature', format, ...revisions, '--'], signal)
-  ).split('\n');
+  const lines = (await git(repository, ['log', '--no-show-signature', format, ...revisions, '--'], signal)).split('\n');
   return lines.filter(Boolean).map((line) => {
     const [commit = '', author = '', date = '', subject = ''] = line.split('\0');
     return { commit, subject, author, date };
@@ -39,8 +34,7 @@ export async function commitsBetween(
   if (isAbsolute(url)) return logOf(url, range, signal);
 
   const repository = join(settings.cacheDir, 'git', keyOf(url));
-  const run = (...args: string[]): Promise<string> =>
-    git(repository, ['--git-dir=.', '-c', 'gc.auto=0', ...args], signal);
+  const run = (...args: string[]): Promise<string> => git(repository, args, signal);
   const whole = async (): Promise<Commit[] | undefined> => {
     const cut = (await unlessMissing(readFile(join(repository, 'shallow'), 'utf8'))) ?? '';
     const commits = await logOf(repository, range, signal).catch(() => undefined);

@@ -1,12 +1,17 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { contentsOf, fetchContext } from '../../testing/fetch-context.js';
 import { commitAll, git, miniaturePhp, tempFolder, writeFiles } from '../../testing/folders.js';
 import { worktreeTree } from '../disk/worktree.js';
+import { baseOf, changedLines } from './changed-lines.js';
+import { commitsBetween } from './commit-log.js';
 import { gitTree } from './fetch.js';
+import { gitOriginOf } from './origin.js';
 
 const FILES = { ...miniaturePhp(), 'ext/date/tests/é "b".inc': 'x'.repeat(300_000), 'ext/date/empty.h': '' };
 
@@ -65,4 +70,25 @@ test('fetches from a web server that only has static files', async () => {
   onTestFinished(() => void server.close());
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   expect((await gitTree(url, 'master', fetchContext())).revision.commit).toBe(second);
+});
+
+test("a user's git settings neither break nor change a source, its history or its diff", async () => {
+  const { root, first, second } = repository();
+  const hooks = tempFolder();
+  writeFileSync(join(hooks, 'reference-transaction'), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
+  const config = `[safe]\nbareRepository = explicit\n[init]\ndefaultObjectFormat = sha256\ndefaultRefFormat = reftable
+    [core]\nautocrlf = true\nhooksPath = ${hooks}\nabbrev = 5\n[color]\nui = always\n[fetch]\nprune = true\npruneTags = true
+    [clone]\ndefaultRemoteName = upstream\n[diff]\norderFile = /nonexistent\n[i18n]\nlogOutputEncoding = UTF-16\n`;
+  vi.stubEnv('GIT_CONFIG_GLOBAL', join(tempFolder({ config }), 'config')).stubEnv('GIT_DEFAULT_HASH', 'sha256');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const context = fetchContext();
+  const { settings, signal } = context;
+  const url = `file://${root}`;
+  expect(await contentsOf(await gitTree(url, 'php-8.2.32', context))).toEqual(FILES);
+  const spec = { kind: 'git', ref: 'master', url };
+  expect(await commitsBetween(spec, [first, second], settings, signal)).toMatchObject([{ commit: second }]);
+  const origin = await gitOriginOf(spec, context);
+  const base = await baseOf(origin, 'php-8.2.32', signal);
+  const changed = await changedLines(await gitTree(url, 'master', context), base, () => true, signal);
+  expect([...changed.keys()]).toEqual(['ext/date/php_date.c']);
 });

@@ -55,7 +55,7 @@ export async function commitTree(repository: string, commit: string, signal: Abo
 }
 
 async function fetchCommit(repository: string, url: string, ref: string, signal: AbortSignal): Promise<string> {
-  const run: Git = (...args) => git(repository, ['--git-dir=.', '-c', 'gc.auto=0', ...args], signal);
+  const run: Git = (...args) => git(repository, args, signal);
   const commitOf = (name: string): Promise<string | undefined> =>
     run('rev-parse', '--verify', '--quiet', `${name}^{commit}`).then(
       (id) => id.trim(),

@@ -43,8 +43,7 @@ export async function gitOriginOf(spec: SourceSpec, context: FetchContext): Prom
   const { url, ref } = remoteOf(spec, settings);
   // Apart from the repository that runs use, which is shallow.
   const repository = join(settings.cacheDir, 'git', `${keyOf(url)}-history`);
-  const run = (...args: string[]): Promise<string> =>
-    git(repository, ['--git-dir=.', '-c', 'gc.auto=0', ...args], signal);
+  const run = (...args: string[]): Promise<string> => git(repository, args, signal);
   const tip = `refs/phpmatrix/${keyOf(ref)}`;
   context.progress('fetching the history');
   await exclusively(repository, signal, async () => {

@@ -50,7 +50,7 @@ export async function withCommitSpan<T>(
   try {
     await git(clone, ['clone', '--quiet', '--bare', '--shared', '--', repository, '.'], signal);
     // A shallow repository cannot lend its objects, and its clone gets only what its branches and tags reach.
-    await git(clone, ['--git-dir=.', 'fetch', '--quiet', '--no-tags', '--update-shallow', 'origin', good, bad], signal);
+    await git(clone, ['fetch', '--quiet', '--no-tags', '--update-shallow', 'origin', good, bad], signal);
     return await work({ clone, repository, good, bad });
   } finally {
     await rm(clone, { recursive: true, force: true });

@@ -10,7 +10,7 @@ export async function search(
   judge: (commit: string, suspects: number) => Promise<Mark>,
   signal: AbortSignal,
 ): Promise<string[]> {
-  const run = (...args: string[]): Promise<string> => git(clone, ['--git-dir=.', ...args], signal);
+  const run = (...args: string[]): Promise<string> => git(clone, args, signal);
   // git bisect also fails to say that it is done. Where it stands is read from its refs, not from its words.
   const tell = (...args: string[]): Promise<ProgramFailed | undefined> =>
     run('bisect', ...args).then(

@@ -1,4 +1,6 @@
+import { indent } from '../../core/error.js';
 import { quoted } from '../../core/text/quote.js';
+import { GITHUB_INSTALL, OWN_COPIES } from '../pipeline/scripts.js';
 
 export type Scheduler = 'cron' | 'systemd' | 'github';
 
@@ -16,6 +18,8 @@ export interface ScheduledCommand {
 export interface Schedule {
   /** By their path from the job's folder. */
   readonly files: Readonly<Record<string, string>>;
+  /** Where the command itself is to be left, for a machine that lacks it. */
+  readonly ownCopy?: string;
   /** What is left for the user to do. */
   readonly steps: readonly string[];
 }
@@ -100,17 +104,17 @@ jobs:
     env:
       MATRIX: ${JSON.stringify(file)}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
-          node-version: 22
+          node-version: 24
+          package-manager-cache: false
       - name: Install phpmatrix
         env:
-          PACKAGE: ${expression('vars.PHPMATRIX_PACKAGE')}
+          PHPMATRIX_PACKAGE: ${expression('vars.PHPMATRIX_PACKAGE')}
         run: |
-          npm install --prefix "$RUNNER_TEMP/tool" "\${PACKAGE:?Set the repository variable PHPMATRIX_PACKAGE}"
-          echo "$RUNNER_TEMP/tool/node_modules/.bin" >>"$GITHUB_PATH"
-      - uses: actions/cache/restore@v4
+${indent(GITHUB_INSTALL, ' '.repeat(10))}
+      - uses: actions/cache/restore@v6
         with:
           path: .phpmatrix/nightly
           key: ${key}
@@ -119,22 +123,22 @@ jobs:
         # The night itself reports what does not work.
         continue-on-error: true
       - run: phpmatrix nightly -f "$MATRIX" --out .phpmatrix/nightly
-${secrets.length > 0 ? `        env:\n${secrets.map((name) => `          ${name}: ${expression(`secrets.${name}`)}\n`).join('')}` : ''}      - uses: actions/cache/save@v4
+${secrets.length > 0 ? `        env:\n${secrets.map((name) => `          ${name}: ${expression(`secrets.${name}`)}\n`).join('')}` : ''}      - uses: actions/cache/save@v6
         if: ${unlessCancelled}
         with:
           path: .phpmatrix/nightly
           key: ${key}
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         if: ${unlessCancelled}
         with:
           path: .phpmatrix/nightly/site
-      - uses: actions/deploy-pages@v4
+      - uses: actions/deploy-pages@v5
         if: ${unlessCancelled}
 `;
   return {
     files: { [`.github/workflows/${NAME}.yml`]: workflow },
+    ownCopy: OWN_COPIES.github,
     steps: [
-      'Set the repository variable PHPMATRIX_PACKAGE to what npm installs phpmatrix from, such as a git URL.',
       'In the settings of Pages, choose GitHub Actions as the source.',
       secrets.length > 0
         ? `Add the secrets ${secrets.join(', ')}.`

@@ -1,6 +1,15 @@
 import { stringify } from 'yaml';
 import type { FanOut } from './fan-out.js';
-import { type Command, DURATION_FILES, INSTALL, MERGE, MERGED, planScript, SHARDS, shardScript } from './scripts.js';
+import {
+  type Command,
+  DURATION_FILES,
+  GITHUB_INSTALL,
+  MERGE,
+  MERGED,
+  planScript,
+  SHARDS,
+  shardScript,
+} from './scripts.js';
 
 const STYLE = { lineWidth: 0, aliasDuplicateObjects: false } as const;
 const expression = (text: string): string => `\${{ ${text} }}`;
@@ -26,7 +35,7 @@ export function githubWorkflow(plan: FanOut): string {
 /** The workflow that stays in the repository. It plans each time. */
 export function githubStarter(fileWords: string): string {
   const run = `matrix=$(${planScript(fileWords, '--format github-matrix')})\necho "matrix=$matrix" >>"$GITHUB_OUTPUT"`;
-  const restore = { uses: 'actions/cache/restore@v4', with: { ...CACHE, 'restore-keys': 'phpmatrix-durations-' } };
+  const restore = { uses: 'actions/cache/restore@v6', with: { ...CACHE, 'restore-keys': 'phpmatrix-durations-' } };
   const command = { folder: '.', fileWords, runWords: fileWords };
   return workflow({
     plan: {
@@ -34,7 +43,7 @@ export function githubStarter(fileWords: string): string {
       outputs: { matrix: expression('steps.plan.outputs.matrix') },
     },
     shard: { needs: 'plan', ...shardJob(command, expression('fromJSON(needs.plan.outputs.matrix)')) },
-    merge: mergeJob([{ if: UNLESS_CANCELLED, uses: 'actions/cache/save@v4', with: CACHE }]),
+    merge: mergeJob([{ if: UNLESS_CANCELLED, uses: 'actions/cache/save@v6', with: CACHE }]),
   });
 }
 
@@ -58,7 +67,7 @@ function shardJob(command: Command, matrix: unknown): object {
 
 function mergeJob(last: readonly object[]): object {
   const download = {
-    uses: 'actions/download-artifact@v4',
+    uses: 'actions/download-artifact@v8',
     with: { pattern: 'phpmatrix-shard-*', path: SHARDS, 'merge-multiple': true },
   };
   return {
@@ -70,20 +79,20 @@ function mergeJob(last: readonly object[]): object {
 
 function upload(name: string, path: string): object {
   const choices = { name, path, 'include-hidden-files': true, overwrite: true };
-  return { if: UNLESS_CANCELLED, uses: 'actions/upload-artifact@v4', with: choices };
+  return { if: UNLESS_CANCELLED, uses: 'actions/upload-artifact@v7', with: choices };
 }
 
 function job(steps: readonly object[]): object {
   const install = {
     name: 'Install phpmatrix',
     env: { PHPMATRIX_PACKAGE: expression('vars.PHPMATRIX_PACKAGE') },
-    run: `${INSTALL}\ndirname "$(command -v phpmatrix)" >>"$GITHUB_PATH"`,
+    run: GITHUB_INSTALL,
   };
   return {
     'runs-on': 'ubuntu-latest',
     steps: [
-      { uses: 'actions/checkout@v4', with: { 'persist-credentials': false } },
-      { uses: 'actions/setup-node@v4', with: { 'node-version': 22 } },
+      { uses: 'actions/checkout@v7', with: { 'persist-credentials': false } },
+      { uses: 'actions/setup-node@v7', with: { 'node-version': 24, 'package-manager-cache': false } },
       ...[install, ...steps],
     ],
   };

@@ -5,7 +5,7 @@ import { DURATION_FILES, INSTALL, MERGE, MERGED, planScript, SHARDS, shardScript
 const STYLE = { lineWidth: 0, aliasDuplicateObjects: false, version: '1.1', directives: false } as const;
 const CACHE = { key: 'phpmatrix-durations', paths: DURATION_FILES };
 const CHILD = 'phpmatrix-pipeline.yml';
-const IMAGE = 'node:22';
+const IMAGE = 'node:24';
 
 /** What a job in a container needs in order to have an engine. */
 const DOCKER = {

@@ -11,14 +11,23 @@ export const DURATION_FILES = [`${MERGED}/run.json`, `${MERGED}/cells/*/results.
 
 export type Command = Pick<FanOut, 'folder' | 'fileWords' | 'runWords'>;
 
-/** Uses the runner's own phpmatrix, if it has one. */
+/** Where `init` leaves a copy of the command, from the repository. */
+export const OWN_COPIES = { github: '.github/phpmatrix.tgz', gitlab: '.gitlab/phpmatrix.tgz' };
+
+/** Uses the runner's own phpmatrix if it has one, or else the variable's, or else the repository's. */
 export const INSTALL = [
   'if ! command -v phpmatrix >/dev/null; then',
   '  tool=$(mktemp -d)',
+  `  for copy in ${Object.values(OWN_COPIES).join(' ')}; do`,
+  `    [ ! -f "$copy" ] || : "\${PHPMATRIX_PACKAGE:=$PWD/$copy}"`,
+  '  done',
+  '  export npm_config_allow_git=root npm_config_allow_remote=root',
   `  npm install --prefix "$tool" "\${PHPMATRIX_PACKAGE:?Set this variable to what npm installs phpmatrix from}"`,
   '  export PATH="$tool/node_modules/.bin:$PATH"',
   'fi',
 ].join('\n');
+
+export const GITHUB_INSTALL = `${INSTALL}\ndirname "$(command -v phpmatrix)" >>"$GITHUB_PATH"`;
 
 /** Needs the variables SHARD, SHARD_NUMBER, SHARD_ARCH and PINS. */
 export function shardScript({ folder, fileWords, runWords }: Command): string[] {
