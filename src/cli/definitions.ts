@@ -253,9 +253,10 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/init.js')).init(tests, flags, context)),
     );
 
-  command('doctor', 'check the engine, disk space and architectures', '--fix --arch amd64,i386,s390x')
+  command('doctor', 'try what a run needs of the engine and its machine', '--fix --arch amd64,i386,s390x')
     .option('-f, --file <file>', 'check the architectures of this matrix (default: phpmatrix.yml)')
     .option('--arch <names>', 'check these architectures', commaList)
+    .option('--build <names>', 'also check what these builds need, such as asan', commaList)
     .option('--fix', 'install, start and register what is missing')
     .option('-y, --yes', 'do not ask first')
     .option('--stop', 'stop the private engine and remove the emulators that --fix registered')

@@ -10,6 +10,8 @@ import { type Files, packFiles } from './archive.js';
 import type { Connection } from './connection/connection.js';
 import { demultiplex, type Frame } from './connection/frames.js';
 import { statusOf, unlessStatus } from './connection/http-status.js';
+import type { FeatureName } from './features.js';
+import { LOOPBACK_IPV6 } from './features.js';
 import { type Labels, labelChanges } from './labels.js';
 import { CONFINED, create, remove } from './lifecycle.js';
 import { connect, type Terminal, UNLIKELY_DETACH_KEYS } from './terminal.js';
@@ -29,6 +31,8 @@ export interface ContainerSpec {
   readonly processes?: number;
   /** Those that it keeps. By default it has none. */
   readonly capabilities?: readonly string[];
+  /** With power over the engine's kernel. Never for code under test. */
+  readonly privileged?: boolean;
   /** Who runs the commands, while process 1 is root's. By default the image's user has both. */
   readonly user?: string;
   /** A command that root runs before any other. */
@@ -90,6 +94,7 @@ export class Container {
     spec: ContainerSpec,
     namespace: string,
     signal: AbortSignal,
+    lacking: ReadonlySet<FeatureName> = new Set(),
   ): Promise<Container> {
     const container = await create(connection.docker, namespace, {
       Image: spec.image,
@@ -103,16 +108,15 @@ export class Container {
       StdinOnce: true,
       AttachStdin: true,
       HostConfig: {
-        ...CONFINED,
+        ...(spec.privileged ? { Privileged: true } : CONFINED),
         CapAdd: spec.capabilities && [...spec.capabilities],
         AutoRemove: true,
         NetworkMode: spec.network ?? 'none',
-        // Without a network, ::1 exists only with this setting.
-        Sysctls: spec.network ? {} : { 'net.ipv6.conf.all.disable_ipv6': '0' },
+        Sysctls: spec.network || lacking.has('ipv6') ? {} : LOOPBACK_IPV6,
         Tmpfs: spec.tmpfs,
         Mounts: Object.entries(spec.volumes ?? {}).map(([Target, Source]) => ({ Type: 'volume', Source, Target })),
-        Memory: spec.memory,
-        PidsLimit: spec.processes,
+        Memory: lacking.has('memory') ? undefined : spec.memory,
+        PidsLimit: lacking.has('processes') ? undefined : spec.processes,
       },
     });
     let lifeline: Duplex | undefined;

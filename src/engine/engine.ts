@@ -1,15 +1,19 @@
 import type Docker from 'dockerode';
-import { errnoOf, maskCredentials, PhpMatrixError } from '../core/error.js';
+import { errnoOf, indent, maskCredentials, messageOf, PhpMatrixError } from '../core/error.js';
 import type { Settings } from '../core/settings.js';
+import { PROBE_EXIT_CODE } from '../platform/elf.js';
 import { findPlatform, type Platform } from '../platform/platforms.js';
 import { Connection, reasonOf } from './connection/connection.js';
 import { type Endpoint, findEndpoints, socketEndpoint } from './connection/endpoint.js';
-import { unlessStatus } from './connection/http-status.js';
+import { statusOf, unlessStatus } from './connection/http-status.js';
 import { Container, type ContainerSpec } from './container.js';
+import type { FeatureName } from './features.js';
+import { describeLack, FEATURES } from './features.js';
 import { Images } from './images.js';
 import { Inventory } from './inventory.js';
 import { ownerLabel } from './labels.js';
 import { runToEnd } from './lifecycle.js';
+import { probeImage } from './probe-image.js';
 
 const CONNECT_TIMEOUT_MS = 15_000;
 const SILENCE_SECONDS = 120;
@@ -26,6 +30,10 @@ export interface EngineInfo {
   readonly isPodman: boolean;
   /** The release of the kernel that its containers run on. */
   readonly kernel: string;
+  /** The limits that it accepts and then does not apply. */
+  readonly ignores: readonly FeatureName[];
+  /** What only a bug report needs. */
+  readonly details: Readonly<Record<string, unknown>>;
 }
 
 export interface Refusal {
@@ -54,6 +62,12 @@ interface SystemInfo {
   readonly MemTotal: number;
   readonly DockerRootDir: string;
   readonly BuildahVersion?: string;
+  readonly MemoryLimit?: boolean;
+  readonly PidsLimit?: boolean;
+  readonly OperatingSystem?: string;
+  readonly Driver?: string;
+  readonly CgroupVersion?: string;
+  readonly SecurityOptions?: readonly string[];
 }
 
 export class Engine {
@@ -63,12 +77,17 @@ export class Engine {
   readonly inventory: Inventory;
   readonly #connection: Connection;
   readonly #docker: Docker;
+  readonly #lacking: Set<FeatureName>;
+  #trials?: Promise<void>;
+  /** Is told each time that a container goes without something. */
+  onLack: (message: string) => void = () => {};
 
   private constructor(connection: Connection, info: EngineInfo, namespace: string) {
     const { docker } = connection;
     this.#connection = connection;
     this.#docker = docker;
     this.info = info;
+    this.#lacking = new Set(info.ignores);
     this.namespace = namespace;
     this.images = new Images(docker, namespace);
     this.inventory = new Inventory(docker, namespace);
@@ -110,7 +129,44 @@ export class Engine {
   /** For a container that outlives one piece of work. The caller removes it. */
   async startContainer(spec: ContainerSpec, signal: AbortSignal): Promise<Container> {
     signal.throwIfAborted();
-    return Container.start(this.#connection, spec, this.namespace, signal);
+    const lacking = this.#lacking;
+    const known = lacking.size;
+    const start = (): Promise<Container> => Container.start(this.#connection, spec, this.namespace, signal, lacking);
+    const container = await start().catch(async (error: unknown) => {
+      if (!statusOf(error)) throw error;
+      await this.lacking(signal);
+      if (lacking.has('tmpfs') && spec.tmpfs)
+        throw new PhpMatrixError(
+          'engine',
+          `${describeLack('tmpfs')}\n${indent(messageOf(error))}`,
+          FEATURES.tmpfs.remedy,
+        );
+      if (lacking.size === known) throw error;
+      return start();
+    });
+    const asked = { memory: spec.memory, processes: spec.processes, ipv6: !spec.network, tmpfs: false };
+    for (const name of lacking)
+      if (asked[name]) this.onLack(`${describeLack(name)}. "phpmatrix doctor" has the remedy.`);
+    return container;
+  }
+
+  /** The features that the engine says it lacks, and those with which a container does not start. */
+  async lacking(signal: AbortSignal): Promise<ReadonlySet<FeatureName>> {
+    const findRefused = async (): Promise<void> => {
+      const image = await probeImage(this.images, signal);
+      const starts = (host?: Docker.HostConfig): Promise<boolean> =>
+        runToEnd(this.#docker, image, [`/${this.info.platform.arch}`], this.namespace, [], host).then(
+          (code) => code === PROBE_EXIT_CODE,
+          () => false,
+        );
+      // Where no container starts at all, no feature is to blame.
+      if (!(await starts())) return;
+      const names = Object.keys(FEATURES) as FeatureName[];
+      await Promise.all(names.map(async (name) => (await starts(FEATURES[name].trial)) || this.#lacking.add(name)));
+    };
+    this.#trials ??= findRefused().catch(() => {});
+    await this.#trials;
+    return this.#lacking;
   }
 
   /** Runs one command in a new container and gives its exit code. */
@@ -151,6 +207,16 @@ async function readInfo(docker: Docker, endpoint: Endpoint, settings: Settings):
     isPrivate: endpoint.address === socketEndpoint(settings.privateEngine.socket).address,
     isPodman: info.BuildahVersion !== undefined,
     kernel: info.KernelVersion,
+    ignores: [
+      ...(info.MemoryLimit === false ? ['memory' as const] : []),
+      ...(info.PidsLimit === false ? ['processes' as const] : []),
+    ],
+    details: {
+      system: info.OperatingSystem,
+      storage: info.Driver,
+      cgroups: info.CgroupVersion,
+      security: info.SecurityOptions,
+    },
   };
 }
 

@@ -19,8 +19,9 @@ export async function runToEnd(
   command: readonly string[],
   namespace: string,
   env: readonly string[] = [],
+  host: Docker.HostConfig = {},
 ): Promise<number> {
-  const HostConfig = { ...CONFINED, NetworkMode: 'none' };
+  const HostConfig = { ...CONFINED, NetworkMode: 'none', ...host };
   const container = await create(docker, namespace, {
     Image: image,
     Cmd: [...command],

@@ -1,10 +1,10 @@
-import { keyOf } from '../core/digest.js';
-import { PROBE_EXIT_CODE, probeProgram } from '../platform/elf.js';
-import { mayRunNatively, PLATFORMS, type Platform } from '../platform/platforms.js';
-import { type ArchiveFile, contentsOf, packFiles } from './archive.js';
+import { NO_SOCKETS_EXIT_CODE, PROBE_EXIT_CODE } from '../platform/elf.js';
+import { mayRunNatively, type Platform } from '../platform/platforms.js';
 import type { Engine } from './engine.js';
+import { probeImage } from './probe-image.js';
 
-export type Execution = 'native' | 'emulated' | 'none';
+/** `no-sockets` is for programs that run, while a seccomp profile denies them every socket. */
+export type Execution = 'native' | 'emulated' | 'no-sockets' | 'none';
 
 /** Which of the platforms the engine can execute, found by running a program of each. Needs no network. */
 export async function runnablePlatforms(
@@ -26,6 +26,7 @@ export async function executionOf(
   const codes = await probe(engine, platforms, signal, ['QEMU_VERSION=1']);
   return new Map(
     [...codes].map(([platform, code]) => {
+      if (code === NO_SOCKETS_EXIT_CODE) return [platform, 'no-sockets'];
       if (code === PROBE_EXIT_CODE && mayRunNatively(platform, engine.info.platform)) return [platform, 'native'];
       return [platform, code === PROBE_EXIT_CODE || code === 0 ? 'emulated' : 'none'];
     }),
@@ -38,14 +39,9 @@ async function probe(
   signal: AbortSignal,
   env: readonly string[],
 ): Promise<Map<Platform, number | undefined>> {
-  const programs = PLATFORMS.map(
-    (one): ArchiveFile => ({ path: one.arch, kind: 'executable', content: probeProgram(one) }),
-  );
-  const name = engine.images.nameFor('probe', keyOf(contentsOf(programs)));
-  const image =
-    (await engine.images.find(name)) ?? (await engine.images.import(name, 'probe', packFiles(programs), signal));
+  const image = await probeImage(engine.images, signal);
   const exitCode = (platform: Platform): Promise<number | undefined> =>
-    engine.runToEnd(image.id, [`/${platform.arch}`], env).catch((error: unknown) => {
+    engine.runToEnd(image, [`/${platform.arch}`], env).catch((error: unknown) => {
       // Some runtimes refuse to start the container, others let it exit with an error.
       if (/exec format error/i.test(String(error))) return undefined;
       throw error;

@@ -14,7 +14,15 @@ export async function installPackages(packages: readonly string[]): Promise<void
   const apt = ['env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-q', '-o', 'DPkg::Lock::Timeout=120'];
   // One broken third-party source fails the update, and the install may well work regardless.
   await runAsRoot([...apt, 'update']).catch(() => {});
-  await runAsRoot([...apt, 'install', '--yes', '--no-remove', '--no-install-recommends', ...packages]);
+  const names = await Promise.all(packages.map(nameInApt));
+  await runAsRoot([...apt, 'install', '--yes', '--no-remove', '--no-install-recommends', ...names]);
+}
+
+/** Ubuntu 26.04 has its static emulators under another name. */
+export async function nameInApt(name: string): Promise<string> {
+  const exists = async (one: string): Promise<boolean> => /^Version:/m.test(await askApt(['apt-cache', 'show', one]));
+  const other = 'qemu-user-binfmt';
+  return name === 'qemu-user-static' && !(await exists(name)) && (await exists(other)) ? other : name;
 }
 
 /** The Debian mirror in this machine's apt settings, if it has one. */

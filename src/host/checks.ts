@@ -1,16 +1,17 @@
 import { existsSync } from 'node:fs';
 import { statfs } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { messageOf } from '../core/error.js';
+import { errorData, messageOf } from '../core/error.js';
 import type { Settings } from '../core/settings.js';
 import { findProgram } from '../core/subprocess.js';
 import { bytes, count } from '../core/text/quantity.js';
 import { Engine, NoEngineError } from '../engine/engine.js';
-import { runnablePlatforms } from '../engine/probe.js';
+import type { Execution } from '../engine/probe.js';
+import { executionOf } from '../engine/probe.js';
 import { defaultPlatforms, type Platform } from '../platform/platforms.js';
 import { missingBootstrapPackages } from './bootstrap.js';
 import { findEmulator } from './emulators.js';
-import { emulatorRemedy, engineRemedy } from './remedies.js';
+import { emulatorRemedy, engineRemedy, noSockets } from './remedies.js';
 import { detectFamily, type Family, sharesKernel } from './system.js';
 
 const GB = 1e9;
@@ -28,11 +29,14 @@ export interface HostFixes {
   readonly packages: readonly string[];
   readonly startEngine: boolean;
   readonly emulators: readonly Platform[];
+  /** Those for an engine that has a kernel of its own. */
+  readonly emulatorsInEngine?: readonly Platform[];
 }
 
 export interface HostReport {
   readonly checks: readonly Check[];
   readonly fixes: HostFixes;
+  readonly engine?: Engine;
 }
 
 /** Examines this machine and changes nothing on it. `platformsFor` is given the engine's own platform. */
@@ -55,17 +59,6 @@ export async function checkHost(
   const local = sharesKernel(info);
   const detail = `${info.isPrivate ? 'private engine' : 'version'} ${info.version} at ${info.address}, ${count(info.cpus, 'core')}, ${bytes(info.memory)} of memory`;
   const checks: Check[] = [{ name: 'engine', status: 'ok', detail }, cacheDisk];
-  checks.push(
-    local
-      ? await checkDisk('engine disk', info.rootDir)
-      : {
-          name: 'engine disk',
-          status: 'warning',
-          detail: 'cannot be measured from this machine',
-          remedy: `Allow it ${bytes(DISK.comfortable)}.`,
-        },
-  );
-
   const bootstraps = settings.base === 'bootstrap' || (info.isPrivate && settings.base !== 'pull');
   const packages = bootstraps ? missingBootstrapPackages() : [];
   if (packages.length > 0) {
@@ -81,28 +74,34 @@ export async function checkHost(
   const platforms = platformsFor(info.platform);
   let emulators: Platform[] = [];
   try {
-    const runnable = await runnablePlatforms(engine, platforms, signal);
-    for (const platform of platforms) {
-      checks.push(
-        runnable.has(platform)
-          ? { name: platform.arch, status: 'ok', detail: 'a program of this architecture runs' }
-          : {
-              name: platform.arch,
-              status: 'failed',
-              detail: 'the engine cannot run its programs',
-              remedy: emulatorRemedy(family, platform, local),
-            },
-      );
-    }
-    if (local) emulators = platforms.filter((platform) => !runnable.has(platform));
+    const executions = await executionOf(engine, platforms, signal);
+    for (const [platform, how] of executions)
+      checks.push(judgeExecution(platform, how, emulatorRemedy(family, platform, local)));
+    emulators = platforms.filter((platform) => executions.get(platform) === 'none');
   } catch (error) {
     signal.throwIfAborted();
     checks.push({ name: 'containers', status: 'failed', detail: messageOf(error), remedy: "See the engine's log." });
   }
-  if (family !== 'debian')
-    return { checks, fixes: { packages: [], startEngine: false, emulators: emulators.filter(findEmulator) } };
+  const report = (fixes: Partial<HostFixes>): HostReport => ({
+    ...{ checks, engine },
+    fixes: { packages: family === 'debian' ? packages : [], startEngine: false, emulators: [], ...fixes },
+  });
+  if (!local) return report({ emulatorsInEngine: emulators });
+  if (family !== 'debian') return report({ emulators: emulators.filter(findEmulator) });
   if (!emulators.every(findEmulator)) packages.push('qemu-user-static');
-  return { checks, fixes: { packages, startEngine: false, emulators } };
+  return report({ emulators });
+}
+
+export function judgeExecution(platform: Platform, how: Execution, remedy: string): Check {
+  const name = platform.arch;
+  if (how === 'none') return { name, status: 'failed', detail: 'the engine cannot run its programs', remedy };
+  if (how === 'no-sockets') return failedCheck(name, noSockets(platform));
+  return { name, status: 'ok', detail: `a program of this architecture runs${how === 'emulated' ? ', emulated' : ''}` };
+}
+
+export function failedCheck(name: string, error: unknown): Check {
+  const { message, hint } = errorData(error);
+  return { name, status: 'failed', detail: message, remedy: hint };
 }
 
 function withoutEngine({ refusals }: NoEngineError, family: Family, cacheDisk: Check): HostReport {

@@ -1,17 +1,24 @@
-import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { existsSync, readFileSync } from 'node:fs';
+import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PhpMatrixError, unlessMissing } from '../core/error.js';
+import { keyOf } from '../core/digest.js';
+import { indent, messageOf, PhpMatrixError, unlessMissing } from '../core/error.js';
+import { writeAtomically } from '../core/files/atomic-file.js';
 import type { Settings } from '../core/settings.js';
 import { findProgram } from '../core/subprocess.js';
+import { quoted } from '../core/text/quote.js';
+import type { Engine } from '../engine/engine.js';
 import { elfPattern } from '../platform/elf.js';
 import { PLATFORMS, type Platform } from '../platform/platforms.js';
 import { runAsRoot } from './privileged.js';
 
 const BINFMT = '/proc/sys/fs/binfmt_misc';
 
+/** Newer packages drop "-static" from the name. One that needs libraries would not find them in a container. */
 export function findEmulator(platform: Platform): string | undefined {
-  return findProgram(`qemu-${platform.qemu}-static`);
+  const plain = findProgram(`qemu-${platform.qemu}`);
+  const namesLoader = (path: string): boolean => /\/ld(-|64)/.test(readFileSync(path).toString('latin1', 0, 4096));
+  return findProgram(`qemu-${platform.qemu}-static`) ?? (plain && !namesLoader(plain) ? plain : undefined);
 }
 
 /** The F flag makes the kernel open the emulator now, so that containers need no copy of it. */
@@ -60,4 +67,47 @@ function entryName(platform: Platform): string {
 
 function receipt(platform: Platform, settings: Settings): string {
   return join(settings.privateEngine.runDir, `emulator-${platform.arch}`);
+}
+
+/** The kernel of an engine in a virtual machine, or on another, is reached through a privileged container of `image`, which has QEMU. */
+export async function registerInEngine(
+  platforms: readonly Platform[],
+  engine: Engine,
+  image: string,
+  settings: Settings,
+  signal: AbortSignal,
+): Promise<void> {
+  await writeAtomically(engineReceipt(engine, settings), image);
+  const steps = platforms.map((platform) => {
+    const line = registrationLine(platform, `/usr/bin/qemu-${platform.qemu}-static`);
+    return `[ ! -e ${entryName(platform)} ] || echo -1 >${entryName(platform)}; printf %s ${quoted(line)} >register`;
+  });
+  await inRegistryOf(engine, image, steps.join('\n'), signal);
+}
+
+/** Undoes `registerInEngine`, if that was done from here. */
+export async function unregisterInEngine(engine: Engine, settings: Settings, signal: AbortSignal): Promise<Platform[]> {
+  const image = await unlessMissing(readFile(engineReceipt(engine, settings), 'utf8'));
+  if (!image) return [];
+  const script = 'for name in phpmatrix-*; do [ ! -e "$name" ] || { echo -1 >"$name"; echo "$name"; }; done';
+  const removed = (await inRegistryOf(engine, image, script, signal)).split('\n');
+  await rm(engineReceipt(engine, settings));
+  return PLATFORMS.filter((platform) => removed.includes(entryName(platform)));
+}
+
+function inRegistryOf(engine: Engine, image: string, script: string, signal: AbortSignal): Promise<string> {
+  const enter = `[ -e ${BINFMT}/register ] || mount -t binfmt_misc binfmt_misc ${BINFMT}; cd ${BINFMT}`;
+  return engine
+    .withContainer({ image, user: '0', privileged: true }, signal, (container) =>
+      container.run(['sh', '-ec', `${enter}\n${script}`]),
+    )
+    .catch((error: unknown) => {
+      const hint =
+        "That takes a privileged container, which a rootless engine lacks. Install QEMU on the engine's machine.";
+      throw new PhpMatrixError('host', `cannot change the emulators of the engine\n${indent(messageOf(error))}`, hint);
+    });
+}
+
+function engineReceipt({ info }: Engine, { cacheDir }: Settings): string {
+  return join(cacheDir, 'emulators', keyOf(info.address));
 }

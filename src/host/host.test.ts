@@ -1,10 +1,13 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { findProgram } from '../core/subprocess.js';
-import { PLATFORMS } from '../platform/platforms.js';
+import { probeProgram } from '../platform/elf.js';
+import { defaultPlatforms, findPlatform, PLATFORMS } from '../platform/platforms.js';
 import { tempFolder } from '../testing/folders.js';
-import { hostMirror, pickMirror } from './apt.js';
+import { hostMirror, nameInApt, pickMirror } from './apt.js';
 import { judgeDisk } from './checks.js';
+import { findEmulator } from './emulators.js';
 import { emulatorRemedy, engineRemedy } from './remedies.js';
 import { linuxFamily } from './system.js';
 
@@ -54,6 +57,37 @@ test.runIf(findProgram('apt-get')).each([
   vi.stubEnv('APT_CONFIG', join(tempFolder({ config }), 'config'));
   onTestFinished(() => void vi.unstubAllEnvs());
   expect(await hostMirror()).toBe(mirror);
+});
+
+test.runIf(findProgram('apt-get')).each([
+  [['qemu-user-static', 'qemu-user-binfmt'], 'qemu-user-static'],
+  [['qemu-user-binfmt'], 'qemu-user-binfmt'],
+])('where apt knows %j, the emulators come from %s', async (known, name) => {
+  const entry = (one) =>
+    `Package: ${one}\nStatus: install ok installed\nVersion: 1\nArchitecture: all\nProvides: qemu-user-static\n\n`;
+  const folder = tempFolder({ status: known.map(entry).join('') });
+  const config = `Dir::Etc "${folder}"; Dir::State "${folder}"; Dir::State::Status "${folder}/status"; Dir::Cache "${folder}";`;
+  vi.stubEnv('APT_CONFIG', join(tempFolder({ config }), 'config'));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(await nameInApt('qemu-user-static')).toBe(name);
+});
+
+test('an emulator without "-static" in its name counts only if it needs no library', () => {
+  const folder = tempFolder();
+  writeFileSync(join(folder, 'qemu-s390x'), probeProgram(PLATFORMS[0]), { mode: 0o755 });
+  writeFileSync(join(folder, 'qemu-arm'), '\x7fELF/lib64/ld-linux-x86-64.so.2', { mode: 0o755 });
+  vi.stubEnv('PATH', folder);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const found = ['s390x', 'armhf'].map((arch) => findEmulator(findPlatform(arch)));
+  expect(found).toEqual([join(folder, 'qemu-s390x'), undefined]);
+});
+
+test('the default cells of every engine have a 32-bit one', () => {
+  for (const own of PLATFORMS)
+    expect(
+      defaultPlatforms(own).map(({ intSize }) => intSize),
+      own.arch,
+    ).toContain(4);
 });
 
 test('remedies fit the system and the cause', () => {

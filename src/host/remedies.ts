@@ -1,3 +1,4 @@
+import { PhpMatrixError } from '../core/error.js';
 import type { Refusal } from '../engine/engine.js';
 import type { Platform } from '../platform/platforms.js';
 import type { Family } from './system.js';
@@ -28,11 +29,14 @@ export function engineRemedy(family: Family, refusals: readonly Refusal[]): stri
 }
 
 export function emulatorRemedy(family: Family, platform: Platform, sharesKernel: boolean): string {
-  if (!sharesKernel) {
-    return `The engine runs on another kernel. Register QEMU there: docker run --privileged --rm tonistiigi/binfmt --install all`;
-  }
   const fix = `phpmatrix doctor --fix --arch ${platform.arch}`;
+  if (!sharesKernel) return `The engine runs on another kernel. "${fix}" registers QEMU there, after asking.`;
   if (family === 'debian') return `Run "${fix}".`;
   const install = INSTALL_EMULATORS[family];
   return install ? `Run "${install}", then "${fix}".` : `Install qemu-${platform.qemu}-static, then run "${fix}".`;
+}
+
+export function noSockets({ arch }: Platform): PhpMatrixError {
+  const hint = 'Its seccomp profile must allow "socketcall". That of Docker 29.4.2 does not, so update Docker.';
+  return new PhpMatrixError('host', `the engine lets no ${arch} program open a socket`, hint);
 }

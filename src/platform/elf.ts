@@ -1,6 +1,7 @@
 import type { Platform } from './platforms.js';
 
 export const PROBE_EXIT_CODE = 42;
+export const NO_SOCKETS_EXIT_CODE = 43;
 
 const LOAD_ADDRESS = 0x10000;
 const EXECUTABLE = 2;

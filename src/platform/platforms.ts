@@ -23,7 +23,7 @@ export interface Platform {
   readonly elf: {
     readonly machine: number;
     readonly flags: number;
-    /** Machine code, in hex, for the system call `exit(42)`. */
+    /** Machine code, in hex, for the system call `exit(42)`. That of i386 first calls `socketcall`, and adds 1 if it fails. */
     readonly exit42: string;
   };
 }
@@ -57,7 +57,7 @@ export const PLATFORMS: readonly Platform[] = [
     subsetOf: 'amd64',
     qemu: 'i386',
     machine: 'i686',
-    elf: { machine: 3, flags: 0, exit42: 'b801000000bb2a000000cd80' },
+    elf: { machine: 3, flags: 0, exit42: '6a006a016a0189e1bb01000000b866000000cd80c1e81f8d582ab801000000cd80' },
   },
   {
     arch: 'arm64',

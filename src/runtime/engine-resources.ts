@@ -1,7 +1,10 @@
 import { recalledExecutions } from '../cache/native-platforms.js';
 import { Registry } from '../cache/registry.js';
+import { oncePerKey } from '../core/async/once.js';
 import { PhpMatrixError } from '../core/error.js';
 import type { Execution } from '../engine/probe.js';
+import { noSockets } from '../host/remedies.js';
+import { requireAsanStart } from '../host/trials.js';
 import type { Target } from '../matrix/cells.js';
 import { DEFAULT_DISTRO } from '../matrix/tables/distros.js';
 import { Builder } from '../php/build/builder.js';
@@ -40,6 +43,7 @@ export function resourcesOn(
   const registry = matrix.cache && new Registry(matrix.cache, { engine, cacheDir, signal, warn });
   const context = { engine, toolchains, cores, cacheDir, signal, registry };
   const foreign = [...new Set(targets.map(({ platform }) => platform))].filter((one) => one !== engine.info.platform);
+  const asanStart = oncePerKey<void>();
   let base: Promise<string> | undefined;
   let executions: Promise<Map<Platform, Execution>> | undefined;
   const debianImage = (): Promise<string> => {
@@ -57,6 +61,11 @@ export function resourcesOn(
       const hint = `Run "phpmatrix doctor --fix --arch ${platform.arch}".`;
       throw new PhpMatrixError('host', `the engine cannot run ${platform.arch} programs`, hint);
     }
+    if ((await execution(platform)) === 'no-sockets') throw noSockets(platform);
+    if (build.kinds.includes('asan') && !registry && !build.image)
+      await asanStart(distro, async () =>
+        requireAsanStart(engine, await toolchains.base(undefined, { distro }), signal),
+      );
     // Any other base is made as a part of its builds, and so is this one if they may come from a registry.
     if (!registry && source.kind !== 'installed' && distro === DEFAULT_DISTRO && !build.image) await debianImage();
   };

@@ -66,6 +66,7 @@ export async function openSession(
     ([arch]) => !matrix.axes.arch || draft.some(({ target }) => target.platform.arch === arch),
   );
   const engines = await EnginePool.connect(Object.fromEntries(needed), settings, options.jobs);
+  for (const engine of engines.engines) engine.onLack = warn;
   const { own = hostPlatform(), ownOf } = engines.platforms;
   const asPlanned = own === hostPlatform() && Object.entries(ownOf).every(([arch, one]) => one.arch === arch);
   const planned = asPlanned

@@ -8,6 +8,7 @@ import type { Container } from '../../engine/container.js';
 import { type Engine, limitsOn } from '../../engine/engine.js';
 import type { Labels } from '../../engine/labels.js';
 import { COMPILER_CACHE_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
+import { requireRoomToBuild } from '../../host/trials.js';
 import type { Compile } from '../../results/schemas/cell-record.js';
 import type { Toolchains } from '../images/toolchains.js';
 import { type BuildObserver, configure, make, uploadChanges, uploadTree } from './compile.js';
@@ -138,6 +139,7 @@ export class Builder {
       };
       return engine.withContainer(spec, signal, async (container) => {
         if (!ancestor) {
+          if ('toolchain' in job) await requireRoomToBuild(container);
           await this.#configuring.use(1, signal, async () => {
             await Promise.all([container.upload(SCRIPTS_DIR, job.scripts), uploadTree(container, tree, folder)]);
             await configure(container, job.configure, env.configure, observer);
