@@ -15,6 +15,7 @@ export async function debianRoot(suite: string, arch: string, packages: string[]
     ...['--dpkgopt=force-unsafe-io', suite, root, ...(mirror ? [mirror] : [])],
   ]);
   return {
+    root,
     /** Runs a script as an ordinary user, in a copy of a folder, and gives what it prints. */
     async inCopyOf(folder: string, script: string): Promise<string> {
       const copy = `/home/${randomUUID()}`;

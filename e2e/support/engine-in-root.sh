@@ -39,7 +39,7 @@ case $name in
 	# The tests leave this machine's firewall alone.
 	printf '[containers]\nnetns = "host"\n' >"$home/containers.conf"
 	export CONTAINERS_CONF_OVERRIDE="$home/containers.conf"
-	set -- podman --root="$home/data" --cgroup-manager=cgroupfs --events-backend=file system service --time=0 "unix://$home/engine.sock"
+	set -- podman --runtime=runc --root="$home/data" --cgroup-manager=cgroupfs --events-backend=file system service --time=0 "unix://$home/engine.sock"
 	;;
 esac
 # shellcheck disable=SC2086

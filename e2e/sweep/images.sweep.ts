@@ -8,11 +8,14 @@ import { Readable } from 'node:stream';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { findProgram, streamProgram } from '../../src/core/subprocess.js';
 import { plainFiles } from '../../src/engine/archive.js';
+import { aptVariables, hostMirror } from '../../src/host/apt.js';
+import { Toolchains } from '../../src/php/images/toolchains.js';
+import { findPlatform } from '../../src/platform/platforms.js';
 import { tempFolder, writeFiles } from '../../src/testing/folders.js';
 import { serveReleases } from '../../src/testing/release-site.js';
 import { CASES, phpmatrix, phpt, run, statusLines } from '../support/cli.js';
 import { debianRoot, MAKE_TEST, statusesIn } from '../support/debian-root.js';
-import { engine, signal, toolchains } from '../support/engine.js';
+import { engine, settings, signal, toolchains } from '../support/engine.js';
 import { realTarball } from '../support/php-source.js';
 import { project, realApcu } from '../support/projects.js';
 import { startRegistry } from '../support/second-engine.js';
@@ -168,6 +171,48 @@ test("conda-forge's PHP 8.5 runs tests and builds an extension, where micromamba
     { counts: { passed: 1 }, coverage: { functions: { hit: 2 } } },
   ]);
 });
+
+test.each(['its own sources', 'PHPMATRIX_MIRROR'])(
+  'a pulled Debian with security updates compiles for s390x, from %s',
+  async (sources) => {
+    const mirror = settings.mirror ?? (await hostMirror());
+    const stanza = (uri: string, suites: string) => `Types: deb\nURIs: ${uri}\nSuites: ${suites}\nComponents: main\n\n`;
+    const list = stanza(mirror, 'bookworm bookworm-updates') + stanza(`${mirror}-security`, 'bookworm-security');
+    const script = `: >/etc/apt/sources.list; printf %s "$1" >/etc/apt/sources.list.d/debian.sources
+      apt-get -qq update; apt-get -qqy dist-upgrade; rm -r /var/lib/apt/lists/*`;
+    const spec = {
+      image: await toolchains.plain('bookworm', () => {}),
+      user: '0',
+      network: await engine.outsideNetwork(),
+    };
+    const capabilities = ['CHOWN', 'DAC_OVERRIDE', 'FOWNER', 'FSETID', 'SETGID', 'SETUID'];
+    const image = await publish('debian:bookworm-slim', (local) =>
+      engine.withContainer({ ...spec, capabilities }, signal, async (container) => {
+        await container.run(['sh', '-ec', script, 'sh', list], { env: await aptVariables(settings) });
+        await container.commit(local, {});
+      }),
+    );
+    const pulled = { ...settings, base: 'pull', baseImage: image.replace('image:', '') };
+    const own = new Toolchains(
+      engine,
+      { ...pulled, mirror: sources === 'PHPMATRIX_MIRROR' ? mirror : undefined },
+      signal,
+    );
+    const compiler = await own.forPlatform(findPlatform('s390x'), ['libssl-dev']);
+    const program =
+      '#include <openssl/crypto.h>\nint main() { int one = 1; return !OpenSSL_version_num() + *(char *) &one; }';
+    const said = await engine.withContainer({ image: compiler }, signal, (container) =>
+      container.run([
+        'sh',
+        '-ec',
+        'cd /build; echo "$1" | s390x-linux-gnu-gcc -x c - -lcrypto; ./a.out; echo big',
+        'sh',
+        program,
+      ]),
+    );
+    expect(said).toBe('big\n');
+  },
+);
 
 test('eval runs on big-endian', async () => {
   const { out, err } = await phpmatrix(tempFolder(), [

@@ -15,19 +15,21 @@ import { statusesIn } from '../support/debian-root.js';
 import { engine, signal, toolchains } from '../support/engine.js';
 import { realTarball } from '../support/php-source.js';
 
-/** The last eight were first tried once the others worked. */
-const PROJECTS = [
-  ...['php-yaml', 'php-ds', 'php-igbinary', 'php-msgpack', 'php-ast', 'php-mail-mime'],
-  ...[
-    'php-doctrine-lexer',
-    'php-webmozart-assert',
-    'php-composer-spdx-licenses',
-    'php-masterminds-html5',
-    'php-parsedown',
-    'php-text-template',
-  ],
-  ...['php-psr', 'php-yac', 'php-mcrypt', 'php-maxminddb'],
-  ...['php-doctrine-inflector', 'php-nikic-fast-route', 'php-dflydev-dot-access-data', 'php-auth-sasl'],
+const PROJECTS = `yaml igbinary msgpack ast mail-mime webmozart-assert parsedown text-template psr yac maxminddb
+  doctrine-inflector dflydev-dot-access-data raphf mailparse inotify uploadprogress xmlrpc voku-portable-ascii
+  seld-signal-handler`
+  .split(/\s+/)
+  .map((name) => `php-${name}`);
+/** Their archives have no tests, or need what only a Composer repository has. None may come out green. */
+const NOT_RUNNABLE = [
+  ['php-ds', /has no .phpt file/],
+  ['php-auth-sasl', /has no .phpt file/],
+  ['php-mcrypt', /requires a PHP at most 8.2.0/],
+  ['php-doctrine-lexer', /Trait .*VerifyDeprecations" not found/],
+  ...['masterminds-html5', 'composer-spdx-licenses', 'nikic-fast-route'].map((name) => [
+    `php-${name}`,
+    /must be compatible with PHPUnit/,
+  ]),
 ];
 const PHP = ['--php', 'apt:8.2'];
 
@@ -38,13 +40,15 @@ async function unpack(name: string): Promise<string> {
   const { path } = await realTarball(name).catch(() => realTarball(name, 'trixie'));
   execFileSync('tar', ['-xf', path, '-C', root, '--no-same-owner']);
   const folders = readdirSync(root, { withFileTypes: true }).filter((entry) => entry.isDirectory());
-  return join(
+  const folder = join(
     root,
     folders
       .map((entry) => entry.name)
       .sort()
       .at(-1),
   );
+  if (existsSync(join(folder, 'composer.json')) && !existsSync(join(folder, 'config.m4'))) await addAutoloader(folder);
+  return folder;
 }
 
 /** No Composer repository is asked. A library gets only its autoloader, and so Debian's PHPUnit. */
@@ -74,7 +78,6 @@ const BY_HAND = {
 
 test.each(PROJECTS)('%s', async (name) => {
   const cwd = await unpack(name);
-  if (existsSync(join(cwd, 'composer.json')) && !existsSync(join(cwd, 'config.m4'))) await addAutoloader(cwd);
   const result = await run(cwd, [...PHP, '--arch', 'amd64,i386']);
   console.log(
     name,
@@ -115,4 +118,9 @@ test.each(PROJECTS)('%s', async (name) => {
     }
   };
   await Promise.all(result.cells.map(compare));
+});
+
+test.each(NOT_RUNNABLE)('%s says why it cannot run', async (name, reason) => {
+  const { code, out, err } = await phpmatrix(await unpack(name), ['run', ...PHP, '--arch', 'amd64']);
+  expect([code > 1, out + err]).toEqual([true, expect.stringMatching(reason)]);
 });

@@ -197,6 +197,9 @@ async function readInfo(docker: Docker, endpoint: Endpoint, settings: Settings):
   if (info.OSType !== 'linux') throw new Error('it does not run Linux containers');
   const platform = findPlatform(info.Architecture);
   if (!platform) throw new Error(`its architecture, ${info.Architecture}, is not supported`);
+  // Podman claims both limits even then.
+  const hasNoCgroups = info.CgroupVersion === '1' && info.SecurityOptions?.includes('name=rootless');
+  const applies = { memory: info.MemoryLimit, processes: info.PidsLimit };
   return {
     address: maskCredentials(endpoint.address),
     version: info.ServerVersion,
@@ -207,10 +210,7 @@ async function readInfo(docker: Docker, endpoint: Endpoint, settings: Settings):
     isPrivate: endpoint.address === socketEndpoint(settings.privateEngine.socket).address,
     isPodman: info.BuildahVersion !== undefined,
     kernel: info.KernelVersion,
-    ignores: [
-      ...(info.MemoryLimit === false ? ['memory' as const] : []),
-      ...(info.PidsLimit === false ? ['processes' as const] : []),
-    ],
+    ignores: (['memory', 'processes'] as const).filter((name) => hasNoCgroups || applies[name] === false),
     details: {
       system: info.OperatingSystem,
       storage: info.Driver,
