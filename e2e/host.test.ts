@@ -94,3 +94,14 @@ test('prune removes only what is ours, and says how much it freed', async () => 
   expect(['downloads', 'notes.txt'].map((name) => existsSync(join(cache, name)))).toEqual([false, true]);
   expect(await engine.images.list({})).toHaveLength(others);
 });
+
+test('doctor tries each feature, and its JSON has no secret', async () => {
+  const env = { PHPMATRIX_SMTP_URL: 'smtp://me:s3cr3t@127.0.0.1' };
+  const { out } = await phpmatrix(tempFolder(), ['doctor', '--json'], { env });
+  const { checks, about } = JSON.parse(out);
+  expect(checks.map(({ name }) => name)).toEqual(
+    expect.arrayContaining(['engine disk', 'memory limit', 'process limit', '::1', 'tmpfs']),
+  );
+  expect(about).toMatchObject({ node: process.version, engine: { version: engine.info.version } });
+  expect([about.variables.includes('PHPMATRIX_SMTP_URL'), out.includes('s3cr3t')]).toEqual([true, false]);
+});

@@ -8,4 +8,4 @@ extension:
   # Once copied into your project, it can say more:
   # configure: [--with-yaml]
   # packages: [libyaml-dev]
-  # needs: [session, ../igbinary]
+  # needs: [session, igbinary]

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { packageFile } from '../../src/core/files/package-files.js';
 import { commitAll, git, tempFolder } from '../../src/testing/folders.js';
 import { CASES, cellFile, phpmatrix, run, statusLines } from '../support/cli.js';
@@ -21,7 +22,7 @@ function copyOfProject() {
 
 function install(from: string) {
   const cwd = tempFolder({ 'package.json': '{}' });
-  npm(cwd, 'install', '--prefer-offline', from);
+  npm(cwd, 'install', '--prefer-offline', '--allow-git=all', from);
   return { cwd, program: [join(cwd, 'node_modules/.bin/phpmatrix')] };
 }
 
@@ -34,6 +35,19 @@ test('installed from npm pack, it runs tests and writes the page', async () => {
   expect(result.code, result.log).toBe(0);
   expect(result.out).toMatch(/PASSED in 2 cells/);
   expect(existsSync(join(result.folder, 'report/index.html'))).toBe(true);
+});
+
+test('the generated workflow installs the command with no variable set, as for a fork', async () => {
+  const cwd = tempFolder({ '.git/HEAD': '', 'phpmatrix.yml': 'matrix: { php: debian:8.2, arch: i386 }' });
+  await phpmatrix(cwd, ['init', '--ci', 'github']);
+  const { steps } = parse(readFileSync(join(cwd, '.github/workflows/phpmatrix.yml'), 'utf8')).jobs.plan;
+  const script = `${steps.find(({ name }) => name === 'Install phpmatrix').run}\nphpmatrix run ext/date/tests/002.phpt`;
+  const PATH = process.env.PATH.split(':')
+    .filter((folder) => !existsSync(join(folder, 'phpmatrix')))
+    .join(':');
+  const env = { PATH, PHPMATRIX_PACKAGE: '', GITHUB_PATH: join(cwd, 'path'), TMPDIR: tempFolder() };
+  const { code, out, err } = await phpmatrix(cwd, ['-ec', script], { program: ['bash'], env });
+  expect([code, out], err).toEqual([0, expect.stringMatching(/added \d+ packages.*PASSED.*report.index.html/s)]);
 });
 
 test('installed from a git URL, it finds the test that fails only on 32-bit', async () => {

@@ -77,22 +77,23 @@ export async function registerInEngine(
   settings: Settings,
   signal: AbortSignal,
 ): Promise<void> {
-  await writeAtomically(engineReceipt(engine, settings), image);
+  for (const platform of platforms) await writeAtomically(engineReceipt(platform, engine, settings), image);
   const steps = platforms.map((platform) => {
     const line = registrationLine(platform, `/usr/bin/qemu-${platform.qemu}-static`);
-    return `[ ! -e ${entryName(platform)} ] || echo -1 >${entryName(platform)}; printf %s ${quoted(line)} >register`;
+    return `${removal(platform)}; printf %s ${quoted(line)} >register`;
   });
   await inRegistryOf(engine, image, steps.join('\n'), signal);
 }
 
 /** Undoes `registerInEngine`, if that was done from here. */
 export async function unregisterInEngine(engine: Engine, settings: Settings, signal: AbortSignal): Promise<Platform[]> {
-  const image = await unlessMissing(readFile(engineReceipt(engine, settings), 'utf8'));
-  if (!image) return [];
-  const script = 'for name in phpmatrix-*; do [ ! -e "$name" ] || { echo -1 >"$name"; echo "$name"; }; done';
-  const removed = (await inRegistryOf(engine, image, script, signal)).split('\n');
-  await rm(engineReceipt(engine, settings));
-  return PLATFORMS.filter((platform) => removed.includes(entryName(platform)));
+  const ours = PLATFORMS.filter((platform) => existsSync(engineReceipt(platform, engine, settings)));
+  for (const platform of ours) {
+    const path = engineReceipt(platform, engine, settings);
+    await inRegistryOf(engine, await readFile(path, 'utf8'), removal(platform), signal);
+    await rm(path);
+  }
+  return ours;
 }
 
 function inRegistryOf(engine: Engine, image: string, script: string, signal: AbortSignal): Promise<string> {
@@ -108,6 +109,10 @@ function inRegistryOf(engine: Engine, image: string, script: string, signal: Abo
     });
 }
 
-function engineReceipt({ info }: Engine, { cacheDir }: Settings): string {
-  return join(cacheDir, 'emulators', keyOf(info.address));
+function removal(platform: Platform): string {
+  return `[ ! -e ${entryName(platform)} ] || echo -1 >${entryName(platform)}`;
+}
+
+function engineReceipt({ arch }: Platform, { info }: Engine, { cacheDir }: Settings): string {
+  return join(cacheDir, 'emulators', `${keyOf(info.address)}-${arch}`);
 }

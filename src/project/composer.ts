@@ -21,6 +21,7 @@ export interface Composer {
   readonly installedFrom: readonly string[];
   /** The files and folders that its autoloader has, without those for development. */
   readonly autoloaded: readonly string[];
+  readonly hasAutoloader: boolean;
   readonly programs: readonly string[];
   /** What "composer NAME" runs. */
   readonly scripts: Readonly<Record<string, unknown>>;
@@ -95,6 +96,7 @@ export async function readComposer(folder: string, cwd: string): Promise<Compose
   return {
     name: json.name?.toLowerCase(),
     autoloaded: [classmap, files, ...Object.values(psr4), ...Object.values(psr0)].flat().map(tidy),
+    hasAutoloader: json.autoload !== undefined || json['autoload-dev'] !== undefined,
     programs: [json.bin ?? []].flat().map(tidy),
     scripts: json.scripts ?? {},
     requirements: [

@@ -93,6 +93,8 @@ export async function readSubject(
   const ofModes = Object.values(written.modes ?? {}).flatMap(({ env = {} }) => Object.keys(env));
   const isNeeded = (): boolean =>
     composer !== undefined &&
+    // An extension may have the file only to describe itself.
+    !(extension && composer.packages.length === 0 && !composer.hasAutoloader) &&
     !existsSync(join(root, vendor, 'autoload.php')) &&
     usesDependencies(listing, suites, vendor);
   const command = typeof written.install === 'string' ? written.install : 'composer install';

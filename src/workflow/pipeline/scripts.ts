@@ -44,7 +44,8 @@ export const MERGE = `phpmatrix merge ${SHARDS}/* --out ${MERGED}`;
 
 /** Writes the plan to stdout. It is balanced by the last merged run, if the CI system's cache has restored that. */
 export function planScript(fileWords: string, format: string): string {
-  return words('phpmatrix plan', fileWords, format, `$([ ! -f ${MERGED}/run.json ] || echo --durations ${MERGED})`);
+  const durations = `set --; [ ! -f ${MERGED}/run.json ] || set -- --durations ${MERGED};`;
+  return words(durations, 'phpmatrix plan', fileWords, format, '"$@"');
 }
 
 function words(...parts: string[]): string {
