@@ -10,7 +10,8 @@ const runWith = (env, arch = 'amd64') =>
   run(tempFolder({ 'a.phpt': phpt('echo 1;', '1') }), ['--php', 'apt:8.4', '--arch', arch, 'a.phpt'], { env });
 
 async function doctor(env, ...args: string[]) {
-  const { out } = await phpmatrix(tempFolder(), ['doctor', '--json', ...args], { env });
+  const { out, err } = await phpmatrix(tempFolder(), ['doctor', '--json', ...args], { env });
+  expect(out, err).not.toBe('');
   return Object.fromEntries(JSON.parse(out).checks.map(({ name, status }) => [name, status]));
 }
 
@@ -19,7 +20,7 @@ describe.runIf(engine.info.address.startsWith('unix://'))('an engine that', () =
     const env = await relayToEngine((config) => {
       if (config.Memory) config.Memory = 1;
       const hasIpv6 = Object.keys(config.Sysctls ?? {}).length > 0;
-      config.Sysctls = { [hasIpv6 ? 'net.ipv6.absent' : 'net.ipv6.conf.all.disable_ipv6']: '1' };
+      if (config.NetworkMode === 'none') config.Sysctls = { [hasIpv6 ? 'net.ipv6.absent' : 'net.ipv6.conf.all.disable_ipv6']: '1' };
     });
     const result = await runWith(env);
     expect([result.code, result.record.warnings.toSorted()], result.log).toEqual([

@@ -1,8 +1,5 @@
 import { once } from 'node:events';
-import { createServer, request } from 'node:http';
-import { connect } from 'node:net';
-import { pipeline } from 'node:stream';
-import { text } from 'node:stream/consumers';
+import { connect, createServer } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { engine } from './engine.js';
 
@@ -11,27 +8,31 @@ import { engine } from './engine.js';
  * container, so that the engine or the kernel itself refuses what a stricter one would.
  */
 export async function relayToEngine(change = (_config) => {}) {
-  const socketPath = engine.info.address.replace('unix://', '');
-  const server = createServer(async (incoming, reply) => {
-    const { method, url: path, headers } = incoming;
-    const send = (own) =>
-      request({ socketPath, method, path, headers: own }, (answer) => {
-        reply.writeHead(answer.statusCode, answer.headers).flushHeaders();
-        pipeline(answer, reply, () => {});
-      }).on('error', () => reply.destroy());
-    if (!path.includes('/containers/create')) return pipeline(incoming, send(headers), () => {});
-    const body = JSON.parse(await text(incoming));
+  /** Nothing while a request for a container is not yet whole. Each connection carries one request. */
+  const edited = (bytes: Buffer): Buffer | string | undefined => {
+    const [head, text] = bytes.toString().split('\r\n\r\n');
+    if (!head.split('\r\n')[0].includes('/containers/create')) return bytes;
+    if (Buffer.byteLength(text ?? '') < Number(/content-length: (\d+)/i.exec(head)?.[1] ?? 1)) return undefined;
+    const body = JSON.parse(text);
     change(body.HostConfig);
-    send({ 'content-type': 'application/json' }).end(JSON.stringify(body));
-  }).on('upgrade', ({ method, url, headers }, socket, head) => {
-    const own = connect({ path: socketPath, allowHalfOpen: true });
-    const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
-    own.write(Buffer.concat([Buffer.from(`${method} ${url} HTTP/1.1\r\n${lines.join('')}\r\n`), head]));
-    pipeline(socket, own, () => {});
-    pipeline(own, socket, () => {});
+    const json = JSON.stringify(body);
+    return `${head.replace(/(?<=content-length: )\d+/i, String(Buffer.byteLength(json)))}\r\n\r\n${json}`;
+  };
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
+    const own = connect({ path: engine.info.address.replace('unix://', ''), allowHalfOpen: true });
+    own.on('error', () => socket.destroy()).pipe(socket);
+    let received = Buffer.alloc(0);
+    const read = (chunk: Buffer) => {
+      received = Buffer.concat([received, chunk]);
+      const start = edited(received);
+      if (start === undefined) return;
+      own.write(start);
+      socket.off('data', read).pipe(own);
+    };
+    socket.on('data', read).on('error', () => own.destroy());
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => void server.close());
   const base = engine.info.isPrivate && { PHPMATRIX_BASE: 'bootstrap' };
   return { DOCKER_HOST: `tcp://127.0.0.1:${server.address().port}`, ...base };
 }
