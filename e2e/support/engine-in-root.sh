@@ -22,6 +22,9 @@ user=''
 case $name in rootless-*)
 	id engine >/dev/null 2>&1 || useradd --create-home engine
 	install -d -o engine "$home" /run/user/engine
+	# As a desktop has it, but only in this mount namespace.
+	mount -t tmpfs -o dev tmpfs /dev/net
+	mknod -m 666 /dev/net/tun c 10 200
 	user='setpriv --reuid=engine --regid=engine --init-groups env HOME=/home/engine USER=engine XDG_RUNTIME_DIR=/run/user/engine'
 	;;
 esac
@@ -33,7 +36,7 @@ case $name in
 	set -- dockerd --host="unix://$home/engine.sock" --config-file="$home/daemon.json" --data-root="$home/data" \
 		--containerd-namespace="$name" --containerd-plugins-namespace="$name-plugins" \
 		--bridge=none --iptables=false --ip-forward=false --ip-masq=false
-	[ -z "$user" ] || set -- rootlesskit --net=host --copy-up=/etc --copy-up=/run --propagation=rslave "$@"
+	[ -z "$user" ] || set -- rootlesskit --net=slirp4netns --copy-up=/etc --copy-up=/run --propagation=rslave "$@"
 	;;
 *podman)
 	# The tests leave this machine's firewall alone.

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { packageFile } from '../../src/core/files/package-files.js';
 import { readSettings } from '../../src/core/settings.js';
+import { socketEndpoint } from '../../src/engine/connection/endpoint.js';
 import { Engine } from '../../src/engine/engine.js';
 import { runAsRoot } from '../../src/host/privileged.js';
 import { readRun } from '../../src/index.js';
@@ -14,30 +15,34 @@ import { expectedLines, phpmatrix, phpt, run, start, statusLines } from '../supp
 import { debianRoot } from '../support/debian-root.js';
 
 const PACKAGES =
-  'docker.io podman runc rootlesskit uidmap fuse-overlayfs iptables nftables iproute2 passwd ca-certificates';
+  'docker.io podman runc rootlesskit slirp4netns uidmap fuse-overlayfs iptables nftables iproute2 passwd ca-certificates';
 const PATIENCE = { timeout: 2 * 60_000, interval: 200 };
 const saved = mkdtempSync(join(tmpdir(), 'phpmatrix-'));
 let debian: Awaited<ReturnType<typeof debianRoot>>;
 
 beforeAll(async () => {
   debian = await debianRoot('trixie', 'amd64', PACKAGES.split(' '));
+  await run(saved, ['--php', 'debian:8.2', '--arch', 'amd64,i386', 'ext/date/tests/002.phpt']);
+  expect(await phpmatrix(saved, ['cache', 'save', '.'])).toMatchObject({ code: 0 });
 });
 afterAll(async () => {
   rmSync(saved, { recursive: true });
   await debian?.remove();
 });
 
-// A rootless engine takes the builds that the same engine made as root, and makes the service's image itself.
+// A rootless engine takes the builds of the usual engine, and makes the service's image itself.
 describe.each(['docker', 'rootless-docker', 'podman', 'rootless-podman'])('%s', (name) => {
   const isRootless = name.startsWith('rootless');
-  const builds = join(saved, name.replace('rootless-', ''));
   let [env, engine, ended] = [];
   beforeAll(async () => {
     ended = runAsRoot(['unshare', '--mount', packageFile('e2e/support/engine-in-root.sh'), debian.root, name]).catch(
       () => {},
     );
     env = { DOCKER_HOST: `unix://${debian.root}/srv/${name}/engine.sock`, PHPMATRIX_BASE: 'bootstrap' };
-    engine = await vi.waitFor(() => Engine.connect(readSettings(env)), PATIENCE);
+    engine = await vi.waitFor(
+      () => Engine.connect(readSettings(), [socketEndpoint(env.DOCKER_HOST.replace('unix://', ''))]),
+      PATIENCE,
+    );
   });
   afterAll(async () => {
     await runAsRoot(['sh', '-c', `kill ${Number(readFileSync(`${debian.root}/srv/${name}/pid`))}`]);
@@ -48,7 +53,7 @@ describe.each(['docker', 'rootless-docker', 'podman', 'rootless-podman'])('%s', 
     const cwd = tempFolder();
     const doctor = await phpmatrix(cwd, ['doctor', '--json'], { env });
     expect(doctor.code, doctor.out).toBe(0);
-    if (isRootless) expect(await phpmatrix(cwd, ['cache', 'load', builds], { env })).toMatchObject({ code: 0 });
+    if (isRootless) expect(await phpmatrix(cwd, ['cache', 'load', saved], { env })).toMatchObject({ code: 0 });
     const result = await run(cwd, ['--file', 'quickstart'], { env });
     console.log(engine.info.version, result.record.warnings, result.out);
     expect(result.code, result.log).toBe(0);
@@ -58,7 +63,6 @@ describe.each(['docker', 'rootless-docker', 'podman', 'rootless-podman'])('%s', 
     }
     const unlimited = JSON.parse(doctor.out).checks.some((one) => one.name === 'memory limit' && one.status !== 'ok');
     expect(/cannot limit memory/.test(result.record.warnings)).toBe(unlimited);
-    if (!isRootless) expect(await phpmatrix(cwd, ['cache', 'save', builds], { env })).toMatchObject({ code: 0 });
   });
 
   const ARGS = ['--php', 'debian:8.2', '--arch', 'i386', '--no-coverage'];

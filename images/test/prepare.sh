@@ -10,6 +10,8 @@ uncount() {
 }
 
 ./place-php.sh
+# The counters of a build that a kept container had before.
+rm -rf /php/.u
 mkdir -p /php/modules bin killed supervised/bin uncounted/php/modules
 for module in ${LEFT_OUT:-}; do
 	rm -f "/php/modules/$module.so"

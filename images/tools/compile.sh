@@ -3,7 +3,7 @@
 set -eu
 cd "$(dirname "$0")"
 
-for name in supervise uncount; do
+for name in supervise tally uncount; do
 	gcc -O1 -s -static -o $name $name.c
 done
-tar --create supervise uncount
+tar --create supervise tally uncount

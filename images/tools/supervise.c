@@ -25,6 +25,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "tally.h"
+
 #define SUPERVISED "/opt/phpmatrix/supervised"
 #define UNCOUNTED "/opt/phpmatrix/uncounted"
 #define MODULES "/php/modules/"
@@ -42,11 +44,6 @@
 static volatile sig_atomic_t ticked;
 
 static void tick(int signal) { ticked = signal; }
-
-static void fail(const char *what) {
-  perror(what);
-  exit(127);
-}
 
 static long setting(const char *name) {
   const char *value = getenv(name);
@@ -165,6 +162,23 @@ static const char *stat_of(pid_t pid) {
 static pid_t parent_of(pid_t pid) {
   const char *name_end = strrchr(stat_of(pid), ')');
   return name_end && strlen(name_end) > 4 ? atoi(name_end + 4) : 0;
+}
+
+/* Only the children that a process has waited for count towards this figure of their page faults. */
+static int has_had_children(pid_t pid) {
+  unsigned long faults = 1;
+  sscanf(strrchr(stat_of(pid), ')') ?: "", ") %*s %*s %*s %*s %*s %*s %*s %*s %lu", &faults);
+  return faults > 0;
+}
+
+static void end_tally(pid_t child, const char *how) {
+  int descriptor;
+  struct state *state = open_state(0, &descriptor);
+  if (!state) return;
+  sweep(state);
+  log_line("END", child, how);
+  /* A mapping would keep the lock. */
+  flock(descriptor, LOCK_UN);
 }
 
 static int is_live_shell(pid_t pid) {
@@ -335,6 +349,7 @@ int main(int argc, char **argv) {
   dprintf(RECORDS, "START\t%s\n", test);
   long started = now_ms();
   pid_t child = start(argv, pipe_ends);
+  log_line("START", child, test);
 
   /* Each tick interrupts whichever call is blocking. */
   sigaction(SIGALRM, &(struct sigaction){.sa_handler = tick}, NULL);
@@ -344,12 +359,16 @@ int main(int argc, char **argv) {
     if (got > 0) size += got;
     passed = size > limit ? "output" : passed_limit(started + timeout * 1000);
   }
-  while (!passed && waitpid(child, &status, 0) != child) passed = passed_limit(started + timeout * 1000);
+  siginfo_t ended;
+  while (!passed && waitid(P_PID, child, &ended, WEXITED | WNOWAIT) != 0) passed = passed_limit(started + timeout * 1000);
   long elapsed = now_ms() - started;
+  int had_children = has_had_children(child);
+  if (!passed) waitpid(child, &status, 0);
 
   if (passed) {
     kill_descendants();
     signal(SIGALRM, SIG_IGN);
+    end_tally(child, "unsure");
     int is_late = strcmp(passed, "timeout") == 0;
     long amount = is_late ? timeout : size > limit ? (long)limit : MAX_PROCESSES;
     dprintf(RECORDS, "END\t%ld\t%s\t%ld\t%s\n", elapsed, passed, amount, test);
@@ -359,6 +378,8 @@ int main(int argc, char **argv) {
   }
   signal(SIGALRM, SIG_IGN);
   int crashed = WIFSIGNALED(status), number = crashed ? WTERMSIG(status) : WEXITSTATUS(status);
+  /* What it has left behind is our child by now, and may never write its counters. */
+  end_tally(child, crashed || waitpid(-1, NULL, WNOHANG) >= 0 ? "unsure" : had_children ? "children" : "alone");
   const char *how = !crashed ? "exit" : is_fault(number, test) ? "fault" : "signal";
   const char *report = report_in(output, size, test);
   if (report) dprintf(RECORDS, "REPORT\t%s\t%s\n", report, test);

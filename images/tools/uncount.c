@@ -1,5 +1,6 @@
 /*
- * Copies a binary so that it writes its coverage counters to /dev/null. One that has no counters is only linked.
+ * Copies a binary so that it writes its coverage counters to a folder that nobody reads. One that has none is only linked.
+ * /dev/null will not do: gcov locks each file, and a rootless engine shares that one with the whole machine.
  * GCOV_PREFIX cannot do that, because the CLI empties its environment before it exits.
  * Usage: uncount FROM TO
  */
@@ -14,6 +15,7 @@
 
 #define START "/build/"
 #define END ".gcda"
+#define DISCARDED "/php/.u/"
 
 static void fail(const char *what) {
   perror(what);
@@ -30,7 +32,9 @@ int main(int argc, char **argv) {
   for (char *at = file; (at = memmem(at, end - at, START, strlen(START)));) {
     size_t length = strnlen(at, end - at);
     if (length > strlen(START END) && memcmp(at + length - strlen(END), END, strlen(END)) == 0) {
-      strncpy(at, "/dev/null", length);
+      unsigned long long hash = 14695981039346656037ULL;
+      for (size_t i = 0; i < length; i++) hash = (hash ^ (unsigned char)at[i]) * 1099511628211ULL;
+      snprintf(at, length + 1, DISCARDED "%016llx", hash * 0x9e3779b97f4a7c15ULL);
       found = 1;
     }
     at += length;

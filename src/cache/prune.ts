@@ -7,7 +7,7 @@ import { ROLE } from '../engine/labels.js';
 
 /** Cache folders that can be made again without the network. */
 const DERIVED = ['trees', 'snapshots', 'manifests', 'bisect', 'hashes', 'bundles', 'pushed', 'tools', 'installed'];
-const DOWNLOADED = ['downloads', 'git', 'dependencies'];
+const COSTLY = ['downloads', 'git', 'dependencies', 'test-maps'];
 
 export interface Pruned {
   readonly images: number;
@@ -29,7 +29,7 @@ export async function prune(engine: Engine | undefined, settings: Settings, all:
     ? await pruneEngine(engine, all)
     : { images: 0, containers: 0, volumes: 0, inUse: 0, engineBytes: 0 };
   let cacheBytes = 0;
-  for (const name of all ? [...DERIVED, ...DOWNLOADED] : DERIVED) {
+  for (const name of all ? [...DERIVED, ...COSTLY] : DERIVED) {
     const folder = join(settings.cacheDir, name);
     for (const path of (await unlessMissing(readdir(folder, { recursive: true }))) ?? []) {
       const stats = await unlessMissing(lstat(join(folder, path)));

@@ -10,6 +10,10 @@ const exampleOf = (words: string): string => `\nExample:\n  phpmatrix ${words}`;
 const RUN_ARGUMENT = ['[run]', "a run's folder or id (default: the latest)"] as const;
 const KNOWN_FLAG = ['--known-failures <file>', "failures that do not count (default: the matrix's)"] as const;
 const SKIPPED_FLAG = ['--allow-skipped', 'pass even if every test is skipped in every cell'] as const;
+const PER_TEST_FLAG = [
+  '--per-test',
+  'also record which functions each test enters, for --affected and tests-for',
+] as const;
 const JSON_FLAG = ['--json', 'print data as JSON'] as const;
 const JOBS_FLAG = ['-j, --jobs <n>', "cores to use (default: all of the engine's)", wholeNumber(1024)] as const;
 const timeoutFlag = (what: string, seconds: number) =>
@@ -44,6 +48,14 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
     .option('--out <folder>', 'where to write the run (default: .phpmatrix/runs/<id>)')
     .option('--no-coverage', 'collect no coverage')
     .option('--failed', "run only the last run's failures, each in the cells where it failed")
+    .option(...PER_TEST_FLAG)
+    .addOption(
+      new Option(
+        '--affected [ref]',
+        'run only the tests that the changes since this commit can reach (default: since --per-test)',
+      ).conflicts('failed'),
+    )
+    .option('--bail', 'stop each cell soon after its first failure')
     .option('--resume [run]', 'finish an interrupted run, without repeating its finished tests (default: the latest)')
     .option('--baseline <run>', 'fail only on failures that this earlier run does not have')
     .option(...KNOWN_FLAG)
@@ -199,6 +211,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
   )
     .argument('[test...]', "files, folders or globs (default: the matrix's)")
     .option('--out <folder>', 'the history folder (default: .phpmatrix/nightly)')
+    .option(...PER_TEST_FLAG)
     .option('--force', 'also run the cells whose inputs have not changed')
     .option('--no-coverage', 'collect no coverage')
     .option('--no-notify', 'send nothing, now or later, about this night')
@@ -220,6 +233,19 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
     .option(...JSON_FLAG)
     .action((run, flags) =>
       perform(async (context) => (await import('./commands/untested.js')).untested(run, flags, context)),
+    );
+
+  command(
+    'tests-for',
+    'list the tests that reach a line or a function, from what --per-test recorded',
+    'ext/date/php_date.c:1200',
+  )
+    .argument('<place>', 'FILE:LINE, a C function, a PHP function, or Class::method')
+    .option('--cell <globs>', 'ask only these cells', commaList)
+    .option('--all', 'shorten no list')
+    .option(...JSON_FLAG)
+    .action((place, flags) =>
+      perform(async (context) => (await import('./commands/tests-for.js')).testsFor(place, flags, context)),
     );
 
   withSelectors(command('scaffold', 'start tests for a function, with the output that the cells give', 'intdiv'))

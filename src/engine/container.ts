@@ -31,7 +31,7 @@ export interface ContainerSpec {
   readonly processes?: number;
   /** Those that it keeps. By default it has none. */
   readonly capabilities?: readonly string[];
-  /** With power over the engine's kernel. Never for code under test. */
+  /** Without the AppArmor or SELinux policy that forbids mounts. Never for code under test. */
   readonly privileged?: boolean;
   /** Who runs the commands, while process 1 is root's. By default the image's user has both. */
   readonly user?: string;
@@ -108,7 +108,8 @@ export class Container {
       StdinOnce: true,
       AttachStdin: true,
       HostConfig: {
-        ...(spec.privileged ? { Privileged: true } : CONFINED),
+        ...CONFINED,
+        ...(spec.privileged && { SecurityOpt: ['apparmor=unconfined', 'label=disable'] }),
         CapAdd: spec.capabilities && [...spec.capabilities],
         AutoRemove: true,
         NetworkMode: spec.network ?? 'none',

@@ -97,9 +97,9 @@ export async function unregisterInEngine(engine: Engine, settings: Settings, sig
 }
 
 function inRegistryOf(engine: Engine, image: string, script: string, signal: AbortSignal): Promise<string> {
-  const enter = `[ -e ${BINFMT}/register ] || mount -t binfmt_misc binfmt_misc ${BINFMT}; cd ${BINFMT}`;
+  const enter = 'mount -t binfmt_misc binfmt_misc /mnt; cd /mnt';
   return engine
-    .withContainer({ image, user: '0', privileged: true }, signal, (container) =>
+    .withContainer({ image, user: '0', privileged: true, capabilities: ['SYS_ADMIN'] }, signal, (container) =>
       container.run(['sh', '-ec', `${enter}\n${script}`]),
     )
     .catch((error: unknown) => {

@@ -27,6 +27,11 @@ export function isAllSkipped({ status, counts }: Pick<CellRecord, 'status' | 'co
   return status === 'passed' && counts.skipped === totalCount(counts);
 }
 
+/** How many of its selected tests it never meant to finish. They have no result, and never count as passed. */
+export function omittedFrom({ affected, bailed = 0 }: Pick<CellRecord, 'affected' | 'bailed'>): number {
+  return (affected?.leftOut ?? 0) + bailed;
+}
+
 /** Whether it has all of its results, even if they are all skips. */
 export function hasEnded({ status, nothingRan }: RunRecord): boolean {
   return status !== 'incomplete' || nothingRan !== undefined;
@@ -61,7 +66,12 @@ export function gateOf(minimum: number, of: Gate['of'], totals: Readonly<Record<
 
 /** Whether tests were selected, and every cell skipped them all. Some of a run's shards cannot tell. */
 export function ranNothing({ cells, shard }: Pick<RunRecord, 'cells' | 'shard'>): boolean {
-  return cells.length > 0 && cells.every(isAllSkipped) && (!shard || shard.parts.length === shard.of);
+  // That a change reaches no test is an answer.
+  return (
+    cells.length > 0 &&
+    cells.every((cell) => isAllSkipped(cell) && omittedFrom(cell) === 0) &&
+    (!shard || shard.parts.length === shard.of)
+  );
 }
 
 /** The record, made incomplete if nothing ran and that was not allowed. `skips` are its results, if `ranNothing`. */

@@ -17,6 +17,12 @@ export interface RunOptions extends SessionOptions {
   readonly diff?: string;
   /** The run fails below this percentage: of the changed lines with `diff`, and otherwise of all. */
   readonly failUnder?: number;
+  /** Also records which functions each test enters. */
+  readonly perTest?: boolean;
+  /** Runs only the tests that the changes can reach: those since this commit or branch, or with `true` since that record. */
+  readonly affected?: string | true;
+  /** Stops each cell soon after its first failure. */
+  readonly bail?: boolean;
   /** A file of known failures, in place of the matrix's. */
   readonly knownFailures?: string;
   /** An earlier run, whose failures do not fail this one. */

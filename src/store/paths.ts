@@ -7,7 +7,7 @@ import { type Artefact, isCase } from '../results/test-result.js';
 
 const STATE_FOLDER = '.phpmatrix';
 
-export type CellFile = 'results.jsonl' | 'build.log' | 'tests.log' | 'coverage.info' | 'warnings.jsonl';
+export type CellFile = 'results.jsonl' | 'build.log' | 'tests.log' | 'coverage.info' | 'warnings.jsonl' | 'test-map.gz';
 
 /** Makes the project's `.phpmatrix` folder, which git ignores by itself, and gives its path. */
 export async function createStateFolder(projectRoot: string): Promise<string> {

@@ -14,7 +14,7 @@ import { readSettings, type Settings } from '../core/settings.js';
 import { sample } from '../core/text/quantity.js';
 import { parseSourceSpec, type SourceSpec } from '../matrix/source-spec.js';
 import type { CellRecord } from '../results/schemas/cell-record.js';
-import { isFinished } from '../results/verdict.js';
+import { isFinished, omittedFrom } from '../results/verdict.js';
 import { commitsBetween } from '../source/git/commit-log.js';
 import { counterparts } from '../store/merge/pairing.js';
 import { describeRevision, installedRevision } from '../store/merge/revisions.js';
@@ -99,7 +99,11 @@ export async function compareCells(pairs: readonly Pair[], options: CompareOptio
 
 async function sideOf(part: StoredCell): Promise<Side> {
   const { startedAt, rerunOf } = part.run.record;
-  return { results: await readResultMap(part), startedAt, whole: isFinished(part.cell) && !rerunOf };
+  return {
+    results: await readResultMap(part),
+    startedAt,
+    whole: isFinished(part.cell) && !rerunOf && omittedFrom(part.cell) === 0,
+  };
 }
 
 function originOf({ run, cell }: StoredCell): string {

@@ -35,9 +35,9 @@ async function finish(unfinished: Run, { cwd = '.', php, ...given }: ResumeOptio
     throw new PhpMatrixError('usage', `the run ${id} is a merge`, 'Resume its parts, and merge them again.');
   const matrix = await reloadMatrix(record, { cwd, php });
   const stored = (name: string): Promise<Run> => readRun(name, matrix.project.root, given.settings);
-  const { timeout, coverage, diff, failUnder, knownFailures, baseline } = invocation;
+  const { timeout, coverage, diff, failUnder, knownFailures, baseline, perTest, affected, bail } = invocation;
   const options: RunOptions = {
-    ...{ ...given, timeout, coverage, diff, failUnder, knownFailures },
+    ...{ ...given, timeout, coverage, diff, failUnder, knownFailures, perTest, affected, bail },
     allowSkipped: record.allowSkipped,
     baseline: baseline === undefined ? undefined : await stored(baseline),
     pins: pinsOf(record),

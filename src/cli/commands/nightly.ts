@@ -17,6 +17,7 @@ import { withProgress } from '../progress/view.js';
 export interface NightlyFlags extends WorkFlags {
   readonly out?: string;
   readonly force?: boolean;
+  readonly perTest?: boolean;
   readonly allowSkipped?: boolean;
   readonly coverage: boolean;
   readonly notify: boolean;

@@ -15,7 +15,7 @@ import type { WorkFlags } from '../options.js';
 import { showRun } from '../parts/show-run.js';
 import { withProgress } from '../progress/view.js';
 
-export interface RunFlags extends WorkFlags, CoverageDemands {
+export interface RunFlags extends WorkFlags, CoverageDemands, Pick<RunOptions, 'perTest' | 'affected' | 'bail'> {
   readonly out?: string;
   readonly coverage: boolean;
   readonly failed?: boolean;
@@ -96,11 +96,11 @@ async function perform(
 
 async function optionsOf(flags: RunFlags, { cwd, settings, signal }: Context, last?: RunRecord): Promise<RunOptions> {
   const earlier = last?.invocation;
-  const { jobs, diff, failUnder, shard } = flags;
+  const { jobs, diff, failUnder, shard, perTest, affected, bail } = flags;
   const stored = async (name?: string): Promise<Run | undefined> =>
     name === undefined ? name : readRun(name, cwd, settings);
   return {
-    ...{ jobs, diff, failUnder, shard, settings, signal },
+    ...{ jobs, diff, failUnder, shard, perTest, affected, bail, settings, signal },
     out: flags.out === undefined ? undefined : resolve(cwd, flags.out),
     coverage: flags.coverage ? earlier?.coverage : false,
     baseline: await (flags.baseline === undefined && last ? baselineOf(last, stored) : stored(flags.baseline)),

@@ -1,6 +1,7 @@
 import { EXIT, PhpMatrixError } from '../../core/error.js';
 import type { Matrix } from '../../matrix/definition/load.js';
 import { repositoryOf } from '../../project/find-project.js';
+import { omittedFrom } from '../../results/verdict.js';
 import { checkSuite } from '../../run/request.js';
 import { type Run, readRun } from '../../store/read/run-reader.js';
 import { fanOut } from '../../workflow/pipeline/fan-out.js';
@@ -37,6 +38,10 @@ async function latestOf({ tests }: Matrix, { cwd, settings }: Context): Promise<
   const run = await readRun(undefined, cwd, settings).catch(() => undefined);
   if (!run) return undefined;
   const { status, rerunOf, shard } = run.record;
-  const isWhole = status !== 'incomplete' && !rerunOf && (!shard || shard.parts.length === shard.of);
+  const isWhole =
+    status !== 'incomplete' &&
+    !rerunOf &&
+    run.record.cells.every((cell) => omittedFrom(cell) === 0) &&
+    (!shard || shard.parts.length === shard.of);
   return isWhole && String(run.record.tests) === String(tests.values) ? run : undefined;
 }

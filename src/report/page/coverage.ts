@@ -9,6 +9,7 @@ import { readSources } from '../../store/sources.js';
 import { readable } from '../text.js';
 import { Buckets, type ChunkWriter } from './chunks.js';
 import type { Chunks, ClassCounts, FileDetail, FileSummary, SourceSummary } from './data.js';
+import { readEntries } from './entries.js';
 import { PlatformLineFinder } from './platform-lines.js';
 
 /** Writes all that the page shows of one source's coverage. `at` is the source's position. */
@@ -22,6 +23,7 @@ export async function writeCoverage(
   const sources = await readSources(run.folder, php, 'code');
   const buckets = new Buckets<FileDetail>(chunks, `code-${at}`);
   const finder = new PlatformLineFinder(reach, run.record.cells);
+  const entries = await readEntries(run, php);
   const files: FileSummary[] = [];
   const all = noLines();
   for (const [path, file] of byName(coverage)) {
@@ -31,7 +33,7 @@ export async function writeCoverage(
     const classes = noLines();
     for (const [, pattern] of lines) for (const counts of [classes, all]) counts[reach.classOf(pattern)]++;
     finder.add(path, lines, text);
-    const chunk = await buckets.add({ path, text, ...linesOf(file, lines, reach) });
+    const chunk = await buckets.add({ path, text, entries: entries.get(path), ...linesOf(file, lines, reach) });
     files.push({ path, chunk, totals: totalsOf([file]), classes });
   }
   await buckets.flush();

@@ -102,10 +102,20 @@ export interface FileSummary {
   readonly classes: ClassCounts;
 }
 
+export interface FunctionEntry {
+  readonly name: string;
+  readonly line: number;
+  readonly end: number;
+  readonly count: number;
+  readonly tests: readonly string[];
+}
+
 export interface FileDetail {
   readonly path: string;
   readonly text?: string;
   readonly patterns: readonly (Pattern & { readonly kind: LineClass })[];
+  /** With `--per-test`, for each function, how many tests enter it, and the most specific of them. */
+  readonly entries?: readonly FunctionEntry[];
   /** For each line that has code: its number, pattern, count, branches taken, and branches. */
   readonly lines: readonly (readonly [line: number, pattern: number, count: number, taken: number, branches: number])[];
 }

@@ -12,6 +12,7 @@ import { type Paint, printable, type Style, table } from '../text.js';
 import { causeSummary } from '../words/causes.js';
 import { describeGate, describeTotals, headlineOf } from '../words/headline.js';
 import { describeWants, readWants } from '../words/wants.js';
+import { affectedSections } from './affected.js';
 import {
   barred,
   diffLines,
@@ -53,6 +54,7 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
     verdict,
     record.cells.length > 0 && grid(record.cells, (cell) => mark(cell, paint), paint),
     table(record.cells.map(cellRow)),
+    ...affectedSections(record, paint),
     leftOutLines(record, paint),
     warningLines(record.warnings, paint),
     ...problems,

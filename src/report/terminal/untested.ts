@@ -2,6 +2,7 @@ import type { FunctionReach } from '../../analysis/untested.js';
 import { count, sample, share } from '../../core/text/quantity.js';
 import { quoted } from '../../core/text/quote.js';
 import type { RunRecord } from '../../results/schemas/run-record.js';
+import { omittedFrom } from '../../results/verdict.js';
 import { type Paint, printable } from '../text.js';
 import { labelled, paragraphs, rows } from './blocks.js';
 
@@ -41,6 +42,7 @@ export function formatUntested(
     labelled([
       ['Note', record.tests.length > 0 && `This run had only ${sample(record.tests)}. Other tests may reach more.`],
       ['Note', record.rerunOf && 'This run only repeated failures.'],
+      ['Note', record.cells.some((cell) => omittedFrom(cell) > 0) && 'This run left tests out. They may reach more.'],
       ['Note', record.status === 'incomplete' && 'This run is incomplete, so some of its tests are not counted.'],
       ['Next', first && `phpmatrix scaffold ${quoted(first.name)}`],
     ]),

@@ -44,9 +44,14 @@ export function headlineOf(record: RunRecord, failingTests: number): Headline {
     return { tone: 'doubtful', word: 'NOTHING WAS TESTED', rest: ': the other shards have all the work' };
   const idle = cells.filter(isAllSkipped).map(({ id }) => id);
   const excused = cells.reduce((sum, cell) => sum + (cell.excused ?? 0), 0);
+  const unreached = cells.reduce((sum, { affected }) => sum + (affected?.leftOut ?? 0), 0);
+  const bailed = cells.reduce((sum, cell) => sum + (cell.bailed ?? 0), 0);
   const notes = [
+    unreached > 0 &&
+      `Left out, as no change reaches them: ${count(unreached, 'test')}${cells.length > 1 ? ' over all cells' : ''}`,
+    bailed > 0 && `Not run after the first failure: ${count(bailed, 'test')}`,
     shard && shard.parts.length < shard.of && `This is only shard ${shard.parts.join()} of ${shard.of}`,
-    idle.length > 0 && `Every test was skipped in ${sample(idle, 6)}`,
+    idle.length > 0 && `${unreached > 0 ? 'No test ran' : 'Every test was skipped'} in ${sample(idle, 6)}`,
     excused > 0 && `Not counted, as known${baseline ? ' or in the baseline' : ''}: ${count(excused, 'failure')}`,
   ];
   const note = notes.filter(Boolean).join('. ') || undefined;
@@ -54,6 +59,13 @@ export function headlineOf(record: RunRecord, failingTests: number): Headline {
     const reasons = [failingTests > 0 && failing, gate?.passed === false && describeGate(gate)].filter(Boolean);
     return { tone: 'bad', word: 'FAILED', rest: `: ${reasons.join(', and ')}`, note };
   }
+  if (idle.length === cells.length && unreached > 0)
+    return {
+      tone: 'doubtful',
+      word: 'NOTHING WAS TESTED',
+      rest: ': no change reaches a test that these cells run',
+      note: notes[0] || undefined,
+    };
   if (idle.length === cells.length)
     return { tone: 'doubtful', word: 'NOTHING WAS TESTED', rest: ': every test was skipped' };
   return { tone: 'good', word: 'PASSED', rest: ` in ${count(cells.length - idle.length, 'cell')}`, note };

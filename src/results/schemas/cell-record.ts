@@ -40,6 +40,13 @@ const COMPILE = BUILD.extend({
   ms: number,
 });
 
+/** What `--affected` made of the selected tests. */
+const AFFECTED = z.object({
+  leftOut: number,
+  /** For each changed file, and for what is no file's doing, how many tests it brought in. */
+  reasons: z.array(z.object({ path: text.optional(), why: text, tests: number })),
+});
+
 export const CELL_RECORD = CELL_NAMES.extend({
   status: CELL_STATUS,
   /** `null` until a binary has been built and has run. */
@@ -60,6 +67,9 @@ export const CELL_RECORD = CELL_NAMES.extend({
   timeout: number.optional(),
   /** How many of its expected failures are failures that are known, or in the baseline. */
   excused: number.optional(),
+  affected: AFFECTED.optional(),
+  /** How many tests it did not run, since `--bail` stopped it. */
+  bailed: number.optional(),
   /** In a nightly run, the hash of all that decides its results. */
   inputs: text.optional(),
   /** The id of the run that its results are from, if it was not run again. */
@@ -67,6 +77,7 @@ export const CELL_RECORD = CELL_NAMES.extend({
   error: ERROR.extend({ log: z.enum(['build.log', 'tests.log']).optional() }).optional(),
 });
 
+export type Affected = Stored<typeof AFFECTED>;
 export type CellNames = Stored<typeof CELL_NAMES>;
 export type CellStatus = Stored<typeof CELL_STATUS>;
 export type Compile = Stored<typeof COMPILE>;

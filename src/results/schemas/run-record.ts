@@ -15,6 +15,7 @@ const INVOCATION = z
     ...{ cwd: text, file: text, job: text, distro: text },
     ...{ php: texts, arch: texts, build: texts, mode: texts, ext: texts, service: texts, cell: texts, tests: texts },
     ...{ timeout: number, coverage: z.boolean(), diff: text, failUnder: number },
+    ...{ perTest: z.boolean(), affected: z.union([z.literal(true), text]), bail: z.boolean() },
     /** Paths. */
     knownFailures: text,
     baseline: text,

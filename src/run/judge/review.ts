@@ -5,7 +5,7 @@ import type { RunRecord } from '../../results/schemas/run-record.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
 import { isFailing, selectedTestOf } from '../../results/test-result.js';
 import { isFailure, isPass } from '../../results/test-status.js';
-import { isFinished } from '../../results/verdict.js';
+import { isFinished, omittedFrom } from '../../results/verdict.js';
 import type { EarlierFailures } from '../../store/read/run-reader.js';
 import { testMatcher } from '../../suite/selection/patterns.js';
 
@@ -56,7 +56,7 @@ export function staleEntries(
   warn: (message: string) => void,
 ): KnownFailure[] {
   // A rerun leaves out the failures that were excused.
-  if (rerunOf) return [];
+  if (rerunOf || cells.some((cell) => omittedFrom(cell) > 0)) return [];
   const all = known.map((entry) => ({
     entry,
     fits: matcherOf(entry),

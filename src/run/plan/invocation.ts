@@ -13,10 +13,11 @@ const SELECTORS = ['file', 'job', 'php', 'arch', 'build', 'mode', 'ext', 'servic
 
 /** What a run remembers of how it was asked for. */
 export function invocationOf({ selectors }: Matrix, options: RunOptions): Invocation | undefined {
-  const { timeout, coverage, diff, failUnder, knownFailures, baseline, pins } = options;
+  const { timeout, coverage, diff, failUnder, knownFailures, baseline, pins, perTest, affected, bail } = options;
   return (
     selectors && {
       ...{ ...selectors, php: selectors.php?.map(maskCredentials), timeout, coverage, diff, failUnder },
+      ...{ perTest, affected, bail },
       ...{
         knownFailures: knownFailures && resolve(knownFailures),
         baseline: baseline?.folder,

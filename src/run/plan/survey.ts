@@ -46,7 +46,7 @@ export async function surveyCells(runtime: CellRuntime, sources: Sources, reques
     if (await runtime.breaksUnderEmulation(cell).catch(() => false)) emulated.add(cell.id);
     const own = sources.get(sourceKeyOf(cell.target));
     if (series && own && !(own instanceof Error) && !whyLeftOut(cell, own.source))
-      inputs.set(cell.id, await hash(cell, own).catch(asError));
+      inputs.set(cell.id, await hash(cell, own).then((key) => (request.perTest ? `${key}-per-test` : key), asError));
     if (unfinished?.record.cells.some((one) => one.id === cell.id && !isFinished(one)))
       results.set(cell.id, await readResults(unfinished, cell.id));
   }

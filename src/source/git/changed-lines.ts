@@ -14,13 +14,13 @@ export interface Base {
   readonly commit: string;
 }
 
-export async function baseOf(origin: GitOrigin, ref: string, signal: AbortSignal): Promise<Base> {
+export async function baseOf(origin: GitOrigin, ref: string, signal: AbortSignal, flag = '--diff'): Promise<Base> {
   const { repository, tip, spec } = origin;
-  const named = await commitIn(origin, '--diff', ref, signal);
+  const named = await commitIn(origin, flag, ref, signal);
   const commit = (await git(repository, ['merge-base', named, tip], signal, 1)).trim();
   if (commit !== '') return { repository, commit };
   const hint = 'A shallow checkout needs "git fetch --unshallow" first, and actions/checkout needs "fetch-depth: 0".';
-  throw new PhpMatrixError('usage', `--diff: ${describeSpec(spec)} shares no history with "${ref}"`, hint);
+  throw new PhpMatrixError('usage', `${flag}: ${describeSpec(spec)} shares no history with "${ref}"`, hint);
 }
 
 /** Compares the files that are built, and not the checkout, which may have changed since. A moved file keeps its lines. */

@@ -3,6 +3,8 @@ import { unlessMissing } from '../../core/error.js';
 import { groupBy } from '../../core/order.js';
 import { count, sample } from '../../core/text/quantity.js';
 import { addCoverage, type Coverage, totalsOf } from '../../coverage/model.js';
+import type { TestMap } from '../../impact/test-map.js';
+import { joinTestMaps, readTestMap, writeTestMap } from '../../impact/test-map.js';
 import type { CellRecord, CellStatus } from '../../results/schemas/cell-record.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
 import { isFailure } from '../../results/test-status.js';
@@ -23,6 +25,7 @@ export async function joinCell(
   const { id } = parts[0].cell;
   const all: TestResult[][] = [];
   let coverage: Coverage | undefined;
+  let map: TestMap | undefined;
   for (const { run, cell } of parts) {
     all.push(await readAllResults(run, cell));
     for (const log of ['build.log', 'tests.log'] as const) {
@@ -32,6 +35,8 @@ export async function joinCell(
     await unlessMissing(cp(failuresFolder(run.folder, id), failuresFolder(writer.folder, id), { recursive: true }));
     const warnings = await readWarnings(run, id);
     if (warnings) await writer.saveWarnings(id, warnings);
+    const own = await readTestMap(cellPath(run.folder, id, 'test-map.gz'));
+    if (own) map = map ? joinTestMaps(own, map, () => true) : own;
     if (cell.coverage) coverage = addCoverage(coverage ?? new Map(), await readCellCoverage(run, id));
   }
   const byTest = [...groupBy(all.flat(), ({ test }) => test).values()];
@@ -39,6 +44,7 @@ export async function joinCell(
   writer.append(id, 'results.jsonl', jsonLines(results));
   writer.closeCell(id);
   if (coverage) await writer.saveCellCoverage(id, coverage);
+  if (map) await writeTestMap(cellPath(writer.folder, id, 'test-map.gz'), map);
 
   const repeated = byTest.flatMap((tries) => (tries.length > 1 ? (tries[0]?.test ?? []) : []));
   const cells = parts.map(({ cell }) => cell);
@@ -54,7 +60,24 @@ export async function joinCell(
   const joined = {
     facts: cells.find(({ facts }) => facts)?.facts ?? null,
     ...tallyOf(results),
+    ...omissionsOf(cells),
     coverage: coverage && totalsOf(coverage.values()),
   };
   return { cell: { ...worst, ...joined, ...twice }, coverage };
+}
+
+function omissionsOf(cells: readonly CellRecord[]): Pick<CellRecord, 'affected' | 'bailed'> {
+  const sum = (amounts: readonly number[]): number => amounts.reduce((all, one) => all + one, 0);
+  const choices = cells.flatMap(({ affected }) => affected ?? []);
+  const alike = groupBy(
+    choices.flatMap(({ reasons }) => reasons),
+    ({ path, why }) => `${path} ${why}`,
+  );
+  const reasons = [...alike.values()].flatMap((same) =>
+    same.slice(0, 1).map((one) => ({ ...one, tests: sum(same.map(({ tests }) => tests)) })),
+  );
+  return {
+    ...(choices.length > 0 && { affected: { leftOut: sum(choices.map(({ leftOut }) => leftOut)), reasons } }),
+    ...(cells.some(({ bailed }) => bailed) && { bailed: sum(cells.map(({ bailed = 0 }) => bailed)) }),
+  };
 }

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { count } from '../../core/text/quantity.js';
 import type { LineClass } from '../../coverage/reach.js';
-import type { FileDetail, FileSummary, SourceSummary } from '../../report/page/data.js';
+import type { FileDetail, FileSummary, FunctionEntry, SourceSummary } from '../../report/page/data.js';
 import { useKey } from '../parts/keys.js';
 import { Empty, Path, Pending } from '../parts/layout.js';
 import { setQuery } from '../parts/route.js';
@@ -23,6 +23,7 @@ export function FileView({ route, source, at, summary }: SourceProps & { readonl
   if (!file) return <Pending of={loading} />;
   const selected = Number(route.query.line) || undefined;
   const line = lines.get(selected ?? 0);
+  const entry = selected ? file.entries?.find((one) => one.line <= selected && selected <= one.end) : undefined;
   return (
     <>
       {file.text === undefined && <Empty>This run has not kept the source, so only its line numbers are shown.</Empty>}
@@ -33,6 +34,7 @@ export function FileView({ route, source, at, summary }: SourceProps & { readonl
             <Path path={file.path} />
           </b>{' '}
           {line ? describeLine(source, selected ?? 0, line) : 'Select a line number to see what each cell did there.'}
+          {entry && <span class="entered">{describeEntry(entry)}</span>}
         </p>
         {STOPS.map(
           (stop) =>
@@ -51,6 +53,11 @@ function linesOf(file: FileDetail | undefined): Map<number, CodeLine> {
     return pattern ? [[line, { ...pattern, hits, taken, branches }] as const] : [];
   });
   return new Map(entries);
+}
+
+function describeEntry({ name, count: all, tests }: FunctionEntry): string {
+  const more = all > tests.length ? `. "phpmatrix tests-for ${name}" lists them all` : '';
+  return ` ${name} is entered by ${count(all, 'recorded test')}${all > 0 ? ': ' : ''}${tests.join(', ')}${more}.`;
 }
 
 function describeLine(source: SourceSummary, number: number, line: CodeLine): string {
