@@ -8,6 +8,8 @@ import { statOrNothing } from '../core/files/disk-files.js';
 import { readTestMap, type TestMap, writeTestMap } from './test-map.js';
 
 const FOLDER = 'test-maps';
+/** Each takes time to read. */
+const COMPARED = 4;
 
 type Identity = Pick<TestMap, 'key' | 'source'>;
 
@@ -34,13 +36,15 @@ export async function* keptTestMaps(home: string, key = ''): AsyncGenerator<Test
   }
 }
 
-/** A map of any source will do, since it is held against the files. That which differs in the fewest is the best. */
+/** A map of any source will do, since it is held against the files. Of the newest, that which differs least is the best. */
 export async function nearestTestMap(home: string, key: string, files: TestMap['files']): Promise<TestMap | undefined> {
   let best: { map: TestMap; distance: number } | undefined;
+  let seen = 0;
   for await (const map of keptTestMaps(home, key)) {
     const unknown = Object.keys(files).filter((path) => path.endsWith('.phpt')).length - map.tests.size;
     const distance = changedPaths(map.files, files).length * 100 + unknown;
     if (!best || distance < best.distance) best = { map, distance };
+    if (++seen === COMPARED) break;
   }
   return best?.map;
 }

@@ -74,7 +74,7 @@ export class CellRunner {
     const all = sources.get(sourceKeyOf(cell.target)) as SourceWithTests;
     const own = {
       ...all,
-      selection: { ...all.selection, tests, portion, done: new Set(standing.map(({ test }) => test)) },
+      selection: { ...all.selection, tests, portion, isFinal: true, done: new Set(standing.map(({ test }) => test)) },
     };
     const review = reviewFor(cell.id, known, earlier && (await readFailing(earlier)), !series, runtime.session.warn);
     const sharers = cells.filter(({ target }) => target === cell.target);

@@ -24,6 +24,8 @@ export interface Selection {
   readonly edits?: ReadonlyMap<string, Buffer>;
   /** Nothing was named, so this is PHP's whole suite. */
   readonly whole: boolean;
+  /** No other test will be run in its container, as one may be in a shell. */
+  readonly isFinal?: boolean;
   /** What was singled out: the folders of extensions by their names, and tests by their paths in the tree. */
   readonly named?: { readonly folders: readonly string[]; readonly files: readonly string[] };
   /** The names of the project's command suites. */

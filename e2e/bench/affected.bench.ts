@@ -1,0 +1,114 @@
+// What --per-test costs, and whether --affected misses a planted fault, for docs/performance.md.
+// BENCH_SEED and BENCH_FAULTS choose the faults.
+
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { packageFile } from '../../src/core/files/package-files.js';
+import { readCoverage, readResults } from '../../src/index.js';
+import { isFailure, totalCount } from '../../src/results/test-status.js';
+import { git, tempFolder } from '../../src/testing/folders.js';
+import { PHPMATRIX, run, watching } from '../support/cli.js';
+import { realRepository } from '../support/php-source.js';
+import { measure } from './measure.js';
+
+async function checkout(): Promise<string> {
+  const cwd = tempFolder();
+  git(cwd, 'clone', '--quiet', '--shared', await realRepository(), '.');
+  return cwd;
+}
+
+test('the whole suite', async () => {
+  const cwd = await checkout();
+  await run(cwd, ['--arch', 'amd64', 'ext/date/tests/002.phpt']);
+  const USAGE_FILE = join(tempFolder(), 'usage.json');
+  const options = {
+    program: PHPMATRIX.toSpliced(1, 0, '--import', packageFile('e2e/bench/usage.mjs')),
+    env: { USAGE_FILE },
+  };
+  const runs = [];
+  for (const flags of [[], ['--per-test']]) {
+    await measure(`run ${flags}`, 1, async () => runs.push(await run(cwd, ['--arch', 'amd64', ...flags], options)));
+    console.log(runs.at(-1).cells[0].counts, runs.at(-1).cells[0].coverage, readFileSync(USAGE_FILE, 'utf8'));
+  }
+  console.log(`The record has ${statSync(join(runs[1].folder, 'cells/local-amd64/test-map.gz')).size} bytes`);
+  expect(runs[1].cells[0].counts).toEqual(runs[0].cells[0].counts);
+});
+
+const TESTS = [
+  'ext/json',
+  'ext/standard/tests/url',
+  'ext/standard/tests/{versioning,strings/{crc32,md5,sha1,pack,soundex,metaphone}*}',
+  'ext/hash/tests/{md,sha,adler,crc,fnv,joaat}*',
+];
+const FILES = `ext/json/json_encoder.c ext/json/json.c ext/json/php_json.h ext/standard/url.c ext/standard/base64.c
+  ext/standard/versioning.c ext/standard/md5.c ext/standard/sha1.c ext/standard/pack.c ext/standard/soundex.c
+  ext/standard/metaphone.c ext/standard/http.c ext/standard/crc32.c ext/hash/hash_md.c ext/hash/hash_sha.c ext/hash/hash_joaat.c
+  ext/hash/hash_fnv.c ext/hash/hash_adler32.c ext/hash/php_hash_fnv.h ext/hash/php_hash_crc32_tables.h`.split(/\s+/);
+const NUMBER = /(?<![\w.'"\\[])(0x[\da-f]+|[1-9]\d*)(?=[ul]*\b[^.'"\]])/i;
+
+/** Each fault flips the last bit of a number. Those in functions are on lines that ran. */
+async function placesIn(cwd: string, recorded) {
+  const [own, ...others] = await Promise.all(recorded.cells.map(({ id }) => readCoverage(recorded, id)));
+  return FILES.flatMap((path) =>
+    readFileSync(join(cwd, path), 'latin1')
+      .replace(/\/\*.*?\*\//gs, (comment) => comment.replace(/[^\n]/g, ' '))
+      .split('\n')
+      .flatMap((text, at) => {
+        const hits = [own, ...others].map((coverage) => coverage.get(path)?.lines.get(at + 1));
+        const isData = /^[\s\dA-Fa-fxUL,{}-]+$/.test(text) || /^\s*#\s*define/.test(text);
+        if (!NUMBER.test(text) || !(hits.some(Boolean) || isData)) return [];
+        const inCode = hits.every(Boolean) ? 'function' : 'platform';
+        const kind = path.endsWith('.h') ? 'header' : text.includes('define') ? 'macro' : isData ? 'table' : inCode;
+        return { path, at, kind, column: NUMBER.exec(text).index };
+      }),
+  );
+}
+
+test('planted faults', async () => {
+  const cwd = await checkout();
+  const recorded = await run(cwd, ['--arch', 'amd64,i386', '--per-test', ...TESTS]);
+  expect(recorded.code, recorded.log).toBe(0);
+  const places = await placesIn(cwd, recorded);
+  const kinds = [...new Set(places.map(({ kind }) => kind))];
+  let state = Number(process.env.BENCH_SEED ?? 1);
+  const pick = (all) => {
+    state = (state * 48271) % 2147483647;
+    return all[state % all.length];
+  };
+  // i386 is the cell whose record a 64-bit developer could not do without.
+  const args = ['--arch', 'i386', '--no-coverage', '--timeout', '3', ...TESTS];
+  const watchers = [watching(cwd, args), watching(cwd, [...args, '--affected'])];
+  await Promise.all(watchers.map(({ next }) => next()));
+  const tally = { faults: 0, noticed: 0, missed: 0, shares: [] };
+  let undo = () => {};
+  for (let round = 0; round < Number(process.env.BENCH_FAULTS ?? 50); round++) {
+    const { path, at, kind, column } = pick(places.filter((one) => one.kind === kinds[round % kinds.length]));
+    undo();
+    const text = readFileSync(join(cwd, path), 'latin1');
+    const lines = text.split('\n');
+    const flipped = (number: string) =>
+      (/^0x/i.test(number) ? '0x' : '') + (BigInt(number) ^ 1n).toString(/^0x/i.test(number) ? 16 : 10);
+    lines[at] = lines[at].slice(0, column) + lines[at].slice(column).replace(NUMBER, flipped);
+    writeFileSync(join(cwd, path), lines.join('\n'), 'latin1');
+    undo = () => writeFileSync(join(cwd, path), text, 'latin1');
+    const [whole, affected] = await Promise.all(watchers.map(({ next }) => next()));
+    const failures = async (one) =>
+      (await readResults(one, 'local-i386')).flatMap(({ test: name, status }) => (isFailure(status) ? name : []));
+    const [all, found] = [await failures(whole), await failures(affected)];
+    const missed = all.filter((name) => !found.includes(name));
+    const [ran, of] = [affected, whole].map(({ record }) => totalCount(record.cells[0].counts));
+    console.log(
+      `${kind} ${path}:${at + 1}: ${whole.record.status}, ${all.length} fail, ${ran} of ${of} ran, missed: ${missed.join(' ') || 'none'}`,
+    );
+    expect.soft(affected.record.cells[0].facts?.checksum).toBe(whole.record.cells[0].facts?.checksum);
+    Object.assign(tally, {
+      faults: round + 1,
+      noticed: tally.noticed + Number(all.length > 0),
+      missed: tally.missed + Number(missed.length > 0),
+    });
+    tally.shares.push(Math.round((100 * ran) / of));
+  }
+  console.log({ ...tally, shares: tally.shares.sort((a, b) => a - b).join() });
+  expect(tally.missed).toBe(0);
+});

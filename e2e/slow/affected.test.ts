@@ -1,0 +1,36 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readCoverage, readRun } from '../../src/index.js';
+import { git, tempFolder, writeFiles } from '../../src/testing/folders.js';
+import { phpmatrix, phpt, run, statusLines } from '../support/cli.js';
+import { edit, realRepository } from '../support/php-source.js';
+
+const ARGS = ['--arch', 'amd64', 'ext/json/tests/00*', 'ext/date/tests/checkdate*', 'tests/own'];
+
+test("in php-src, the shards' record serves another machine, and counts a test's children", async () => {
+  const cwd = tempFolder();
+  git(cwd, 'clone', '--quiet', '--shared', await realRepository(), '.');
+  writeFiles(cwd, {
+    'tests/own/child.phpt': phpt(`passthru(PHP_BINARY . ' -n -r "echo (int) checkdate(1, 1, 32767);"');`, '1'),
+    'tests/own/killed.phpt': phpt(`proc_terminate(proc_open([PHP_BINARY, '-n', '-r', 'sleep(9);'], [], $pipes));`, ''),
+  });
+  const own = { env: { PHPMATRIX_CACHE: tempFolder() } };
+  for (const part of [1, 2])
+    await run(cwd, [...ARGS, '--per-test', '--shard', `${part}/2`, '--out', `.phpmatrix/${part}`], own);
+  const merged = join(cwd, '.phpmatrix/all');
+  expect(await phpmatrix(cwd, ['merge', '.phpmatrix/1', '.phpmatrix/2', '-o', merged], own)).toMatchObject({ code: 0 });
+  const other = { env: { PHPMATRIX_CACHE: tempFolder() } };
+  const plain = await run(cwd, [...ARGS, '--affected'], other);
+  expect(plain.out).toContain('there is no record');
+  const lines = async (one) => (await readCoverage(one, 'local-amd64')).get('ext/json/json_encoder.c').lines;
+  expect(await lines(await readRun(merged))).toEqual(await lines(plain));
+
+  expect((await phpmatrix(cwd, ['cache', 'load', merged], other)).out).toContain('record of 1 cell');
+  edit(cwd, 'ext/date/php_date.c', 'y > 32767', 'y > 32766');
+  const result = await run(cwd, [...ARGS, '--no-coverage', '--affected'], other);
+  expect(await statusLines(result, 'local-amd64'), result.log).toEqual([
+    'failed\ttests/own/child.phpt',
+    'passed\text/date/tests/checkdate_basic1.phpt',
+    'passed\ttests/own/killed.phpt',
+  ]);
+});
