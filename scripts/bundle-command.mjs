@@ -6,7 +6,9 @@ import { build } from 'esbuild';
 const withoutUnusedClients = {
   name: 'without-unused-clients',
   setup(plugin) {
-    plugin.onLoad({ filter: /dockerode.lib.(session|buildkit)\.js$|docker-modem.lib.ssh\.js$/ }, () => ({ contents: '' }));
+    plugin.onLoad({ filter: /dockerode.lib.(session|buildkit)\.js$|docker-modem.lib.ssh\.js$/ }, () => ({
+      contents: '',
+    }));
   },
 };
 
@@ -24,7 +26,9 @@ export async function bundleCommand() {
     plugins: [withoutUnusedClients],
   });
   chmodSync('dist/cli/main.js', 0o755);
-  const libraries = Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
+  const libraries = Object.keys(metafile.inputs).flatMap(
+    (path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+  );
   writeFileSync('dist/cli/LICENCES.txt', [...new Set(libraries)].sort().map(licenceOf).join('\n\n'));
 }
 

@@ -20,7 +20,8 @@ describe.runIf(engine.info.address.startsWith('unix://'))('an engine that', () =
     const env = await relayToEngine((config) => {
       if (config.Memory) config.Memory = 1;
       const hasIpv6 = Object.keys(config.Sysctls ?? {}).length > 0;
-      if (config.NetworkMode === 'none') config.Sysctls = { [hasIpv6 ? 'net.ipv6.absent' : 'net.ipv6.conf.all.disable_ipv6']: '1' };
+      if (config.NetworkMode === 'none')
+        config.Sysctls = { [hasIpv6 ? 'net.ipv6.absent' : 'net.ipv6.conf.all.disable_ipv6']: '1' };
     });
     const result = await runWith(env);
     expect([result.code, result.record.warnings.toSorted()], result.log).toEqual([

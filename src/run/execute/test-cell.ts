@@ -15,7 +15,7 @@ import { runSuites } from '../../suite/run-suites.js';
 import { ownerOf } from '../../suite/selection/patterns.js';
 import { uncopiedFileHint } from '../../suite/selection/uncopied.js';
 import { probeFacts, verifyFacts } from '../../suite/workspace/facts.js';
-import { whyPhpIsNotMeasured } from '../../suite/workspace/php-coverage.js';
+import { whyPhpIsNotMeasured } from '../../suite/workspace/pcov-settings.js';
 import type { Workspace } from '../../suite/workspace/workspace.js';
 import type { Review } from '../judge/review.js';
 import type { RunRequest } from '../request.js';

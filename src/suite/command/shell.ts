@@ -10,7 +10,7 @@ import { iniOfSuite } from '../workspace/project.js';
 import { directEnv, type Workspace } from '../workspace/workspace.js';
 
 export const OUTPUT_LIMIT = 64_000_000;
-export const KEPT_BYTES = 1024 * 1024;
+const KEPT_BYTES = 1024 * 1024;
 
 export interface ShellJob {
   readonly command: string;

@@ -5,39 +5,13 @@ import { parseLcov } from '../../coverage/lcov/reader.js';
 import type { Coverage } from '../../coverage/model.js';
 import { MODULES_DIR, PROJECT_DIR, SCRIPTS_DIR } from '../../engine/layout.js';
 import { isBelow } from '../../project/listing.js';
-import type { Subject } from '../../project/subject.js';
 import { measuredSuites } from '../../project/subject.js';
+import { isMeasuring } from './pcov-settings.js';
 import type { Workspace } from './workspace.js';
 import { UNCOUNTED } from './workspace.js';
 
 /** The tests and tools that lie among a project's own code. */
 const NOT_CODE = /(^|\/)(tests?|spec|docs?|examples?|fixtures|stubs|benchmarks?)\/|\.stub\.php$|(^|\/)\.[^/]*$/i;
-
-type Measured = Pick<Workspace, 'php' | 'cell'>;
-
-export function whyPhpIsNotMeasured({ php, cell }: Measured): string | undefined {
-  return (
-    php.noCoverage ?? (php.measuresPhp && cell.mode.proves.includes('jit') ? 'pcov would turn the JIT off' : undefined)
-  );
-}
-
-function isMeasuring(workspace: Measured): boolean {
-  return workspace.php.measuresPhp === true && !whyPhpIsNotMeasured(workspace);
-}
-
-/** What makes each PHP that a suite starts leave its counts. */
-export function measuringSettings(workspace: Measured, { vendor }: Subject): string[] {
-  if (!isMeasuring(workspace)) return [];
-  return [
-    ...(workspace.php.hasSparePcov ? [`extension=${MODULES_DIR}/pcov.so`] : []),
-    ...[
-      'pcov.enabled=1',
-      `pcov.directory=${PROJECT_DIR}`,
-      `pcov.exclude=~^${PROJECT_DIR}/(${vendor.replace(/\W/g, '.')}|tests?)/~`,
-    ],
-    `auto_prepend_file=${SCRIPTS_DIR}/coverage-start.php`,
-  ];
-}
 
 export async function readPhpCoverage(workspace: Workspace, keeps: (path: string) => boolean): Promise<Coverage> {
   const { project, container, php } = workspace;

@@ -13,8 +13,8 @@ import { measuredSuites } from '../../project/subject.js';
 import type { CommandSuite, Suite } from '../../project/suites.js';
 import { describeExit } from '../../results/ending-words.js';
 import type { ProjectFiles } from '../../source/disk/project-files.js';
-import { measuringSettings } from './php-coverage.js';
-import type { Workspace } from './workspace.js';
+import type { Measured } from './pcov-settings.js';
+import { measuringSettings } from './pcov-settings.js';
 
 /** The php.ini of a suite's command, and of every PHP that it starts. */
 export const iniOfSuite = ({ name }: Pick<Suite, 'name'>): string => `${SCRIPTS_DIR}/suite-${name}.ini`;
@@ -72,7 +72,9 @@ export function includePathOf({ tree, subject }: ProjectFiles): string {
   return `include_path=${['.', ...(subject.pearFiles?.[0] ? [PEAR_DIR] : []), PROJECT_DIR, ...folders.map((name) => `${PROJECT_DIR}/${name}`), '/usr/share/php'].join(':')}`;
 }
 
-export function iniFiles(workspace: Workspace): ArchiveFile[] {
+export function iniFiles(
+  workspace: Measured & { readonly settings: readonly string[]; readonly project?: ProjectFiles },
+): ArchiveFile[] {
   const { settings, project } = workspace;
   const { subject } = project ?? {};
   const settingsOf = (suite: Suite): string[] => [
