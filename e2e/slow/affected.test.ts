@@ -16,7 +16,7 @@ test("in php-src, the shards' record serves another machine, and counts a test's
   });
   const own = { env: { PHPMATRIX_CACHE: tempFolder() } };
   for (const part of [1, 2])
-    await run(cwd, [...ARGS, '--per-test', '--shard', `${part}/2`, '--out', `.phpmatrix/${part}`], own);
+    await phpmatrix(cwd, ['run', ...ARGS, '--per-test', '--shard', `${part}/2`, '--out', `.phpmatrix/${part}`], own);
   const merged = join(cwd, '.phpmatrix/all');
   expect(await phpmatrix(cwd, ['merge', '.phpmatrix/1', '.phpmatrix/2', '-o', merged], own)).toMatchObject({ code: 0 });
   const other = { env: { PHPMATRIX_CACHE: tempFolder() } };

@@ -52,7 +52,7 @@ export async function fixHost(
       await registerInEngine(
         agreed.emulatorsInEngine,
         report.engine,
-        await imageWith(report.engine, ['qemu-user-static']),
+        await imageWith(report.engine, ['mount', 'qemu-user-static']),
         settings,
         signal,
       );
