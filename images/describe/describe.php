@@ -1,7 +1,8 @@
 <?php
 // The part of describe.sh that only PHP knows. It can rely on no optional extension.
 
-$folder = rtrim((string) ini_get('extension_dir'), '/');
+// conda pads the paths in a binary with zeros.
+$folder = rtrim((string) ini_get('extension_dir'), "/\0");
 echo "\nversion\t", PHP_VERSION, "\nextensionFolder\t$folder\n";
 echo "elf\t", bin2hex((string) file_get_contents(PHP_BINARY, false, null, 0, 20)), "\n";
 

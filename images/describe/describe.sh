@@ -15,7 +15,7 @@ command -v php >/dev/null || exit 0
 cli=$(php -n -r 'echo PHP_BINARY;')
 say cli "$cli"
 # With the image's own settings, which say what it loads.
-"$cli" -d display_errors=0 -d open_basedir= -d disable_functions= -d auto_prepend_file= -d auto_append_file= describe.php
+"$cli" -d display_errors=stderr -d open_basedir= -d disable_functions= -d auto_prepend_file= -d auto_append_file= describe.php
 # shellcheck disable=SC2016
 "$cli" -n -r 'foreach (get_loaded_extensions() as $name) echo "builtIn\t$name\n";'
 

@@ -46,17 +46,22 @@ type Job = z.infer<typeof JOB>;
 const TEST =
   /^(\S*\b(phpunit|pest|atoum|paratest|run-[\w-]*tests\.php)(\s|$)|make\b.* (test|check)\b|composer (run(-script)? )?tests?\b|(\.\/)?(tests?|spec)\/\S+\.php\b|pear run-tests\b)/;
 
-/** The Linux job that runs tests on the most PHP versions. A file that cannot be read is GitHub's to complain of. */
+const FOLDER = '.github/workflows';
+
+function filesIn(repository: string): string[] {
+  return entriesOf(join(repository, FOLDER)).flatMap(({ name }) => (/\.ya?ml$/.test(name) ? `${FOLDER}/${name}` : []));
+}
+
+export function unreadableWorkflows(repository: string): string[] {
+  return filesIn(repository).filter((file) => !contentOf(join(repository, file))?.jobs);
+}
+
+/** The Linux job that runs tests on the most PHP versions. */
 export function readWorkflow(repository: string): Workflow | undefined {
-  const folder = '.github/workflows';
-  const found = entriesOf(join(repository, folder))
-    .filter(({ name }) => /\.ya?ml$/.test(name))
-    .flatMap(({ name }) => {
-      const { env, jobs = {} } = contentOf(join(repository, folder, name)) ?? {};
-      return Object.values(jobs).flatMap((job) =>
-        job ? workflowOf(`${folder}/${name}`, { ...job, env: { ...env, ...job.env } }) : [],
-      );
-    });
+  const found = filesIn(repository).flatMap((file) => {
+    const { env, jobs = {} } = contentOf(join(repository, file)) ?? {};
+    return Object.values(jobs).flatMap((job) => (job ? workflowOf(file, { ...job, env: { ...env, ...job.env } }) : []));
+  });
   return found.sort((a, b) => b.versions.length - a.versions.length)[0];
 }
 

@@ -70,3 +70,10 @@ test("a library's Composer script is followed to its framework, without its repo
 test('where no tests are found, it says what is left to do', async () => {
   expect((await initialised({ 'composer.json': '{}' })).out).toContain('Give their command under "suites"');
 });
+
+test('a workflow that cannot be read is named, and so are the values of a key that has few', async () => {
+  const cwd = tempFolder({ 'composer.json': '{}', '.github/workflows/ci.yml': 'jobs:\n\ta: {}' });
+  expect((await phpmatrix(cwd, 'init')).out).toContain('.github/workflows/ci.yml is not a valid workflow');
+  const { err } = await phpmatrix(tempFolder({ 'phpmatrix.yml': 'origin: fastest' }), 'plan');
+  expect(err).toContain('origin must be quickest or source');
+});

@@ -14,7 +14,7 @@ import { findParts } from '../../project/parts.js';
 import { extensionName } from '../../project/requirements.js';
 import type { Subject } from '../../project/subject.js';
 import type { TestCommand } from '../../project/workflow.js';
-import { readWorkflow } from '../../project/workflow.js';
+import { readWorkflow, unreadableWorkflows } from '../../project/workflow.js';
 import { OLDEST_PHP } from '../source-spec.js';
 import { EXTENSIONS } from '../tables/extensions.js';
 import { readSubject } from './subject.js';
@@ -41,7 +41,9 @@ export async function proposeMatrix(root: string, cwd: string): Promise<Proposal
   const subject = (await readSubject({}, { values: [], folder: root }, { project, folder: root, cwd })) as Subject;
   const [composer, listing] = [await readComposer(root, cwd), listProject(root, subject.vendor)];
   const workflow = readWorkflow(repositoryOf(root));
-  const remarks: string[] = [];
+  const remarks = unreadableWorkflows(repositoryOf(root)).map(
+    (file) => `${file} is not a valid workflow, and is ignored.`,
+  );
   const services = [...new Set(workflow?.servers.map((name) => (name === 'mariadb' ? 'mysql' : name)))];
 
   const named = (workflow?.extensions ?? []).map(extensionName).filter((name) => name !== subject.extension?.name);

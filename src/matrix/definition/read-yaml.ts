@@ -152,6 +152,10 @@ function valueFindings(issue: z.core.$ZodIssue, path: Path, document: Document):
   if (issue.code === 'too_small' && issue.origin === 'array') {
     return [{ offset, message: `${key} is empty`, hint: 'List at least one value, or remove the key.' }];
   }
+  if (issue.code === 'invalid_value') {
+    const choices = issue.values.map(String).join(' or ');
+    return [{ offset, message: `${key} must be ${choices}`, hint: 'Write it in lower case, or remove the key.' }];
+  }
   const expected = issue.code === 'invalid_type' ? issue.expected.replace('record', 'object') : '';
   const [what, hint] = EXPECTED[expected] ?? SECONDS;
   return [{ offset, message: `${key} must be ${what}`, hint }];
