@@ -41,9 +41,13 @@ case $name in
 *podman)
 	# The tests leave this machine's firewall alone.
 	printf '[containers]\nnetns = "host"\n' >"$home/containers.conf"
+	# Its builds would raise these limits, which root may not do on every machine.
+	echo 'default_ulimits = ["nofile=4096:4096", "nproc=8192:8192"]' >>"$home/containers.conf"
 	export CONTAINERS_CONF_OVERRIDE="$home/containers.conf"
 	set -- podman --runtime=runc --root="$home/data" --cgroup-manager=cgroupfs --events-backend=file system service --time=0 "unix://$home/engine.sock"
 	;;
 esac
 # shellcheck disable=SC2086
-exec $user "$@"
+$user "$@" &
+trap 'kill $! $(cat /run/user/engine/libpod/tmp/pause.pid 2>/dev/null); wait' TERM
+wait
