@@ -1,14 +1,15 @@
 // What --per-test costs, and whether --affected misses a planted fault, for docs/performance.md.
-// BENCH_SEED and BENCH_FAULTS choose the faults.
+// BENCH_SEED and BENCH_FAULTS choose the faults. BENCH_HISTORY names a php-src repository and its 8.2 branch, as FOLDER#REF.
 
+import { spawnSync } from 'node:child_process';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { packageFile } from '../../src/core/files/package-files.js';
-import { readCoverage, readResults } from '../../src/index.js';
+import { readCoverage, readResults, readRun } from '../../src/index.js';
 import { isFailure, totalCount } from '../../src/results/test-status.js';
 import { git, tempFolder } from '../../src/testing/folders.js';
-import { PHPMATRIX, run, watching } from '../support/cli.js';
+import { PHPMATRIX, run, start, watching } from '../support/cli.js';
 import { realRepository } from '../support/php-source.js';
 import { measure } from './measure.js';
 
@@ -32,8 +33,46 @@ test('the whole suite', async () => {
     console.log(runs.at(-1).cells[0].counts, runs.at(-1).cells[0].coverage, readFileSync(USAGE_FILE, 'utf8'));
   }
   console.log(`The record has ${statSync(join(runs[1].folder, 'cells/local-amd64/test-map.gz')).size} bytes`);
-  expect(runs[1].cells[0].counts).toEqual(runs[0].cells[0].counts);
+  expect.soft(runs[1].cells[0].counts).toEqual(runs[0].cells[0].counts);
+  if (process.env.BENCH_HISTORY) await realCommits(cwd, ...process.env.BENCH_HISTORY.split('#'));
 });
+
+/** The newest commits to C files that can be undone in the recorded tree, each as the commit that lacks it. */
+function* withoutEach(cwd: string, history: string, ref: string) {
+  for (const commit of git(history, 'rev-list', '--no-merges', ref, '--', '*.c', '*.h').split('\n')) {
+    const input = `${git(history, 'show', '--format=', commit, '--', ':!NEWS', ':!UPGRADING')}\n`;
+    if (spawnSync('git', ['apply', '--cached', '--reverse', '--recount'], { cwd, input }).status !== 0) continue;
+    const base = git(cwd, 'commit-tree', '-m', 'before', git(cwd, 'write-tree'));
+    git(cwd, 'reset', '--quiet');
+    yield { commit, base };
+  }
+}
+
+async function realCommits(cwd: string, history: string, ref: string) {
+  const tree = git(cwd, 'rev-parse', 'HEAD^{tree}');
+  const argsFor = (base: string) => {
+    git(cwd, 'update-ref', 'HEAD', git(cwd, 'commit-tree', '-m', 'after', '-p', base, tree));
+    return ['--arch', 'amd64', '--no-coverage', '--affected', base];
+  };
+  const choices = [];
+  for (const { commit, base } of withoutEach(cwd, history, ref)) {
+    // Only the choice is wanted.
+    const out = join(tempFolder(), 'run');
+    const { child, ended } = start(cwd, ['run', ...argsFor(base), '--out', out]);
+    const { leftOut, reasons } = await vi.waitUntil(
+      async () => (await readRun(out).catch(() => undefined))?.record.cells[0].affected,
+      { timeout: 60_000, interval: 100 },
+    );
+    child.kill('SIGINT');
+    await ended;
+    const reached = Math.max(0, ...reasons.filter(({ path }) => path).map(({ tests }) => tests));
+    const isBuilt = reasons.some(({ path, why }) => /\.[ch]$/.test(path) && !why.includes('does not compile'));
+    console.log(commit.slice(0, 10), `${leftOut} left out, ${reached} reached`, isBuilt ? '' : '(not built)');
+    if (isBuilt && choices.push({ base, leftOut }) === 21) break;
+  }
+  const { base } = choices.sort((a, b) => a.leftOut - b.leftOut)[choices.length >> 1];
+  await measure('the median commit', 1, async () => console.log((await run(cwd, argsFor(base))).out));
+}
 
 const TESTS = [
   'ext/json',

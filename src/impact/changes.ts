@@ -27,9 +27,12 @@ export interface ChangedTree {
 
 export async function classifyChanges(now: ChangedTree, map: TestMap, build: BuildQuestions): Promise<Change[]> {
   const { tree, files, changed } = now;
-  const inputs = changed.filter(isBuildInput);
+  // A checkout's scratch files are no inputs, whatever their names.
+  const isCode = (path: string): boolean =>
+    isBuildInput(path) && (tree.inputs.has(path) || files[path] === undefined || /(^|\/)vendor\//.test(path));
+  const inputs = changed.filter(isCode);
   const isRunner = (path: string): boolean => /^run-([\w-]+-)?tests\.php$/.test(path);
-  const others = changed.filter((path) => !isBuildInput(path));
+  const others = changed.filter((path) => !isCode(path));
   const isData = (path: string): boolean => /(^|\/)tests\//.test(path) && !path.endsWith('.phpt');
   const readers = await readersOf(others.filter(isData), tree, Object.keys(files));
   const ofTests = others.map((path): Change => {

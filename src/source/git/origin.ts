@@ -30,7 +30,8 @@ export function commitIn(
     (id) => id.trim(),
     () => {
       const hint = 'Name a commit, tag or branch that it has. A shallow checkout needs "git fetch --unshallow" first.';
-      throw new PhpMatrixError('usage', `${flag}: ${describeSpec(spec)} has no commit "${ref}"`, hint);
+      const order = flag === '--affected' ? ' If it names tests, put it before the flag.' : '';
+      throw new PhpMatrixError('usage', `${flag}: ${describeSpec(spec)} has no commit "${ref}"`, hint + order);
     },
   );
 }

@@ -21,7 +21,8 @@ import { UnlistedBranches } from './branches.js';
 import { publish } from './publish.js';
 import { brokenNight, type Summary, summarise } from './summary.js';
 
-export interface NightlyOptions extends Omit<RunOptions, 'baseline' | 'diff' | 'failUnder' | 'unlisted'> {
+export interface NightlyOptions
+  extends Omit<RunOptions, 'affected' | 'bail' | 'baseline' | 'diff' | 'failUnder' | 'unlisted'> {
   /** Runs even the cells whose inputs have not changed. */
   readonly force?: boolean;
   /** `false` sends nothing. */
