@@ -7,7 +7,7 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { loadMatrix } from '../../src/matrix/definition/load.js';
-import { findPlatform } from '../../src/platform/platforms.js';
+import { findPlatform, type Platform } from '../../src/platform/platforms.js';
 import { describeCounts } from '../../src/results/test-status.js';
 import { tempFolder } from '../../src/testing/folders.js';
 import { phpmatrix, run, statusLines } from '../support/cli.js';
@@ -16,14 +16,17 @@ import { engine, signal, toolchains } from '../support/engine.js';
 import { realTarball } from '../support/php-source.js';
 
 const PROJECTS = `yaml igbinary msgpack ast mail-mime webmozart-assert parsedown text-template psr yac maxminddb
-  doctrine-inflector dflydev-dot-access-data raphf mailparse inotify uploadprogress xmlrpc voku-portable-ascii
+  doctrine-inflector dflydev-dot-access-data composer-pcre apcu inotify uploadprogress xmlrpc voku-portable-ascii
   seld-signal-handler`
   .split(/\s+/)
   .map((name) => `php-${name}`);
-/** Their archives have no tests, or need what only a Composer repository has. None may come out green. */
+/** Their archives have no tests, or need what this cell cannot have without a Composer repository or a build from source.
+ * None may come out green. */
 const NOT_RUNNABLE = [
   ['php-ds', /has no .phpt file/],
   ['php-auth-sasl', /has no .phpt file/],
+  ['php-raphf', /NOTHING WAS TESTED.*pecl.http needed/s],
+  ['php-mailparse', /requires the mbstring extension/],
   ['php-mcrypt', /requires a PHP at most 8.2.0/],
   ['php-doctrine-lexer', /Trait .*VerifyDeprecations" not found/],
   ...['masterminds-html5', 'composer-spdx-licenses', 'nikic-fast-route'].map((name) => [
@@ -65,7 +68,11 @@ async function addAutoloader(folder: string): Promise<void> {
 
 /** Each prints "status <tab> test" lines, or PHPUnit's last line. */
 const BY_HAND = {
-  extension: (folder: string, triplet: string) => `cp -r . /tmp/own; cd /tmp/own/${folder}; rm modules; unset PHPRC
+  extension: (
+    folder: string,
+    { triplet, multiarch }: Platform,
+  ) => `cp -r . /tmp/own; cd /tmp/own/${folder}; rm modules; unset PHPRC
+    export PKG_CONFIG_LIBDIR=/usr/lib/${multiarch}/pkgconfig:/usr/share/pkgconfig
     own=$(tail -n 1 /build/own-modules | cut -d ' ' -f 2)
     others=$(sed -n "/\\/$own.so/d; s/^extension=\\"\\(.*\\)\\"/-d extension=\\1/p" /opt/phpmatrix/cell.ini | xargs)
     (phpize && ./configure --host=${triplet} --build=${triplet} CC=${triplet}-gcc CFLAGS="-O0 $FLAGS" && make -j2 &&
@@ -93,7 +100,7 @@ test.each(PROJECTS)('%s', async (name) => {
     for (const suite of subject.suites.filter(({ withoutExtension }) => !withoutExtension)) {
       if (suite.kind === 'phpt') {
         const folder = subject.extension && relative(subject.root, subject.extension.folder);
-        const script = subject.extension ? BY_HAND.extension(folder, findPlatform(arch).triplet) : BY_HAND.phpt();
+        const script = subject.extension ? BY_HAND.extension(folder, findPlatform(arch)) : BY_HAND.phpt();
         const flags = 'FLAGS="-D_LARGEFILE_SOURCE -D_FILE_OFFSET_BITS=64"\n';
         expect
           .soft(
