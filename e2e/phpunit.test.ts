@@ -157,7 +157,13 @@ final class NAME {
 }`;
   const cwd = suiteOf('8.4', {
     ...{ 'src/Used.php': code.replace('NAME', 'Used'), 'src/Unused.php': code.replace('NAME', 'Unused') },
-    ...testCase('A', `function testIt() { require 'src/Used.php'; self::assertSame('+', Own\\Used::sign(1)); }`),
+    ...testCase(
+      'A',
+      `function testIt() {
+        @preg_match('/[/', ''); require 'src/Used.php'; $error = preg_last_error();
+        self::assertSame(['+', PREG_INTERNAL_ERROR], [Own\\Used::sign(1), $error]);
+      }`,
+    ),
   });
   const result = await run(cwd, []);
   const coverage = await readCoverage(result, '8.4-amd64');

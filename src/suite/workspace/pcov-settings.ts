@@ -19,15 +19,19 @@ export function isMeasuring(workspace: Measured): boolean {
 }
 
 /** What makes each PHP that a suite starts leave its counts. */
-export function measuringSettings(workspace: Measured, { vendor }: Subject): string[] {
+export function measuringSettings(workspace: Measured, { phpCode = [] }: Subject): string[] {
   if (!isMeasuring(workspace)) return [];
   return [
     ...(workspace.php.hasSparePcov ? [`extension=${MODULES_DIR}/pcov.so`] : []),
-    ...[
-      'pcov.enabled=1',
-      `pcov.directory=${PROJECT_DIR}`,
-      `pcov.exclude=~^${PROJECT_DIR}/(${vendor.replace(/\W/g, '.')}|tests?)/~`,
-    ],
+    'pcov.enabled=1',
+    `pcov.directory=${PROJECT_DIR}/${commonStart(phpCode)}`,
     `auto_prepend_file=${SCRIPTS_DIR}/coverage-start.php`,
   ];
+}
+
+/** pcov takes its folder for the start of a path. Its pcov.exclude would reset preg_last_error() whenever a file is loaded. */
+function commonStart([first = '', ...others]: readonly string[]): string {
+  let start = first === '.' ? '' : first;
+  while (!others.every((path) => path.startsWith(start))) start = start.slice(0, -1);
+  return start;
 }
