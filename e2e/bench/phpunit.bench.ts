@@ -37,7 +37,13 @@ test('a large suite', async () => {
   const ours = async (name: string, ...args: string[]) => run(cwd, ['-f', join(files, name), '--no-coverage', ...args]);
   const { cells } = await ours('parallel.yml');
   console.log(describeCounts(cells[0].counts));
-  const place = ['--user=0', '--volume', `${cwd}:/project:ro`, '--workdir=/project', ...variables.map((name) => `--env=${name}`)];
+  const place = [
+    '--user=0',
+    '--volume',
+    `${cwd}:/project:ro`,
+    '--workdir=/project',
+    ...variables.map((name) => `--env=${name}`),
+  ];
   const words = [
     'php',
     '-d',
