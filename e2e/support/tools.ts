@@ -7,8 +7,8 @@ export function toolsImage(): Promise<string> {
 }
 
 /** Runs a shell command beside these files, and gives its stdout. Throws if it fails. */
-export async function withTools(files: FileMap, command: string): Promise<string> {
-  return engine.withContainer({ image: await toolsImage() }, signal, async (container) => {
+export async function withTools(files: FileMap, command: string, image?: string): Promise<string> {
+  return engine.withContainer({ image: image ?? (await toolsImage()) }, signal, async (container) => {
     const all = Object.entries(files).map(([path, content]) => ({
       ...{ path, kind: 'file' as const, content: Buffer.from(content) },
     }));

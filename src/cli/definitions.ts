@@ -1,12 +1,12 @@
-import { Command, Option } from 'commander';
-import { packageVersion } from '../core/files/package-files.js';
+import { Argument, Command, Option } from 'commander';
+import { packageFile, packageVersion } from '../core/files/package-files.js';
 import { MAX_TIMEOUT } from '../matrix/definition/values.js';
 import { EXPORT_FORMATS } from '../report/export/formats.js';
 import { MAX_SHARDS } from '../run/plan/shards.js';
+import { type CommandName, examplesOf } from './examples.js';
 import type { Context, Io } from './io.js';
 import { commaList, percentage, shardNumber, wholeNumber, withCellFilter, withSelectors } from './options.js';
 
-const exampleOf = (words: string): string => `\nExample:\n  phpmatrix ${words}`;
 const RUN_ARGUMENT = ['[run]', "a run's folder or id (default: the latest)"] as const;
 const KNOWN_FLAG = ['--known-failures <file>', "failures that do not count (default: the matrix's)"] as const;
 const SKIPPED_FLAG = ['--allow-skipped', 'pass even if every test is skipped in every cell'] as const;
@@ -15,7 +15,11 @@ const PER_TEST_FLAG = [
   'also record which functions each test enters, for --affected and tests-for',
 ] as const;
 const JSON_FLAG = ['--json', 'print data as JSON'] as const;
-const JOBS_FLAG = ['-j, --jobs <n>', "cores to use (default: all of the engine's)", wholeNumber(1024)] as const;
+const JOBS_FLAG = [
+  '-j, --jobs <n>',
+  "cores for all compiles and tests (default: the engine's, with 500 MB for each)",
+  wholeNumber(1024),
+] as const;
 const timeoutFlag = (what: string, seconds: number) =>
   ['--timeout <seconds>', `wall-clock limit for ${what} (default: ${seconds})`, wholeNumber(MAX_TIMEOUT)] as const;
 const gateFlag = (lines: string) =>
@@ -33,14 +37,18 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
     .configureHelp({ showGlobalOptions: true })
     .exitOverride()
     .configureOutput({ writeOut: (text) => io.stdout.write(text), writeErr: (text) => io.stderr.write(text) })
-    .showHelpAfterError('Add --help to see the usage.');
-  const command = (name: string, summary: string, example: string): Command =>
-    program
-      .command(name)
+    .showHelpAfterError('Add --help to see the usage.')
+    .addHelpText(
+      'after',
+      `${examplesOf(['doctor', 'eval', 'run'], 1)}\n\nThe manual begins at ${packageFile('README.md')}`,
+    );
+  const command = (name: CommandName, summary: string, parent = program): Command =>
+    parent
+      .command(name.replace(/.* /, ''))
       .description(summary)
-      .addHelpText('after', exampleOf(`${name} ${example}`));
+      .addHelpText('after', examplesOf([name]));
 
-  withSelectors(command('run', 'build, test and report', '--php debian:8.2 --arch amd64,i386 ext/date'))
+  withSelectors(command('run', 'build, test and report'))
     .argument(
       '[test...]',
       "files, folders or globs, in the PHP tree or on disk, or a project's suites or cases (default: all)",
@@ -81,7 +89,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/run.js')).run(tests, flags, context)),
     );
 
-  withSelectors(command('plan', 'list the cells, without an engine', '--php 8.2,git:master --build default,debug-zts'))
+  withSelectors(command('plan', 'list the cells, without an engine'))
     .argument('[test...]', "files, folders or globs (default: the matrix's)")
     .addOption(
       new Option('--format <ci>', 'print a pipeline that runs them in shards, at the revisions of now')
@@ -100,13 +108,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/plan.js')).plan({ ...flags, tests }, context)),
     );
 
-  withSelectors(
-    command(
-      'repro',
-      'run a few tests in every cell, and explain the difference',
-      'ext/date/tests/bug53437.phpt --shell',
-    ),
-  )
+  withSelectors(command('repro', 'run a few tests in every cell, and explain the difference'))
     .argument('[test...]', 'files, folders or globs, in the PHP tree or on disk')
     .option('--from <file>', 'take the failed tests of a log, a -w or -W list, JUnit XML or a run; "-" reads stdin')
     .option(...repeatFlag('run every test this often in each cell (default: 3 for those that fail)'))
@@ -123,7 +125,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/repro.js')).repro(tests, flags, context)),
     );
 
-  withSelectors(command('skips', "audit a run's SKIPIF guards", '--verify'))
+  withSelectors(command('skips', "audit a run's SKIPIF guards"))
     .argument(...RUN_ARGUMENT)
     .option('--verify', 'run each skipped test without its guard, and list the guards that are needless')
     .option(...repeatFlag('how often a test must pass without its guard (default: 3)'))
@@ -135,9 +137,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/skips.js')).skips(run, flags, context)),
     );
 
-  withSelectors(
-    command('shell', 'open a shell in a cell, or run one command there', "8.2-i386 -- php -r 'echo PHP_INT_MAX;'"),
-  )
+  withSelectors(command('shell', 'open a shell in a cell, or run one command there'))
     .usage('[options] <cell | --job name> [-- command...]')
     .argument('[cell]', "a cell's id, unless --job names it")
     .argument('[command...]', 'what to run in place of bash')
@@ -146,9 +146,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/shell.js')).shell(cell, words, flags, context)),
     );
 
-  withSelectors(
-    command('eval', 'run PHP code in every cell, and group the cells by output', "'var_dump(PHP_INT_MAX + 1);'"),
-  )
+  withSelectors(command('eval', 'run PHP code in every cell, and group the cells by output'))
     .argument('[code]', 'a snippet or a file (default: standard input)')
     .option(...JOBS_FLAG)
     .option(...timeoutFlag('the code', 120))
@@ -157,13 +155,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/eval.js')).evalCode(code, flags, context)),
     );
 
-  withSelectors(
-    command(
-      'bisect',
-      'find the commit that broke a test in one cell',
-      'ext/date/tests/bug53437.phpt --cell local-i386 --good HEAD~20',
-    ),
-  )
+  withSelectors(command('bisect', 'find the commit that broke a test in one cell'))
     .argument('<test>', 'a .phpt file, in the PHP tree or on disk')
     .requiredOption('--good <ref>', 'a commit at which the test passes')
     .option('--bad <ref>', "a commit at which it fails (default: the cell's own)")
@@ -175,7 +167,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/bisect.js')).bisect(test, flags, context)),
     );
 
-  withCellFilter(command('report', 'show a run, open its page, or export it', '--format junit -o junit.xml'))
+  withCellFilter(command('report', 'show a run, open its page, or export it'))
     .argument(...RUN_ARGUMENT)
     .addOption(new Option('--format <name>', 'what to write').choices(['text', 'html', ...EXPORT_FORMATS]))
     .option('-o, --out <path>', 'the file to write, or for html the folder (default: stdout, or the run itself)')
@@ -185,7 +177,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/report.js')).report(run, flags, context)),
     );
 
-  command('merge', 'join lcov tracefiles, or runs', 'amd64.info i386.info.gz -o all.info')
+  command('merge', 'join lcov tracefiles, or runs')
     .argument('<input...>', 'tracefiles, plain or gzipped, or the folders or ids of runs; "-" reads stdin')
     .option('-o, --out <path>', 'the result (default: stdout for a tracefile, .phpmatrix/runs/<id> for a run)')
     .option('--strip <folders>', 'take these folders off the start of paths', commaList)
@@ -196,7 +188,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/merge.js')).merge(inputs, flags, context)),
     );
 
-  withCellFilter(command('compare', 'show what changed between two runs', 'before after'))
+  withCellFilter(command('compare', 'show what changed between two runs'))
     .argument('<earlier>', "a run's folder or id")
     .argument('<later>', 'another')
     .option(...SKIPPED_FLAG)
@@ -206,9 +198,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/compare.js')).compare(earlier, later, flags, context)),
     );
 
-  withSelectors(
-    command('nightly', 'test what changed, update the site, and tell of any news', '-f nightly.yml --out history'),
-  )
+  withSelectors(command('nightly', 'test what changed, update the site, and tell of any news'))
     .argument('[test...]', "files, folders or globs (default: the matrix's)")
     .option('--out <folder>', 'the history folder (default: .phpmatrix/nightly)')
     .option(...PER_TEST_FLAG)
@@ -225,7 +215,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/nightly.js')).nightly(tests, flags, context)),
     );
 
-  withCellFilter(command('untested', 'list the PHP functions that no test of a run reaches', '--ext date'))
+  withCellFilter(command('untested', 'list the PHP functions that no test of a run reaches'))
     .argument(...RUN_ARGUMENT)
     .option('--ext <names>', 'keep only the functions of these extensions', commaList)
     .option('--partial', 'also list those that ran, but not every line')
@@ -235,11 +225,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/untested.js')).untested(run, flags, context)),
     );
 
-  command(
-    'tests-for',
-    'list the tests that reach a line or a function, from what --per-test recorded',
-    'ext/date/php_date.c:1200',
-  )
+  command('tests-for', 'list the tests that reach a line or a function, from what --per-test recorded')
     .argument('<place>', 'FILE:LINE, a C function, a PHP function, or Class::method')
     .option('--cell <globs>', 'ask only these cells', commaList)
     .option('--all', 'shorten no list')
@@ -248,7 +234,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/tests-for.js')).testsFor(place, flags, context)),
     );
 
-  withSelectors(command('scaffold', 'start tests for a function, with the output that the cells give', 'intdiv'))
+  withSelectors(command('scaffold', 'start tests for a function, with the output that the cells give'))
     .argument('<name>', 'a function, or Class::method')
     .option('--out <folder>', "where to write them (default: the extension's tests in a checkout, or else here)")
     .option(...JOBS_FLAG)
@@ -258,7 +244,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/scaffold.js')).scaffold(name, flags, context)),
     );
 
-  command('init', 'write a first matrix file for this folder', '--php debian:8.2 ext/date')
+  command('init', 'write a first matrix file for this folder')
     .argument('[test...]', 'the tests to list in it')
     .option('-f, --file <file>', 'the file to write (default: phpmatrix.yml)')
     .option('--php <sources>', 'the PHP sources to list in it', commaList)
@@ -279,7 +265,7 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
       perform(async (context) => (await import('./commands/init.js')).init(tests, flags, context)),
     );
 
-  command('doctor', 'try what a run needs of the engine and its machine', '--fix --arch amd64,i386,s390x')
+  command('doctor', 'try what a run needs of the engine and its machine')
     .option('-f, --file <file>', 'check the architectures of this matrix (default: phpmatrix.yml)')
     .option('--arch <names>', 'check these architectures', commaList)
     .option('--build <names>', 'also check what these builds need, such as asan', commaList)
@@ -289,30 +275,36 @@ export function defineCommands(io: Pick<Io, 'stdout' | 'stderr'>, perform: Perfo
     .option(...JSON_FLAG)
     .action((flags) => perform(async (context) => (await import('./commands/doctor.js')).doctor(flags, context)));
 
-  command('prune', 'free space by removing builds and unpacked sources', '--all')
-    .option('--all', 'also remove toolchains, compiler caches and downloads')
+  command('prune', 'free space by removing builds and unpacked sources')
+    .option(
+      '--all',
+      'also remove toolchains, compiler caches, downloads, installed dependencies and the records of --per-test',
+    )
     .option(...JSON_FLAG)
     .action((flags) => perform(async (context) => (await import('./commands/prune.js')).prune(flags, context)));
 
-  const cache = command('cache', "carry builds to another engine, or through a CI system's cache", 'save builds');
-  cache
-    .command('save')
-    .description("write a run's builds to a folder")
-    .addHelpText('after', exampleOf('cache save builds'))
+  const cache = program
+    .command('cache')
+    .description("carry builds to another engine, or through a CI system's cache")
+    .addHelpText('after', examplesOf(['cache save', 'cache load'], 1));
+  command('cache save', "write a run's builds to a folder", cache)
     .argument('<folder>', 'where the builds are kept')
     .argument(...RUN_ARGUMENT)
     .option(...JSON_FLAG)
     .action((folder, run, flags) =>
       perform(async (context) => (await import('./commands/cache.js')).save(folder, run, flags, context)),
     );
-  cache
-    .command('load')
-    .description('give the engine the builds in a folder, if it has any')
-    .addHelpText('after', exampleOf('cache load builds'))
+  command('cache load', 'give the engine the builds in a folder, if it has any', cache)
     .argument('<folder>', 'where the builds are kept')
     .option(...JSON_FLAG)
     .action((folder, flags) =>
       perform(async (context) => (await import('./commands/cache.js')).load(folder, flags, context)),
+    );
+
+  command('completion', 'print a script with which your shell completes commands, flags and their values')
+    .addArgument(new Argument('<shell>', 'your shell').choices(['bash', 'zsh', 'fish']))
+    .action((shell) =>
+      perform(async (context) => (await import('./commands/completion.js')).completion(shell, program, context)),
     );
 
   return program;

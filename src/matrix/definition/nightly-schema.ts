@@ -54,12 +54,14 @@ export function nightlySchema(): z.ZodType<NightlyChoices> {
     format: format.meta({ examples: [...WEBHOOK_FORMATS] }).describe('What it expects. By default json.'),
   });
   return section({
-    out: matching(/\S/, 'a path', 'Name a folder.').describe('The history folder.'),
+    out: matching(/\S/, 'a path', 'Name a folder.').describe('The history folder. By default .phpmatrix/nightly.'),
     url: site.describe('Where the site is published, for the links in notifications and the feed.'),
-    keep: wholeNumber(1, 10_000).describe('How many nights keep their whole run. Older ones keep a summary.'),
-    reruns: wholeNumber(0, 20).describe('How often a new failure must fail again.'),
-    bisect: flag.describe('Whether to find the commit behind each new failure.'),
-    bisectMinutes: wholeNumber(1, 1440).describe('The time that all bisecting of one night may take.'),
+    keep: wholeNumber(1, 10_000).describe(
+      'How many nights keep their whole run. Older ones keep a summary. By default 14.',
+    ),
+    reruns: wholeNumber(0, 20).describe('How often a new failure must fail again. By default 2.'),
+    bisect: flag.describe('Whether to find the commit behind each new failure. By default false.'),
+    bisectMinutes: wholeNumber(1, 1440).describe('The time that all bisecting of one night may take. By default 60.'),
     mail: requiring(mail, { from: "Add the sender's address.", to: 'Add one address or several.' }).describe(
       'Mail, through the server in PHPMATRIX_SMTP_URL.',
     ),

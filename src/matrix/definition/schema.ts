@@ -78,15 +78,17 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     include: list(entry(php)).describe('Cells to extend or add, as in GitHub Actions.'),
   });
   const ownBuild = section({
-    cflags: list(text()).describe('Extra compiler flags.'),
-    configure: configure.describe('Extra arguments of configure, one per item.'),
+    cflags: list(text()).describe('Flags that are added to CFLAGS and CXXFLAGS.'),
+    configure: configure.describe('Extra arguments of configure, one per item. An unknown option fails the build.'),
     packages: packages.describe(
       "Debian packages, for the cell's architecture. Write name:native for a tool that the build runs.",
     ),
-    coverage: flag.describe('false compiles without gcov, and so with optimisation.'),
-    extensions: extensions.describe("Extensions in place of the matrix's."),
-    distro: distro.describe("A Debian release in place of the matrix's."),
-    image: image.describe('An image with apt, in which the toolchain is installed.'),
+    coverage: flag.describe('false compiles without gcov, at -O2.'),
+    extensions: extensions.describe("Extensions in place of the matrix's, and of --ext."),
+    distro: distro.describe("A Debian release in place of the matrix's, and of --distro."),
+    image: image.describe(
+      'An image in which the toolchain is installed. It needs the architecture of the engine, apt, and the package names of Debian.',
+    ),
     commands: section({
       configure: command.describe(
         'Replaces buildconf and configure. "$@" holds the arguments that configure would get.',
@@ -98,10 +100,14 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     report(context, release && own && both, 'image');
   });
   const ownService = section({
-    image: image.describe("The server's image."),
-    env: variables.describe("The server's environment."),
-    command: command.describe("A shell command in place of the image's own."),
-    ready: command.describe("A shell command that succeeds in the server's container once it takes requests."),
+    image: image.describe("The server's image, which is pulled unless the engine has it. It needs sh and cat."),
+    env: variables.describe(
+      "The server's environment. The built-in services set the variables of the official images.",
+    ),
+    command: command.describe("A shell command in place of the image's own. It must stay in the foreground."),
+    ready: command.describe(
+      "A shell command that succeeds in the server's container once it takes requests. It is tried for 120 seconds.",
+    ),
     testEnv: variables.describe('Environment variables for every test.'),
   });
   const service = z.union([
@@ -114,12 +120,16 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     ini: table(
       matching(/^[\w.-]+$/, 'an ini setting', 'Use letters, digits, "_", "-" and ".".'),
       matching(/^[^$`\n]*$/, 'a safe ini value', 'run-tests.php would hand "$" and "`" to a shell. Leave them out.'),
-    ).describe('php.ini settings for every test.'),
+    ).describe(
+      'php.ini settings for every test, unless its --INI-- section has them. A value cannot hold a dollar sign or a backtick.',
+    ),
     env: variables.describe('Environment variables for every test.'),
     extensions: extensions.describe('Extensions that the mode needs.'),
   });
   const coverage = section({
-    bundled: flag.describe('Also report the libraries that PHP or the project bundles.'),
+    bundled: flag.describe(
+      'Also report the libraries that the project bundles, or that PHP lists in build/Makefile.gcov.',
+    ),
     exclude: list(path).describe('Files, folders or globs to leave out.'),
   });
 
@@ -127,7 +137,9 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     matrix: matrix.describe('The cells: every combination of php, arch, build and mode.'),
     origin: z
       .enum(['quickest', 'source'])
-      .describe('Where a plain version such as 8.4 comes from. By default the source, if "php" names it.'),
+      .describe(
+        'Where a plain version such as 8.4 comes from. "quickest" is the official image, else Debian\'s packages, else the source. By default the source, if "php" names it.',
+      ),
     extensions: extensions.describe('Presets, bundled extensions, phpdbg and fpm, on top of --disable-all.'),
     services: list(service).describe('Servers that each cell gets: names, or names with their settings.'),
     distro: distro.describe('The Debian release to build and test on.'),
@@ -136,7 +148,9 @@ export function matrixSchema(buildNames: readonly string[], modeNames: readonly 
     coverage: z.preprocess(toBoolean, z.union([z.boolean(), coverage])).describe('Whether to collect lcov coverage.'),
     timeout: z
       .preprocess((value) => (typeof value === 'string' ? Number(value) : value), z.int().min(1).max(MAX_TIMEOUT))
-      .describe('Wall-clock seconds that one test may take. Slow cells get a multiple.'),
+      .describe(
+        'Wall-clock seconds for each script of a test, by default 120. It is multiplied by 5 under emulation, by 3 under asan or msan, and by 10 under valgrind. --timeout is not.',
+      ),
     builds: table(ownName('build', RESERVED_BUILDS), ownBuild).describe('Your own builds.'),
     modes: table(ownName('mode', RESERVED_MODES), ownMode).describe('Your own modes.'),
     knownFailures: path.describe('A file that lists the failures that do not fail a run.'),

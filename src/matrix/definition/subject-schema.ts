@@ -49,8 +49,14 @@ export function subjectSchema({ command, variables, configure, packages }: Share
     1,
   );
   const suite = section({
-    command: command.describe("A shell command, run in the project's root."),
-    framework: z.enum(FRAMEWORK_NAMES).describe('What the command is. Its results are then asked for and read.'),
+    command: command.describe(
+      "A command for bash, with -e and pipefail, in the project's root. Without framework, junit or tap, its exit code is the one result.",
+    ),
+    framework: z
+      .enum(FRAMEWORK_NAMES)
+      .describe(
+        'What the command is. The arguments that ask for results are appended to the command, which then has a default.',
+      ),
     phpt: inProject.describe('In place of a command: .phpt files, folders or globs.'),
     runner: matching(
       /^(?!\/|(.*\/)?\.\.\/)[^\n]+$/,
@@ -66,8 +72,10 @@ export function subjectSchema({ command, variables, configure, packages }: Share
     ),
     junit: inProject.describe('The JUnit XML files that the command writes. Globs work.'),
     tap: inProject.describe('"stdout", or the TAP files that the command writes.'),
-    coverage: inProject.describe('The Clover or lcov files that the command writes.'),
-    timeout: wholeNumber(1, MAX_TIMEOUT).describe('Wall-clock seconds for the whole command.'),
+    coverage: inProject.describe('The Clover or lcov files that the command writes. PHPUnit and Pest need none.'),
+    timeout: wholeNumber(1, MAX_TIMEOUT).describe(
+      'Wall-clock seconds for the whole command. By default ten times those of a test, and no limit under PHPUnit and Pest.',
+    ),
     packages: packages.describe('Debian packages with programs that the suite runs.'),
     needs,
   });

@@ -52,7 +52,6 @@ const CHOICES: Readonly<Partial<Record<BuildKind, BuildChoices>>> = {
 
 export const BUILT_IN_BUILDS: Readonly<Record<string, BuildChoices>> = {
   ...Object.fromEntries(KINDS.map((kind) => [kind, { ...CHOICES[kind], kinds: [kind] }])),
-  // The engine's own consistency checks, as in php-src's job of that name.
   variation: {
     cflags: [
       '-DZEND_RC_DEBUG=1',
@@ -61,6 +60,21 @@ export const BUILT_IN_BUILDS: Readonly<Record<string, BuildChoices>> = {
       '-DZEND_VERIFY_TYPE_INFERENCE',
     ],
   },
+};
+
+/** For the manual and for completion, which shows the first sentence. */
+export const BUILD_MEANINGS = {
+  default: 'GCC and glibc. gcov forces `-O0`.',
+  debug: "Assertions. A leak of PHP's own allocator fails its test.",
+  zts: 'Thread-safe.',
+  asan: 'AddressSanitizer, with `run-tests.php --asan`. It checks for leaks only together with `debug`.',
+  ubsan: 'UndefinedBehaviorSanitizer. The first finding ends the script.',
+  msan: 'MemorySanitizer, with clang and `run-tests.php --msan`. It has no JIT and no outside libraries.',
+  musl: "Debian's musl as the C library. It is not Alpine, and has no outside libraries.",
+  clang: "Debian's clang.",
+  werror: 'A compiler warning fails the build.',
+  release: '`-O2`, which shows bugs that `-O0` hides. It cannot be combined with `debug`.',
+  variation: "The engine's checks of reference counts and inferred types, as in php-src's job of that name.",
 };
 
 type Part = readonly [name: string, choices: BuildChoices];

@@ -53,6 +53,21 @@ export const BUILT_IN_MODES: Readonly<Record<string, ModeChoices>> = {
   valgrind: { proves: ['valgrind'] },
 };
 
+/** For the manual and for completion, which shows the first sentence. */
+export const MODE_MEANINGS = {
+  plain: 'The default.',
+  opcache: 'opcache without the JIT. A test that turns the JIT on itself gets it.',
+  jit: 'The tracing JIT, with a 64 MB buffer.',
+  'jit-function': 'The function JIT, with a 64 MB buffer.',
+  'file-cache':
+    "Tests run once to fill opcache's file cache, and those that pass run again from it. opcache's own tests are skipped.",
+  'file-cache-only': 'The file cache without shared memory.',
+  observer: '`zend_test` observes every call, silently.',
+  repeat: 'Each script runs twice in one process. The runner skips the tests that cannot, such as those for CGI.',
+  valgrind:
+    "Memcheck. A finding makes the test `leaked`, and so does a definite leak, which php-src's `-m` does not report. Only a `debug` build frees reference cycles when it exits, so in any other, leaked objects and arrays are not reported.",
+};
+
 /** These can be added to any other mode, and follow it in its name in this order. */
 const ADDITIONS = ['observer', 'repeat'];
 

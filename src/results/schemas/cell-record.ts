@@ -7,10 +7,8 @@ import { TEST_STATUS } from './test-result.js';
 /** A cell in plain words. */
 export const CELL_NAMES = z.object({
   id: text,
-  /** The source's label, as in the id. */
-  php: text,
-  /** The source as a `php` value. */
-  source: text,
+  php: text.describe("The source's label, as in the id."),
+  source: text.describe('The source as a `php` value.'),
   arch: text,
   build: text,
   mode: text,
@@ -27,54 +25,48 @@ export const COUNTS = z.object(
 const BUILD = z.object({
   image: text,
   how: z.enum(['cached', 'incremental', 'clean']),
-  /** A cached build that came from the matrix's registry in this run. */
-  pulled: flag,
-  /** How many files went to the compiler, or to its cache. */
-  compiled: number,
+  pulled: flag.describe("A cached build that came from the matrix's registry in this run."),
+  compiled: number.describe('How many files went to the compiler, or to its cache.'),
   configure: texts,
 });
 
 const COMPILE = BUILD.extend({
-  /** Where phpize added extensions: PHP's own build, then each of theirs. The last is `image`. */
-  parts: z.array(BUILD.extend({ name: text, release: text.optional() })).optional(),
+  parts: z
+    .array(BUILD.extend({ name: text, release: text.optional() }))
+    .optional()
+    .describe("Where phpize added extensions: PHP's own build, then each of theirs. The last is `image`."),
   ms: number,
 });
 
-/** What `--affected` made of the selected tests. */
 const AFFECTED = z.object({
-  leftOut: number,
-  /** For each changed file, and for what is no file's doing, how many tests it brought in. */
-  reasons: z.array(z.object({ path: text.optional(), why: text, tests: number })),
+  leftOut: number.describe('How many it left out.'),
+  reasons: z
+    .array(z.object({ path: text.optional(), why: text, tests: number }))
+    .describe("For each changed file, and for what is no file's doing, how many tests it brought in."),
 });
 
 export const CELL_RECORD = CELL_NAMES.extend({
   status: CELL_STATUS,
-  /** `null` until a binary has been built and has run. */
-  facts: FACTS.nullable(),
-  /** Those that it was to have, as asked for or as its tests made it. */
-  extensions: texts.optional(),
-  /** The tests that were named added to those. */
-  namedByTests: flag,
+  facts: FACTS.nullable().describe('See [facts](#facts). `null` until a binary has run.'),
+  extensions: texts.optional().describe('Those that it was to have.'),
+  namedByTests: flag.describe('The names of its tests added to those.'),
   services: texts.optional(),
-  counts: COUNTS,
-  /** The times of its tests together. */
-  ms: number.optional(),
-  compile: COMPILE.optional(),
-  coverage: TOTALS.optional(),
-  /** Why its build has no coverage, in a run that collects it. */
-  noCoverage: text.optional(),
-  /** The wall-clock seconds that each test had. */
-  timeout: number.optional(),
-  /** How many of its expected failures are failures that are known, or in the baseline. */
-  excused: number.optional(),
-  affected: AFFECTED.optional(),
-  /** How many tests it did not run, since `--bail` stopped it. */
-  bailed: number.optional(),
-  /** In a nightly run, the hash of all that decides its results. */
-  inputs: text.optional(),
-  /** The id of the run that its results are from, if it was not run again. */
-  carriedFrom: text.optional(),
-  error: ERROR.extend({ log: z.enum(['build.log', 'tests.log']).optional() }).optional(),
+  counts: COUNTS.describe('How many tests have each status.'),
+  ms: number.optional().describe('The times of its tests together.'),
+  compile: COMPILE.optional().describe('Under `--watch`, `image` is the one that the container started from.'),
+  coverage: TOTALS.optional().describe('The totals of its tracefile.'),
+  noCoverage: text.optional().describe('Why its build has no coverage, in a run that collects it.'),
+  timeout: number.optional().describe('The wall-clock seconds that each test had.'),
+  excused: number
+    .optional()
+    .describe('How many of its expected failures are failures that are known, or in the baseline.'),
+  affected: AFFECTED.optional().describe('What `--affected` made of the selected tests.'),
+  bailed: number.optional().describe('How many tests it did not run, since `--bail` stopped it.'),
+  inputs: text.optional().describe('In a nightly run, the hash of all that decides its results.'),
+  carriedFrom: text.optional().describe('The id of the run that its results are from, if it was not run again.'),
+  error: ERROR.extend({ log: z.enum(['build.log', 'tests.log']).optional() })
+    .optional()
+    .describe('Why it did not finish. `log` names the file that has more.'),
 });
 
 export type Affected = Stored<typeof AFFECTED>;

@@ -8,30 +8,24 @@ const PATCH_RANGE = z.object({
   path: text,
   from: number,
   to: number,
-  /** The cells that ran it. */
-  cells: texts,
-  /** No cell even compiled it. */
-  uncompiled: flag,
+  cells: texts.describe('The cells that ran it.'),
+  uncompiled: flag.describe('No cell even compiled it.'),
 });
 
 /** How the cells of one source ran the lines that it has changed. */
 export const PATCH = z.object({
   ref: text,
-  /** The commit at which the source left `ref`. */
-  base: text,
-  /** The changed lines that have code, and those that some cell ran. */
-  lines: RATIO,
+  base: text.describe('The commit at which the source left `ref`.'),
+  lines: RATIO.describe('The changed lines that have code, and those that some cell ran.'),
   notRun: z.array(PATCH_RANGE),
   partlyRun: z.array(PATCH_RANGE),
 });
 
 /** What `--fail-under` asked for, and found. */
 export const GATE = z.object({
-  /** In percent. */
-  minimum: number,
+  minimum: number.describe('In percent.'),
   of: z.enum(['changed lines', 'lines']),
-  /** By source label. Each must reach the minimum. */
-  lines: z.record(text, RATIO),
+  lines: z.record(text, RATIO).describe('By source label. Each must reach the minimum.'),
   passed: z.boolean(),
 });
 

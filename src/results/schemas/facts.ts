@@ -13,10 +13,8 @@ const BINARY_FACTS = z.object({
   extensions: texts,
   opcache: z.boolean(),
   jit: z.boolean(),
-  /** `tracing`, `function` or `other`, where the JIT is on. */
-  jitKind: text.optional(),
-  /** Whether it can handle a file of over 2 GB. */
-  largeFiles: flag,
+  jitKind: text.optional().describe('`tracing`, `function` or `other`, where the JIT is on.'),
+  largeFiles: flag.describe('Whether it can handle a file of over 2 GB.'),
   fileCache: flag,
   fileCacheOnly: flag,
   observer: flag,
@@ -24,12 +22,14 @@ const BINARY_FACTS = z.object({
   valgrind: flag,
   werror: flag,
   sapis: texts.optional(),
-  /** `source`, `apt` or `image`. A run without it is from source. */
-  origin: text.optional(),
-  /** The code name of the system that it ran on. */
-  distro: text.optional(),
-  /** This and the rest are what the compiler recorded. A binary without debug information has none of them. */
-  compiler: z.enum(['gcc', 'clang']).optional(),
+  origin: text.optional().describe('`source`, `apt` or `image`. A run without it is from source.'),
+  distro: text.optional().describe('The code name of the system that it ran on.'),
+  compiler: z
+    .enum(['gcc', 'clang'])
+    .optional()
+    .describe(
+      'This and the four below are what the compiler recorded. A binary without debug information has none of them.',
+    ),
   optimised: flag,
   asan: flag,
   ubsan: flag,
@@ -38,21 +38,16 @@ const BINARY_FACTS = z.object({
 
 const REVISION = z.object({
   commit: text.optional(),
-  /** SHA-256 of the archive, or for a working tree a hash of its build inputs. */
-  checksum: text.optional(),
-  /** The build inputs differ from `commit`. */
-  dirty: flag,
-  /** Of a PHP from apt. */
-  packageVersion: text.optional(),
-  /** Of an image, in its registry. One that was never in any has its id here. */
-  digest: text.optional(),
+  checksum: text.optional().describe('SHA-256 of the archive, or for a working tree a hash of its build inputs.'),
+  dirty: flag.describe('The build inputs differ from `commit`.'),
+  packageVersion: text.optional().describe('Of a PHP from apt.'),
+  digest: text.optional().describe('Of an image, in its registry. One that was never in any has its id here.'),
 });
 
 export const FACTS = z.object({
   ...BINARY_FACTS.shape,
   ...REVISION.shape,
-  /** The revision of the extension or project under test. */
-  project: REVISION.optional(),
+  project: REVISION.optional().describe('The revision of the extension or project under test.'),
 });
 
 export type BinaryFacts = Stored<typeof BINARY_FACTS>;

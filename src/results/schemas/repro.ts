@@ -22,7 +22,7 @@ export const PARTICULAR_FACTS = ['opcache', 'jit', 'arch', 'build', 'php'] as co
 
 const CONDITION = z.object({
   fact: z.enum([...GENERAL_FACTS, ...PARTICULAR_FACTS]),
-  /** For `version`, a range: `>=8.2` or `<8.2`. */
+  // For `version`, a range: `>=8.2` or `<8.2`.
   value: z.union([text, number, z.boolean()]),
 });
 
@@ -33,47 +33,44 @@ const DECIDING_CELL = CELL_NAMES.extend({ failsIf: z.array(CAUSE) });
 
 /** With neither `cause` nor `candidates`, nothing simple separates the cells. */
 const SEPARATION = z.object({
-  cause: CAUSE.optional(),
-  /** Equally simple causes that the cells cannot tell apart. */
-  candidates: z.array(CAUSE).optional(),
-  decidingCell: DECIDING_CELL.optional(),
+  cause: CAUSE.optional().describe(
+    'A fact and its value, which for `version` is a range such as `>=8.2`. A pair has its second fact under `and` or `or`.',
+  ),
+  candidates: z.array(CAUSE).optional().describe('Equally simple causes that the cells cannot tell apart.'),
+  decidingCell: DECIDING_CELL.optional().describe('The cheapest extra cell that would.'),
 });
 
 const EXPLANATION = SEPARATION.extend({
-  /**
-   * `platform`: it fails in some cells and passes in others. `everywhere`: it fails wherever it runs.
-   * `flaky`: it did both in one cell. `untested`: it neither failed nor passed anywhere.
-   */
-  verdict: z.enum(['passes', 'platform', 'everywhere', 'flaky', 'untested']),
-  /** Every cell in which it fails is emulated, so the emulator may be to blame. */
-  onlyEmulated: z.boolean(),
+  verdict: z
+    .enum(['passes', 'platform', 'everywhere', 'flaky', 'untested'])
+    .describe(
+      "`platform`: it fails in some cells and passes in others. Only this gets a cause. `everywhere`: it fails wherever it runs. `flaky`: it did both in one cell, or passed only on the runner's own retry. `untested`: it neither failed nor passed anywhere.",
+    ),
+  onlyEmulated: z.boolean().describe('Every cell in which it fails is emulated, so the emulator may be to blame.'),
 });
 
 const FINDING = z.object({
   test: text,
-  /** A failure in any try is the cell's status. */
-  cells: z.record(text, TEST_STATUS),
+  cells: z.record(text, TEST_STATUS).describe("By cell id. A failure in any try is the cell's status."),
   tries: z.record(text, z.object({ runs: number, failures: number })),
-  /** Each distinct way in which it did not simply pass. `mem` is valgrind's report, from the first of the cells. */
-  outcomes: z.array(
-    z.object({
-      ...{ status: TEST_STATUS, reason: text.optional(), ending: ENDING.optional() },
-      ...{ diff: text.optional(), mem: text.optional(), cells: texts },
-    }),
-  ),
+  outcomes: z
+    .array(
+      z.object({
+        ...{ status: TEST_STATUS, reason: text.optional(), ending: ENDING.optional() },
+        ...{ diff: text.optional(), mem: text.optional(), cells: texts },
+      }),
+    )
+    .describe(
+      "Each distinct way in which it did not simply pass. `mem` is valgrind's report, from the first of the cells.",
+    ),
   ...EXPLANATION.shape,
-  /** The sources do not all have the same file under this name. */
-  filesDiffer: flag,
-  /** Present only once it has skipped the test in exactly the cells where that failed. */
-  guard: text.optional(),
-  /** Why a test with a cause has no guard. */
-  noGuard: text.optional(),
+  filesDiffer: flag.describe('The sources do not all have the same file under this name.'),
+  guard: text.optional().describe('Present only once it has skipped the test in exactly the cells where that failed.'),
+  noGuard: text.optional().describe('Why a test with a cause has no guard.'),
   backtrace: z.object({ cell: text, text }).optional(),
-  /** The user's files that were changed or made. */
-  written: texts.optional(),
-  notWritten: text.optional(),
-  /** Where the files are instead, in the repro's folder. */
-  proposed: texts.optional(),
+  written: texts.optional().describe('Your files that `--write` or `--split` changed or made.'),
+  notWritten: text.optional().describe('Why they did not.'),
+  proposed: texts.optional().describe("Where the files are instead, in the repro's folder."),
 });
 
 /** What `repro --json` prints, and repro.json holds. */
@@ -81,10 +78,8 @@ export const REPRO = z.object({
   status: RUN_STATUS,
   tests: z.array(FINDING),
   errors: z.array(ERROR.extend({ cell: text, log: text.optional() })),
-  /** Tests that `--from` named, and that no source or folder has. */
-  notFound: texts,
-  /** Why else the failures given with --from have not all been tried. */
-  gaps: texts.optional(),
+  notFound: texts.describe('Tests that `--from` named, and that no source or folder has.'),
+  gaps: texts.optional().describe('Why else the failures given with --from have not all been tried.'),
   folder: text,
 });
 
