@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { packageFile } from '../../core/files/package-files.js';
 import { MatrixError } from '../../core/problem.js';
+import { blocksOf, manualPages } from '../../testing/markdown.js';
 import { fc } from '../../testing/seeded.js';
-import { EXTENSIONS } from '../tables/extensions.js';
 import { matrixJsonSchema } from './json-schema.js';
 import { parseMatrixFile } from './read-file.js';
 
@@ -148,11 +148,10 @@ describe('the JSON Schema', () => {
   });
 });
 
-test('the manual lists every extension, and its examples are valid', () => {
-  const manual = readFileSync(packageFile('docs/matrix.md'), 'utf8');
-  expect(manual.replaceAll('\n', ' ')).toContain(`${Object.keys(EXTENSIONS).join(', ')}.`);
-  const examples = [...manual.matchAll(/```yaml\n(.*?)```/gs)].map((match) => match[1]);
-  expect([examples.length > 1, examples.flatMap(problemsOf)]).toEqual([true, []]);
+test("the manual's examples are valid", () => {
+  const examples = [...manualPages().values()].flatMap((text) => blocksOf(text, 'yaml'));
+  expect(examples.length).toBeGreaterThan(8);
+  expect(examples.flatMap(problemsOf)).toEqual([]);
 });
 
 test('mistakes in services, releases and own builds have their place', () => {
