@@ -1,5 +1,6 @@
 // What --per-test costs, and whether --affected misses a planted fault, for docs/performance.md.
-// BENCH_SEED and BENCH_FAULTS choose the faults. BENCH_HISTORY names a php-src repository and its 8.2 branch, as FOLDER#REF.
+// BENCH_SEED and BENCH_FAULTS choose the faults, and BENCH_SINCE=HEAD has them compared with a commit, not the record.
+// BENCH_HISTORY names a php-src repository and its 8.2 branch, as FOLDER#REF.
 
 import { spawnSync } from 'node:child_process';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
@@ -34,12 +35,15 @@ test('the whole suite', async () => {
   }
   console.log(`The record has ${statSync(join(runs[1].folder, 'cells/local-amd64/test-map.gz')).size} bytes`);
   expect.soft(runs[1].cells[0].counts).toEqual(runs[0].cells[0].counts);
-  if (process.env.BENCH_HISTORY) await realCommits(cwd, ...process.env.BENCH_HISTORY.split('#'));
 });
 
 /** The newest commits to C files that can be undone in the recorded tree, each as the commit that lacks it. */
 function* withoutEach(cwd: string, history: string, ref: string) {
-  for (const commit of git(history, 'rev-list', '--no-merges', ref, '--', '*.c', '*.h').split('\n')) {
+  const seen = new Set();
+  for (const line of git(history, 'log', '--format=%H %s', '--no-merges', ref, '--', '*.c', '*.h').split('\n')) {
+    // A fix that was picked onto another branch has come back through a merge.
+    if (seen.size === seen.add(line.slice(41)).size) continue;
+    const commit = line.slice(0, 40);
     const input = `${git(history, 'show', '--format=', commit, '--', ':!NEWS', ':!UPGRADING')}\n`;
     if (spawnSync('git', ['apply', '--cached', '--reverse', '--recount'], { cwd, input }).status !== 0) continue;
     const base = git(cwd, 'commit-tree', '-m', 'before', git(cwd, 'write-tree'));
@@ -48,7 +52,10 @@ function* withoutEach(cwd: string, history: string, ref: string) {
   }
 }
 
-async function realCommits(cwd: string, history: string, ref: string) {
+// With the record that the test above leaves in the cache.
+test.runIf(process.env.BENCH_HISTORY)('real commits', async () => {
+  const [history, ref] = process.env.BENCH_HISTORY.split('#');
+  const cwd = await checkout();
   const tree = git(cwd, 'rev-parse', 'HEAD^{tree}');
   const argsFor = (base: string) => {
     git(cwd, 'update-ref', 'HEAD', git(cwd, 'commit-tree', '-m', 'after', '-p', base, tree));
@@ -59,20 +66,35 @@ async function realCommits(cwd: string, history: string, ref: string) {
     // Only the choice is wanted.
     const out = join(tempFolder(), 'run');
     const { child, ended } = start(cwd, ['run', ...argsFor(base), '--out', out]);
-    const { leftOut, reasons } = await vi.waitUntil(
-      async () => (await readRun(out).catch(() => undefined))?.record.cells[0].affected,
-      { timeout: 60_000, interval: 100 },
-    );
+    const field = (name: string) =>
+      vi.waitUntil(async () => (await readRun(out).catch(() => undefined))?.record.cells[0][name], {
+        timeout: 60_000,
+        interval: 20,
+      });
+    await field('facts');
+    const started = performance.now();
+    const { leftOut, reasons } = await field('affected');
+    const ms = Math.round(performance.now() - started);
     child.kill('SIGINT');
     await ended;
     const reached = Math.max(0, ...reasons.filter(({ path }) => path).map(({ tests }) => tests));
     const isBuilt = reasons.some(({ path, why }) => /\.[ch]$/.test(path) && !why.includes('does not compile'));
-    console.log(commit.slice(0, 10), `${leftOut} left out, ${reached} reached`, isBuilt ? '' : '(not built)');
-    if (isBuilt && choices.push({ base, leftOut }) === 21) break;
+    console.log(
+      commit.slice(0, 10),
+      `${leftOut} left out, ${reached} reached, chosen in ${ms} ms`,
+      isBuilt ? '' : '(not built)',
+    );
+    if (isBuilt && choices.push({ base, leftOut, ms }) === 41) break;
   }
-  const { base } = choices.sort((a, b) => a.leftOut - b.leftOut)[choices.length >> 1];
-  await measure('the median commit', 1, async () => console.log((await run(cwd, argsFor(base))).out));
-}
+  const ranked = (name: string, share: number) =>
+    choices.toSorted((a, b) => a[name] - b[name])[Math.floor(choices.length * share)];
+  console.log(`The median choice took ${ranked('ms', 0.5).ms} ms`);
+  for (const [what, share] of Object.entries({ median: 0.5, 'best quartile': 0.75 })) {
+    const { base, leftOut } = ranked('leftOut', share);
+    if (leftOut === 0) console.log(`The ${what} commit reaches the whole suite`);
+    else await measure(`the ${what} commit`, 1, async () => console.log((await run(cwd, argsFor(base))).out));
+  }
+});
 
 const TESTS = [
   'ext/json',
@@ -117,7 +139,10 @@ test('planted faults', async () => {
   };
   // i386 is the cell whose record a 64-bit developer could not do without.
   const args = ['--arch', 'i386', '--no-coverage', '--timeout', '3', ...TESTS];
-  const watchers = [watching(cwd, args), watching(cwd, [...args, '--affected'])];
+  const watchers = [
+    watching(cwd, args),
+    watching(cwd, [...args, '--affected', ...(process.env.BENCH_SINCE ? [process.env.BENCH_SINCE] : [])]),
+  ];
   await Promise.all(watchers.map(({ next }) => next()));
   const tally = { faults: 0, noticed: 0, missed: 0, shares: [] };
   let undo = () => {};

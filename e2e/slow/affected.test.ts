@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readCoverage, readRun } from '../../src/index.js';
@@ -32,5 +33,16 @@ test("in php-src, the shards' record serves another machine, and counts a test's
     'failed\ttests/own/child.phpt',
     'passed\text/date/tests/checkdate_basic1.phpt',
     'passed\ttests/own/killed.phpt',
+  ]);
+
+  // A checkout's run-tests.php has an expanded $Id$, and here a test gets other line ends. Neither is a change.
+  git(cwd, 'config', 'core.autocrlf', 'true');
+  rmSync(join(cwd, 'ext/json/tests/bug62369.phpt'));
+  git(cwd, 'checkout', 'ext/json/tests/bug62369.phpt');
+  const since = await run(cwd, [...ARGS, '--no-coverage', '--affected', 'HEAD'], other);
+  expect(since.cells[0].affected.reasons.flatMap(({ path }) => path ?? []).sort()).toEqual([
+    'ext/date/php_date.c',
+    'tests/own/child.phpt',
+    'tests/own/killed.phpt',
   ]);
 });

@@ -3,8 +3,11 @@
 set -eu -o pipefail
 ready=/opt/phpmatrix/ready
 
+# A third of the bytes are in a few generated tables, for which a link will do.
+table=(-name '*.[ch]' -size +1024k)
 built() {
-	find . -mindepth 1 -name .libs -prune -o ! -name '*.o' ! -name '*.lo' ! -name '*.dep' ! -name '*.gcno' "$@" -print0
+	find . -mindepth 1 -name .libs -prune -o ! -name '*.o' ! -name '*.lo' ! -name '*.dep' ! -name '*.gcno' \
+		! \( "${table[@]}" \) "$@" -print0
 }
 # A kept container needs only what has been compiled since, and what its tests have removed.
 wanted() {
@@ -16,3 +19,4 @@ wanted() {
 }
 cd /build
 wanted | tar --create --no-recursion --null --verbatim-files-from --files-from - | tar --extract --directory /php
+find . "${table[@]}" -exec ln -sf /build/{} /php/{} \;

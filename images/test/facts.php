@@ -25,7 +25,8 @@ $facts = [
     'largeFiles' => (int) $largeFiles,
     'zts' => (int) PHP_ZTS,
     'debug' => (int) PHP_DEBUG,
-    'libc' => strpos($maps, 'musl') !== false ? 'musl' : (strpos($maps, '/libc.so.6') !== false ? 'glibc' : 'unknown'),
+    // Before 2.34, the file behind glibc's libc.so.6 has the version in its name.
+    'libc' => strpos($maps, 'musl') !== false ? 'musl' : (preg_match('~/libc(\.so\.6|-2\.[\d.]+so)~', $maps) ? 'glibc' : 'unknown'),
     'emulated' => (int) ($executable !== PHP_BINARY && !$valgrind),
     'extensions' => str_replace(['zend opcache', 'zend-test'], ['opcache', 'zend_test'], strtolower(implode(',', get_loaded_extensions()))),
     'opcache' => (int) (!empty($opcache['opcache_enabled']) || !empty($opcache['file_cache_only'])),

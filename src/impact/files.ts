@@ -4,6 +4,7 @@ import { join, posix } from 'node:path';
 import { blobId, keyOf } from '../core/digest.js';
 import { readCachedJson, writeAtomically } from '../core/files/atomic-file.js';
 import { groupBy } from '../core/order.js';
+import { asCommitted } from '../source/disk/snapshots.js';
 import { testStamps } from '../source/test-bundle.js';
 import type { Tree } from '../source/tree.js';
 import { type Outline, outlineOf } from './outline.js';
@@ -27,7 +28,7 @@ export function fileIds(tree: Tree, source: string, cacheDir: string): Promise<T
     const files: Record<string, string> = Object.create(null);
     for (const [file, , id] of known) files[file] = id;
     const unknown = tree.testFiles.filter((file) => files[file] === undefined);
-    for await (const { path: file, content } of tree.read(unknown)) files[file] = shortId(blobId(content));
+    for await (const { path: file, content } of tree.read(unknown)) files[file] = shortId(blobId(asCommitted(content)));
     if (unknown.length > 0)
       await writeAtomically(
         path,

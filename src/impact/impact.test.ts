@@ -7,6 +7,7 @@ import { readTally } from '../suite/workspace/tally.js';
 import { tempFolder } from '../testing/folders.js';
 import { fc } from '../testing/seeded.js';
 import { classifyChanges } from './changes.js';
+import { fileIds } from './files.js';
 import { changesBetween, outlineOf, spansInOlder } from './outline.js';
 import { inOrder, reachOf } from './reach.js';
 import { hasBit, joinTestMaps, readTestMap, testsEntering, writeTestMap } from './test-map.js';
@@ -159,4 +160,34 @@ test('rounds hold every test once, in order', () => {
       expect([rounds.flat().join(), rounds.every((round) => round.length > 0)]).toEqual([tests.join(), true]);
     }),
   );
+});
+
+test("a checkout's expanded $Id$ is no change from the record of a branch", async () => {
+  const idsOf = (text: string) =>
+    fileIds(
+      {
+        inputs: new Map(),
+        testFiles: ['run-tests.php'],
+        revision: {},
+        read: () => plainFiles([['run-tests.php', text]]),
+      },
+      'source',
+      tempFolder(),
+    );
+  expect(await idsOf(`$Id: ${'a'.repeat(40)} $`)).toEqual(await idsOf('$Id$'));
+  expect(await idsOf('$Id$ edited')).not.toEqual(await idsOf('$Id$'));
+});
+
+test('variants under #if, and functions that a macro makes, do not turn an edit into one outside the functions', () => {
+  const text = 'MAKE(a)\n#if X\nint b()\n{\n  b1;\n}\n#else\nint b()\n{\n  b2;\n}\n#endif\nint c()\n{\n  c1;\n}\n';
+  const spans = [
+    { name: 'a', line: 1, end: 1 },
+    { name: 'b', line: 8, end: 11 },
+    { name: 'c', line: 13, end: 16 },
+  ];
+  const since = (older: string) =>
+    changesBetween(outlineOf(older, spansInOlder(older, text, spans)), outlineOf(text, spans));
+  expect(since(text.replace('c1;', 'c0;\n  c1;'))).toEqual({ functions: ['c'], outside: false });
+  expect(since(text.replace('b2;', 'b0;\n  b2;'))).toEqual({ functions: ['b'], outside: false });
+  expect(since(text.replace('b1;', 'b0;'))).toEqual({ functions: [], outside: true });
 });

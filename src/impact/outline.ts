@@ -56,12 +56,15 @@ export function outlineOf(text: string, spans: readonly Span[]): Outline {
  */
 export function spansInOlder(older: string, newer: string, spans: readonly Span[]): Span[] {
   const [then, now] = [codeLines(older), codeLines(newer)];
-  const places = groupBy(then.keys(), (at) => then[at]);
-  return spans.flatMap(({ name, line }) => {
-    const [start, ...others] = places.get(now[line - 1]) ?? [];
-    if (start === undefined || others.length > 0) return [];
-    const last = then[start]?.endsWith('}') ? start : then.indexOf('}', start);
-    return last < 0 ? [] : { name, line: start + 1, end: last + 1 };
+  const [placesThen, placesNow] = [groupBy(then.keys(), (at) => then[at]), groupBy(now.keys(), (at) => now[at])];
+  return spans.flatMap(({ name, line, end }) => {
+    // Variants under #if can share their first line, and a body can have its last line more than once.
+    const [firsts = [], own = []] = [placesThen.get(now[line - 1]), placesNow.get(now[line - 1])];
+    const start = firsts.length === own.length ? firsts[own.indexOf(line - 1)] : undefined;
+    if (start === undefined) return [];
+    const alike = now.slice(line - 1, end - 1).filter((text) => text === now[end - 1]).length;
+    const last = placesThen.get(now[end - 1])?.filter((at) => at >= start)[alike];
+    return last === undefined ? [] : { name, line: start + 1, end: last + 1 };
   });
 }
 

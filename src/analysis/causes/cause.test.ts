@@ -112,3 +112,8 @@ describe('verdicts', () => {
     });
   });
 });
+
+test('a C library that could not be told is no cause', () => {
+  const failing = traits('7.4-amd64').map((cell) => ({ ...cell, libc: 'unknown' }));
+  expect(separate(failing, traits('8.2-amd64'))).toEqual({ cause: { fact: 'version', value: '<8.2' } });
+});

@@ -32,8 +32,10 @@ export function holds({ fact, value, and, or }: Cause, cell: Traits): boolean {
 export function conditionsOn(facts: readonly Fact[], cells: readonly Traits[]): Condition[] {
   return facts.flatMap((fact): Condition[] => {
     const values = fact === 'version' ? versionRanges(cells) : [...new Set(cells.map((cell) => cell[fact]))];
-    // A run from an older release lacks the newer facts.
-    const known = values.filter((value) => value !== undefined);
+    // A run from an older release lacks the newer facts, and a static binary does not show its C library.
+    const known = values.flatMap((value) =>
+      value === undefined || (fact === 'libc' && value === 'unknown') ? [] : value,
+    );
     return known.length > 1 && known.length === values.length ? known.map((value) => ({ fact, value })) : [];
   });
 }

@@ -109,7 +109,7 @@ function failureSection({ test, status, reason, diff, mem, cells }: Failure, rep
   const lines = diffLines(diff, painter(false)).map((line) => line.replace(/^(\d+)([-+]) ?/, '$2 $1 '));
   return [
     `#### ${code(test)} ${status} in ${prose(cells.join(', '))}`,
-    reason && codeBlock(reason),
+    reason && !diff?.startsWith(reason) && codeBlock(reason),
     diff && codeBlock(lines.join('\n'), 'diff'),
     mem && codeBlock(diffLines(mem, painter(false)).join('\n')),
     codeBlock(repro, 'sh'),

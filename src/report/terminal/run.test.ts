@@ -62,3 +62,8 @@ test("a test's output stays text, and a long diff is cut", async () => {
   expect(text).toContain('  | \\x1b[31m\\x0d\\x9b\n  | ::error::x\n');
   expect(text).toContain('… 72 more lines');
 });
+
+test('a reason that begins the message is shown once', async () => {
+  const text = await report({ '8.2-amd64': [{ ...failed, reason: 'They differ.' }] }, 'They differ.\n-1\n+2\n');
+  expect(text.match(/They differ/g)).toHaveLength(1);
+});

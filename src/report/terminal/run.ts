@@ -120,8 +120,7 @@ function errorSections({ folder, record }: Run, paint: Paint, show: (path: strin
 
 function failureSection({ test, status, reason, diff, mem, cells }: Failure, paint: Paint): string {
   const title = `${paint('red', status.toUpperCase())} ${paint('bold', printable(test))} in ${cells.join(', ')}`;
-  return [
-    title,
-    ...barred([...(reason ? [printable(reason)] : []), ...diffLines(diff, paint), ...diffLines(mem, paint)], paint),
-  ].join('\n');
+  // A case's reason is the first line of its message.
+  const said = reason && !diff?.startsWith(reason) ? [printable(reason)] : [];
+  return [title, ...barred([...said, ...diffLines(diff, paint), ...diffLines(mem, paint)], paint)].join('\n');
 }

@@ -16,7 +16,7 @@ import { codeUnderTest } from '../../runtime/cell-coverage.js';
 import type { Session } from '../../runtime/session.js';
 import { isLitter } from '../../source/disk/products.js';
 import type { Base } from '../../source/git/changed-lines.js';
-import { listCommit, readBlobs } from '../../source/git/command.js';
+import { idsOnCommit, listCommit, readBlobs } from '../../source/git/command.js';
 import type { Tree } from '../../source/tree.js';
 import { questionsAbout } from '../../suite/workspace/build-questions.js';
 import { finishTally, startTally } from '../../suite/workspace/tally.js';
@@ -166,7 +166,14 @@ export class CellImpact {
       }
       return undefined;
     };
-    return { tree: this.#tree, files, changed: changedPaths(ids, files), before };
+    const differing = changedPaths(ids, files);
+    const committed = await idsOnCommit(
+      repository,
+      differing.filter((path) => then.has(path) && files[path]),
+      signal,
+    );
+    const changed = differing.filter((path) => !committed.has(path) || committed.get(path) !== then.get(path)?.id);
+    return { tree: this.#tree, files, changed, before };
   }
 }
 

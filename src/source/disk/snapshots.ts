@@ -49,7 +49,7 @@ export function readSnapshot({ id }: Input, cacheDir: string): Buffer {
 }
 
 /** Undoes git's expansion of `$Id$`, which php-src turns on, so that a clean checkout shares its commit's build. */
-function asCommitted(content: Buffer): Buffer {
+export function asCommitted(content: Buffer): Buffer {
   if (!content.includes('$Id: ')) return content;
   return Buffer.from(content.toString('latin1').replace(/\$Id: [0-9a-f]{40} \$/g, '$$Id$$'), 'latin1');
 }

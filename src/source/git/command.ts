@@ -56,6 +56,24 @@ export async function listCommit(folder: string, commit: string, signal: AbortSi
   );
 }
 
+/**
+ * The ids that these files of a checkout would be committed with. They differ from those of their bytes where git has
+ * converted line ends or expanded `$Id$`. A file that git cannot tell of has none.
+ */
+export async function idsOnCommit(
+  folder: string,
+  paths: readonly string[],
+  signal: AbortSignal,
+): Promise<Map<string, string>> {
+  const plain = paths.filter((path) => !/^"|[\r\n]/.test(path) && existsSync(join(folder, path)));
+  if (plain.length === 0 || isBare(folder)) return new Map();
+  const input = plain.map((path) => `${path}\n`).join('');
+  const output = await runProgram(
+    ...invocation(folder, ['hash-object', '--stdin-paths'], { input, signal, tolerate: 128 }),
+  );
+  return new Map(output.split('\n').flatMap((id, at) => (id ? [[plain[at] as string, id] as const] : [])));
+}
+
 /** Streams the content of these files out of a repository, with one process. */
 export async function* readBlobs(
   folder: string,
