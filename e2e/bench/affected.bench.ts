@@ -146,7 +146,7 @@ test('planted faults', async () => {
   await Promise.all(watchers.map(({ next }) => next()));
   const tally = { faults: 0, noticed: 0, missed: 0, shares: [] };
   let undo = () => {};
-  for (let round = 0; round < Number(process.env.BENCH_FAULTS ?? 50); round++) {
+  for (let round = 0; tally.faults < Number(process.env.BENCH_FAULTS ?? 50); round++) {
     const { path, at, kind, column } = pick(places.filter((one) => one.kind === kinds[round % kinds.length]));
     undo();
     const text = readFileSync(join(cwd, path), 'latin1');
@@ -165,9 +165,11 @@ test('planted faults', async () => {
     console.log(
       `${kind} ${path}:${at + 1}: ${whole.record.status}, ${all.length} fail, ${ran} of ${of} ran, missed: ${missed.join(' ') || 'none'}`,
     );
+    // It does not compile.
+    if (whole.record.status === 'incomplete' && of === whole.record.cells[0].counts.missing) continue;
     expect.soft(affected.record.cells[0].facts?.checksum).toBe(whole.record.cells[0].facts?.checksum);
     Object.assign(tally, {
-      faults: round + 1,
+      faults: tally.faults + 1,
       noticed: tally.noticed + Number(all.length > 0),
       missed: tally.missed + Number(missed.length > 0),
     });
