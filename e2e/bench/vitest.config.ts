@@ -7,6 +7,7 @@ export default defineConfig({
     env: OFFLINE,
     maxWorkers: 1,
     testTimeout: 60 * 60_000,
+    hookTimeout: 120_000,
     disableConsoleIntercept: true,
   },
 });

@@ -36,8 +36,8 @@ export async function classifyChanges(now: ChangedTree, map: TestMap, build: Bui
   const isData = (path: string): boolean => /(^|\/)tests\//.test(path) && !path.endsWith('.phpt');
   const readers = await readersOf(others.filter(isData), tree, Object.keys(files));
   const ofTests = others.map((path): Change => {
-    if (isRunner(path)) return { path, kind: 'everything', why: 'it runs the tests' };
-    if (path.endsWith('.phpt')) return { path, kind: 'tests', tests: [path], why: 'it is a test' };
+    if (isRunner(path)) return { path, kind: 'everything', why: 'it has changed, and it runs the tests' };
+    if (path.endsWith('.phpt')) return { path, kind: 'tests', tests: [path], why: 'this test is new or has changed' };
     const tests = readers.get(path);
     return tests
       ? { path, kind: 'tests', tests, why: 'tests lie beside it or name it' }

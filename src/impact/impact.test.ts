@@ -8,6 +8,7 @@ import { tempFolder } from '../testing/folders.js';
 import { fc } from '../testing/seeded.js';
 import { classifyChanges } from './changes.js';
 import { fileIds } from './files.js';
+import { keepTestMap, nearestTestMap } from './kept-maps.js';
 import { changesBetween, outlineOf, spansInOlder } from './outline.js';
 import { inOrder, reachOf } from './reach.js';
 import { hasBit, joinTestMaps, readTestMap, testsEntering, writeTestMap } from './test-map.js';
@@ -190,4 +191,19 @@ test('variants under #if, and functions that a macro makes, do not turn an edit 
   expect(since(text.replace('c1;', 'c0;\n  c1;'))).toEqual({ functions: ['c'], outside: false });
   expect(since(text.replace('b2;', 'b0;\n  b2;'))).toEqual({ functions: ['b'], outside: false });
   expect(since(text.replace('b1;', 'b0;'))).toEqual({ functions: [], outside: true });
+});
+
+test('a fresh record of the chosen tests wins over a larger one of another tree', async () => {
+  const home = tempFolder();
+  const all = Array.from({ length: 300 }, (_, at) => `${at}.phpt`);
+  const files = { ...Object.fromEntries(all.map((name) => [name, 'a'])), 'configure.ac': 'now' };
+  const keep = (source: string, tests: string[], own: object) =>
+    keepTestMap(home, {
+      ...{ key: 'k', cell: 'c', subject: 'php', source, madeAt: '2026', functions: [], outlines: {}, failing: [] },
+      ...{ files: own, tests: new Map(tests.map((name) => [name, new Uint8Array()])) },
+    });
+  await keep('night', all, { ...files, 'configure.ac': 'then' });
+  await keep('mine', ['0.phpt'], files);
+  expect((await nearestTestMap(home, 'k', files, ['0.phpt'])).source).toBe('mine');
+  expect((await nearestTestMap(home, 'k', files)).source).toBe('night');
 });

@@ -36,12 +36,20 @@ export async function* keptTestMaps(home: string, key = ''): AsyncGenerator<Test
   }
 }
 
-/** A map of any source will do, since it is held against the files. Of the newest, that which differs least is the best. */
-export async function nearestTestMap(home: string, key: string, files: TestMap['files']): Promise<TestMap | undefined> {
+/**
+ * A map of any source will do, since it is held against the files. Of the newest, the best is that which differs
+ * least, and knows most of `tests`.
+ */
+export async function nearestTestMap(
+  home: string,
+  key: string,
+  files: TestMap['files'],
+  tests: readonly string[] = Object.keys(files).filter((path) => path.endsWith('.phpt')),
+): Promise<TestMap | undefined> {
   let best: { map: TestMap; distance: number } | undefined;
   let seen = 0;
   for await (const map of keptTestMaps(home, key)) {
-    const unknown = Object.keys(files).filter((path) => path.endsWith('.phpt')).length - map.tests.size;
+    const unknown = tests.filter((test) => !map.tests.has(test)).length;
     const distance = changedPaths(map.files, files).length * 100 + unknown;
     if (!best || distance < best.distance) best = { map, distance };
     if (++seen === COMPARED) break;

@@ -8,7 +8,7 @@ import { PhpMatrixError } from '../core/error.js';
 import { slashed } from '../core/files/paths.js';
 import { compareText, groupBy } from '../core/order.js';
 import type { Settings } from '../core/settings.js';
-import { sample } from '../core/text/quantity.js';
+import { count, sample } from '../core/text/quantity.js';
 import { closest } from '../core/text/suggest.js';
 import { shortId } from '../impact/files.js';
 import { keptTestMaps } from '../impact/kept-maps.js';
@@ -69,6 +69,8 @@ export async function findTestsFor(place: string, where: Where): Promise<TestsFo
       hint,
     );
   }
+  for (const { cell, tests: known, madeAt } of maps)
+    notes.push(`The record of ${cell} has ${count(known.size, 'test')}, and is from ${madeAt.slice(0, 10)}.`);
   const tests = [...cellsOf].map(([test, cells]) => ({ test, cells }));
   return { functions: [...found.values()], tests, cells: maps.map(({ cell }) => cell), notes };
 }

@@ -27,7 +27,9 @@ export async function writeNewFiles(
   const lines = [
     `Wrote ${paths.map((path) => shownPath(path, cwd)).join(' and ')}. Next:`,
     ...(ownCopy
-      ? [`  Commit it with ${shownPath(join(folder, ownCopy), cwd)}, the copy of phpmatrix that its jobs install.`]
+      ? [
+          `  Commit it with the matrix file and ${shownPath(join(folder, ownCopy), cwd)}, the copy of phpmatrix that its jobs install.`,
+        ]
       : []),
     ...steps.map((step) => `  ${step}`),
   ];

@@ -5,7 +5,7 @@ import { parseYaml } from './read-yaml.js';
 import { list, matching, requiring, section } from './schema-parts.js';
 
 export interface KnownFailure {
-  /** Files, folders or globs, as results name them. */
+  /** Files, folders or globs as results name them, or cases. */
   readonly test: readonly string[];
   /** Globs on cell ids. Without them, every cell. */
   readonly cell?: readonly string[];

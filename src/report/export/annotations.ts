@@ -41,7 +41,7 @@ export async function* formatAnnotations(run: Run, workspace?: string): AsyncGen
   });
   const failed = [...groupBy(failures, ({ test }) => test)].map(([test, ways]): Annotation => {
     const accounts = ways.flatMap((way) => [
-      `${way.cells.join(', ')}: ${summaryOf(way)}`,
+      `${way.cells.join(', ')}:${way.diff?.startsWith(summaryOf(way)) ? '' : ` ${summaryOf(way)}`}`,
       ...diffLines(way.diff ?? way.mem, painter(false)),
     ]);
     const title = `${test} ${ways[0]?.status} in ${sample(ways.flatMap(({ cells }) => cells))}`;

@@ -8,6 +8,7 @@ import { collectFailures, explainFailures, type Failure } from '../failures.js';
 import { gridLayout } from '../grid-layout.js';
 import { diffLines } from '../terminal/blocks.js';
 import { clipped, painter } from '../text.js';
+import { collectWarned } from '../warned.js';
 import { type CauseGroup, causeGroups } from '../words/causes.js';
 import { reproCommands } from '../words/command-line.js';
 import { describeGate, describeTotals, headlineOf, obstaclesOf } from '../words/headline.js';
@@ -49,6 +50,13 @@ export async function* formatMarkdown(run: Run): AsyncGenerator<string> {
     ...causeGroups(await explainFailures(run)).map(causeSection),
     ...failures.map((failure) => failureSection(failure, repro(failure.test))),
     tests > SHOWN.tests && `${count(tests - SHOWN.tests, 'more failing test')}: see the run's page.`,
+    listOf(
+      'Passed with a warning',
+      (await collectWarned(run)).map(
+        ({ test, cells, reason }) =>
+          `${code(test)} in ${prose(cells.join(', '))}: ${prose(clipped(reason, SHOWN.message))}`,
+      ),
+    ),
   ].filter((section) => typeof section === 'string' && section !== '') as string[];
 
   let size = 0;

@@ -133,7 +133,19 @@ function testBlocks(finding: Finding, record: RunRecord, complete: boolean, pain
           `${finding.guard}\nTried in every cell: it skips exactly those that fail. It would hide a real bug just as well.`,
       ],
       ['Guard', finding.noGuard && `none: ${finding.noGuard}`],
+      [
+        'Next',
+        finding.guard &&
+          !finding.written &&
+          !finding.notWritten &&
+          'If PHP is right and the test is wrong, --write adds this guard. "phpmatrix eval" helps to decide.',
+      ],
       ['Wrote', paths(finding.written)],
+      [
+        'Review',
+        finding.written?.length === 2 &&
+          'Both pass or skip in every cell. The new test expects what PHP printed, even an error, so read it.',
+      ],
       ['Write', finding.notWritten && `nothing was written: ${finding.notWritten}`],
       ['Copies', paths(finding.proposed)],
       [

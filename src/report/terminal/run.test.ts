@@ -67,3 +67,10 @@ test('a reason that begins the message is shown once', async () => {
   const text = await report({ '8.2-amd64': [{ ...failed, reason: 'They differ.' }] }, 'They differ.\n-1\n+2\n');
   expect(text.match(/They differ/g)).toHaveLength(1);
 });
+
+test('a test that passes with a warning is named, with its cells and its message', async () => {
+  const warned = { test: 'a.phpt', status: 'warned', reason: 'deprecation: loses precision' } as const;
+  expect(await report({ '8.2-amd64': [passed], '8.2-i386': [warned] })).toMatch(
+    /Passed with a warning\n +a.phpt +8.2-i386 +deprecation: loses precision/,
+  );
+});

@@ -8,7 +8,8 @@ import { isAllSkipped } from '../../results/verdict.js';
 import { cellPath, mergedCoveragePath, pagePath } from '../../store/paths.js';
 import type { Run } from '../../store/read/run-reader.js';
 import { collectFailures, explainFailures, type Failure } from '../failures.js';
-import { type Paint, printable, type Style, table } from '../text.js';
+import { clipped, type Paint, printable, type Style, table } from '../text.js';
+import { collectWarned, type Warned } from '../warned.js';
 import { causeSummary } from '../words/causes.js';
 import { describeGate, describeTotals, headlineOf } from '../words/headline.js';
 import { describeWants, readWants } from '../words/wants.js';
@@ -20,6 +21,8 @@ import {
   labelled,
   leftOutLines,
   paragraphs,
+  rows,
+  section,
   shownPath,
   warningLines,
 } from './blocks.js';
@@ -27,7 +30,7 @@ import { grid } from './grid.js';
 import { patchSections } from './patch.js';
 
 const TONES = { good: 'green', bad: 'red', doubtful: 'yellow' } as const;
-const SHOWN = { tests: 20 };
+const SHOWN = { tests: 20, warned: 10, reason: 200 };
 
 /** A run for the terminal: the verdict, the grid, what went wrong, and where to look next. Paths are from `cwd`. */
 export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<string> {
@@ -59,6 +62,7 @@ export async function formatRun(run: Run, paint: Paint, cwd: string): Promise<st
     warningLines(record.warnings, paint),
     ...problems,
     causeSummary(explained, paint),
+    warnedSection(await collectWarned(run), paint),
     ...patchSections(record, paint),
     labelled([
       ['Skipped', wants.lines.join('\n')],
@@ -123,4 +127,11 @@ function failureSection({ test, status, reason, diff, mem, cells }: Failure, pai
   // A case's reason is the first line of its message.
   const said = reason && !diff?.startsWith(reason) ? [printable(reason)] : [];
   return [title, ...barred([...said, ...diffLines(diff, paint), ...diffLines(mem, paint)], paint)].join('\n');
+}
+
+function warnedSection(warned: readonly Warned[], paint: Paint): string | false {
+  const shown = warned.slice(0, SHOWN.warned);
+  const lines = rows(shown.map(({ test, cells, reason }) => [test, cells.join(', '), clipped(reason, SHOWN.reason)]));
+  const more = warned.length > shown.length ? [`  and ${warned.length - shown.length} more: see the page`] : [];
+  return section('Passed with a warning', [...lines, ...more], paint);
 }

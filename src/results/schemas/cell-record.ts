@@ -42,7 +42,9 @@ const AFFECTED = z.object({
   leftOut: number.describe('How many it left out.'),
   reasons: z
     .array(z.object({ path: text.optional(), why: text, tests: number }))
-    .describe("For each changed file, and for what is no file's doing, how many tests it brought in."),
+    .describe(
+      'How many tests each changed file brought in. A reason without a `path` is one such as a missing record.',
+    ),
 });
 
 export const CELL_RECORD = CELL_NAMES.extend({

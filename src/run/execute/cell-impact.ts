@@ -76,12 +76,12 @@ export class CellImpact {
       affected: { leftOut: 0, reasons: [{ why, tests: tests.size }] },
     });
     if (!this.#workspace.php.hasCounters) return all('this cell has no gcov, so nothing can say what its tests reach');
-    const { files, map } = await this.#read();
+    const paths = new Map([...tests.keys()].map((path) => [this.#inTree(path), path]));
+    const { files, map } = await this.#read([...paths.keys()]);
     if (!map) return all(`there is no record of what the tests reach. ${HOW}`);
     if (!isTrusted(map)) return all(`the record is more than ${TRUSTED_DAYS} days old. ${HOW}`);
     const changes = base ? await this.#since(base, files) : this.#sinceRecord(map, files);
     const { reaches, scores } = await this.#reach(changes, map);
-    const paths = new Map([...tests.keys()].map((path) => [this.#inTree(path), path]));
     const isUnknown = (test: string): boolean => !map.tests.has(test) || map.files[test] !== files[test];
     const chosen = [...paths.keys()].filter((test) => isUnknown(test) || isReached(test, reaches));
     const among = ({ tests: own }: Reach): number => (own ? chosen.filter((test) => own.has(test)).length : tests.size);
@@ -129,12 +129,12 @@ export class CellImpact {
     return path.startsWith(`${PROJECT}/`) ? path.slice(PROJECT.length + 1) : `/${path}`;
   }
 
-  #read(): Promise<{ files: TestMap['files']; map?: TestMap }> {
+  #read(tests?: readonly string[]): Promise<{ files: TestMap['files']; map?: TestMap }> {
     const { cacheDir } = this.#session.settings;
     const { key, source } = this.#identity;
     this.#known ??= fileIds(this.#tree, source, cacheDir).then(async (files) => ({
       files,
-      map: await nearestTestMap(cacheDir, key, files),
+      map: await nearestTestMap(cacheDir, key, files, tests),
     }));
     return this.#known;
   }

@@ -63,7 +63,7 @@ export async function readEvidence(
       const results = matchers.length > 0 ? await readResults(run, id) : [];
       listed.set(
         id,
-        results.filter(({ test }) => matchers.some((fits) => fits(test))),
+        results.filter(({ test, file }) => matchers.some((fits) => fits(test, file))),
       );
     }
   }

@@ -66,3 +66,14 @@ test.each([
 ])('%j is an error with its place', async (text, words) => {
   await expect(read(text)).rejects.toThrow(words);
 });
+
+test.each([
+  ['WideTest::testFits', 'xfailed'],
+  ['App\\WideTest', 'xfailed'],
+  ['tests/WideTest.php', 'xfailed'],
+  ['WideTest::testOther', 'failed'],
+  ['tests/Other.php', 'failed'],
+])('a known failure names a case as a run does: %s', (name, status) => {
+  const failure = { test: 'phpunit/App/WideTest::testFits', status: 'failed', file: 'tests/WideTest.php' };
+  expect(reviewFor('8.2-i386', [{ test: [name], reason: 'x' }])(failure).status).toBe(status);
+});

@@ -7,6 +7,7 @@ import { isFailing, selectedTestOf } from '../../results/test-result.js';
 import { isFailure, isPass } from '../../results/test-status.js';
 import { isFinished, omittedFrom } from '../../results/verdict.js';
 import type { EarlierFailures } from '../../store/read/run-reader.js';
+import { caseMatcher } from '../../suite/command/cases.js';
 import { testMatcher } from '../../suite/selection/patterns.js';
 
 /** Turns what the runner said of a test into what the run records. */
@@ -29,7 +30,7 @@ export function reviewFor(
     const before = earlier?.failing.get(test);
     const since = failedBefore(result, before) ? (before?.since ?? earlier?.startedAt) : undefined;
     const fault = faultOf(result);
-    const listed = entries.filter(({ fits }) => fits(test));
+    const listed = entries.filter(({ fits }) => fits(test, result.file));
     const entry = listed.find(({ kind }) => !fault || kind?.includes(fault));
     if (!entry && !(since && isBaseline)) {
       if (listed[0])
@@ -68,7 +69,7 @@ export function staleEntries(
     const own = all.filter(({ entry, open }) => !open && coversCell(entry, cell.id));
     const results = isFinished(cell) ? (resultsByCell.get(cell.id) ?? []) : undefined;
     for (const state of own) {
-      const listed = results?.filter(({ test }) => state.fits(test)) ?? [];
+      const listed = results?.filter(({ test, file }) => state.fits(test, file)) ?? [];
       state.open = !results || listed.some(isFailing);
       state.seen ||= listed.length > 0;
       if (listed.some(({ status }) => isPass(status))) state.passedIn.push(cell.id);
@@ -83,7 +84,14 @@ export function staleEntries(
   });
 }
 
-export function matcherOf({ test: patterns }: KnownFailure): (test: string) => boolean {
-  const matchers = patterns.map(testMatcher);
-  return (test) => matchers.some((fits) => fits(test) || (test.includes('#') && fits(selectedTestOf(test))));
+/** A suite's case can be named as for `run`: by its class, its method, or the `file` that its failure names. */
+export function matcherOf({ test: patterns }: KnownFailure): (test: string, file?: string) => boolean {
+  const matchers = patterns.map((pattern) => [testMatcher(pattern), caseMatcher(pattern)] as const);
+  return (test, file) =>
+    matchers.some(
+      ([fits, fitsCase]) =>
+        fits(test) ||
+        (test.includes('#') && fits(selectedTestOf(test))) ||
+        (test.includes('::') && (fitsCase(test, file) || (file !== undefined && fits(file)))),
+    );
 }

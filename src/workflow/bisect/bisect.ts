@@ -89,7 +89,10 @@ function wrongEnd(end: 'good' | 'bad', mark: Mark, detail: string): PhpMatrixErr
   const [what, hint] =
     end === 'bad'
       ? ['does not fail', 'Check the cell with "phpmatrix repro". If the failure comes and goes, add --repeat.']
-      : ['already fails', 'Choose an older --good.'];
+      : [
+          'already fails',
+          'Every commit runs the test as it is now. If the test itself has changed since --good, that may be the cause: see "git log" of its file. Otherwise choose an older --good.',
+        ];
   return new PhpMatrixError('usage', `the test ${what} at --${end}\n${detail}`, hint);
 }
 
