@@ -68,6 +68,10 @@ export async function proposeMatrix(root: string, cwd: string): Promise<Proposal
   const suites = suitesFor(subject, tests, services, remarks);
   const [first] = Object.values(suites);
   if (first && !extension) Object.assign(first, withoutEmpty({ needs }));
+  if (workflow?.versions.length === 0)
+    remarks.push(
+      'It does not use setup-php, so its versions and builds were not read. Check any variables under "env".',
+    );
   if (!first) remarks.push('No tests were found. Give their command under "suites".');
   return {
     ...{ from: workflow?.file, extensions, services, remarks },

@@ -68,7 +68,9 @@ export function formatRepro(report: ReproReport, record: RunRecord, paint: Paint
         [
           'Hint',
           report.status === 'passed' &&
-            'Nothing failed here. --repeat 50 tries harder; --arch, --build, --mode and --ext add to what is tried.',
+            (tests.some(({ cells }) => Object.values(cells).includes('warned'))
+              ? 'A warning is no failure. In phpunit.xml, failOnWarning or failOnDeprecation makes it one, with its place.'
+              : 'Nothing failed here. --repeat 50 tries harder; --arch, --build, --mode and --ext add to what is tried.'),
         ],
         ['Details', shownPath(folder, cwd)],
       ],

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { RunWriter } from '../../store/run-writer.js';
+import { cellRecord } from '../../testing/cells.js';
 import { tempFolder } from '../../testing/folders.js';
 import { writeRun } from '../../testing/runs.js';
 import { painter } from '../text.js';
@@ -73,4 +74,12 @@ test('a test that passes with a warning is named, with its cells and its message
   expect(await report({ '8.2-amd64': [passed], '8.2-i386': [warned] })).toMatch(
     /Passed with a warning\n +a.phpt +8.2-i386 +deprecation: loses precision/,
   );
+});
+
+test('a test that passed in another cell only on a retry is flaky, and gets no cause', async () => {
+  const facts = Object.fromEntries(['8.2-amd64', '8.2-i386'].map((id) => [id, { facts: cellRecord(id).facts }]));
+  const retried = { test: 'a.phpt', status: 'warned', ending: { kind: 'passed-on-retry' } } as const;
+  const text = await report({ '8.2-amd64': [retried], '8.2-i386': [failed] }, '', facts);
+  expect(text).toContain('flaky');
+  expect(text).not.toContain('integers have');
 });

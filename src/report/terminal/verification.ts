@@ -28,7 +28,7 @@ export function verificationBlocks(verification: Verification, paint: Paint): (s
   const others = listed(false);
   const all = [...listed(true), ...(others.length > 0 ? [paint('dim', OTHERS)] : []), ...others];
   const wild = rows(needed.filter(isCutShort).map(({ test, cells, outcome }) => [test, cells.join(', '), outcome]));
-  const aboutNeeded = `  Without its guard, each test fails wherever it is skipped.${wild.length > 0 ? ' These do not even finish:' : ''}`;
+  const aboutNeeded = `  Without its guard, each test fails wherever it is skipped. --json names them.${wild.length > 0 ? ' These do not even finish:' : ''}`;
   return [
     section(title, all, paint) || (errors.length === 0 && paint('bold', 'No needless guard was found')),
     needless.length > 0 && paint('dim', CAUTION),

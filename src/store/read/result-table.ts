@@ -1,4 +1,5 @@
 import { compareText } from '../../core/order.js';
+import type { Ending } from '../../results/schemas/ending.js';
 import type { TestResult } from '../../results/schemas/test-result.js';
 import type { TestStatus } from '../../results/test-status.js';
 import { TEST_STATUSES } from '../../results/test-status.js';
@@ -9,6 +10,7 @@ interface Column {
   readonly statuses: number[];
   readonly ms: number[];
   readonly reasons: Map<number, string>;
+  readonly endings: Map<number, Ending>;
 }
 
 /** Every result of a run, small enough to hold for the whole suite in many cells. Cells are in the record's order. */
@@ -36,13 +38,15 @@ export class ResultTable {
       const results = await readAllResults(run, cell);
       for (const { test } of results) if (!rows.has(test)) rows.set(test, rows.size);
       const filled = (value: number): number[] => Array<number>(rows.size).fill(value);
-      const column: Column = { statuses: filled(0), ms: filled(-1), reasons: new Map() };
-      for (const { test, status, ms, reason } of results) {
+      const column: Column = { statuses: filled(0), ms: filled(-1), reasons: new Map(), endings: new Map() };
+      for (const { test, status, ms, reason, ending } of results) {
         const row = rows.get(test) ?? 0;
         column.statuses[row] = TEST_STATUSES.indexOf(status) + 1;
         column.ms[row] = typeof ms === 'number' ? ms : -1;
         if (reason && !texts.has(reason)) texts.set(reason, reason);
         if (reason) column.reasons.set(row, texts.get(reason) ?? reason);
+        // There are thousands of skips, and nothing asks how they ended.
+        if (ending && status !== 'skipped') column.endings.set(row, ending);
       }
       columns.push(column);
     }
@@ -69,9 +73,11 @@ export class ResultTable {
   resultsOf(test: string): (TestResult | undefined)[] {
     const row = this.#rows.get(test) ?? -1;
     return this.statusesOf(test).map((status, cell) => {
-      const { ms: times, reasons } = this.#columns[cell] as Column;
+      const { ms: times, reasons, endings } = this.#columns[cell] as Column;
       const ms = times[row] ?? -1;
-      return status && { test, status, reason: reasons.get(row), ms: ms < 0 ? undefined : ms };
+      return (
+        status && { test, status, reason: reasons.get(row), ending: endings.get(row), ms: ms < 0 ? undefined : ms }
+      );
     });
   }
 }
