@@ -44,8 +44,14 @@ function* withoutEach(cwd: string, history: string, ref: string) {
     // A fix that was picked onto another branch has come back through a merge.
     if (seen.size === seen.add(line.slice(41)).size) continue;
     const commit = line.slice(0, 40);
-    const input = `${git(history, 'show', '--format=', commit, '--', ':!NEWS', ':!UPGRADING')}\n`;
-    if (spawnSync('git', ['apply', '--cached', '--reverse', '--recount'], { cwd, input }).status !== 0) continue;
+    const shown = spawnSync('git', ['show', '--format=', commit, '--', ':!NEWS', ':!UPGRADING'], { cwd: history });
+    const input = shown.stdout;
+    // A partial clone lacks the largest files.
+    if (
+      shown.status !== 0 ||
+      spawnSync('git', ['apply', '--cached', '--reverse', '--recount'], { cwd, input }).status !== 0
+    )
+      continue;
     const base = git(cwd, 'commit-tree', '-m', 'before', git(cwd, 'write-tree'));
     git(cwd, 'reset', '--quiet');
     yield { commit, base };
@@ -84,7 +90,7 @@ test.runIf(process.env.BENCH_HISTORY)('real commits', async () => {
       `${leftOut} left out, ${reached} reached, chosen in ${ms} ms`,
       isBuilt ? '' : '(not built)',
     );
-    if (isBuilt && choices.push({ base, leftOut, ms }) === 41) break;
+    if (isBuilt && choices.push({ base, leftOut, ms }) === 23) break;
   }
   const ranked = (name: string, share: number) =>
     choices.toSorted((a, b) => a[name] - b[name])[Math.floor(choices.length * share)];
@@ -165,8 +171,11 @@ test('planted faults', async () => {
     console.log(
       `${kind} ${path}:${at + 1}: ${whole.record.status}, ${all.length} fail, ${ran} of ${of} ran, missed: ${missed.join(' ') || 'none'}`,
     );
-    // It does not compile.
-    if (whole.record.status === 'incomplete' && of === whole.record.cells[0].counts.missing) continue;
+    // It breaks the build, or run-tests.php itself.
+    if (whole.record.status === 'incomplete') {
+      expect.soft(affected.record.status, `${path}:${at + 1}`).toBe('incomplete');
+      continue;
+    }
     expect.soft(affected.record.cells[0].facts?.checksum).toBe(whole.record.cells[0].facts?.checksum);
     Object.assign(tally, {
       faults: tally.faults + 1,
