@@ -30,8 +30,8 @@ test("in php-src, the shards' record serves another machine, and counts a test's
   edit(cwd, 'ext/date/php_date.c', 'y > 32767', 'y > 32766');
   const result = await run(cwd, [...ARGS, '--no-coverage', '--affected'], other);
   expect(await statusLines(result, 'local-amd64'), result.log).toEqual([
+    'failed\text/date/tests/checkdate_basic1.phpt',
     'failed\ttests/own/child.phpt',
-    'passed\text/date/tests/checkdate_basic1.phpt',
     'passed\ttests/own/killed.phpt',
   ]);
 
