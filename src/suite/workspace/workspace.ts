@@ -94,10 +94,9 @@ export async function prepareWorkspace(
     ? { MODULES: php.modules.map(({ name, path }) => `${name}=${path}`).join(' ') }
     : { LEFT_OUT: cell.target.extensions.filter((name) => !cell.extensions.includes(name)).join(' ') };
   const programs = [`php=${cli}`, `php-cgi=${cgi}`, `php-fpm=${fpm}`, `phpdbg=${phpdbg}`];
-  const [listing] = await Promise.all([
-    container.run([`${SCRIPTS_DIR}/prepare.sh`, ...programs], { env, files }),
-    uploadTests(container, source.tree, selection, project !== undefined, sent),
-  ]);
+  const listing = await container.run([`${SCRIPTS_DIR}/prepare.sh`, ...programs], { env, files });
+  // Not beside it: tar fails if another makes a folder just as it is about to.
+  await uploadTests(container, source.tree, selection, project !== undefined, sent);
 
   const own = project ? await installProject(container, project, php) : new Map<string, string>();
 
